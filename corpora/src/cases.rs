@@ -1,0 +1,64 @@
+//! Programs whose answers and rewritings are known from a paper or a definition. A case is one TOML
+//! file in `cases`, so adding one needs no Rust.
+
+use std::collections::BTreeMap;
+
+use include_dir::{Dir, include_dir};
+use rulediff_syntax::{Input, ReadError, Reader};
+use serde::Deserialize;
+
+static CASES: Dir = include_dir!("$CARGO_MANIFEST_DIR/cases");
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Case {
+    #[serde(skip)]
+    pub name: String,
+    /// Where the expected values come from.
+    pub source: String,
+    /// The rules and outputs.
+    pub program: String,
+    #[serde(default)]
+    pub data: String,
+    #[serde(default)]
+    pub active_domain: bool,
+    /// The original never ends on this data, so only the rewritings under `with` are run.
+    #[serde(default)]
+    pub endless: bool,
+    pub models: Vec<Vec<String>>,
+    /// By rewriting.
+    #[serde(default)]
+    pub with: BTreeMap<String, Expected>,
+}
+
+/// What one rewriting makes of a case.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Expected {
+    /// The rules, up to their order and the names of their variables.
+    pub rules: Option<String>,
+    /// Lines that `--explain` prints one after another.
+    pub explain: Option<String>,
+    /// The number of facts of some derived predicates, as in `"p/4" = 2`.
+    #[serde(default)]
+    pub sizes: BTreeMap<String, u64>,
+}
+
+impl Case {
+    pub fn input(&self) -> Result<Input, ReadError> {
+        let mut reader = Reader::default();
+        reader.text(&self.name, format!("{}\n{}", self.program, self.data))?;
+        let mut input = reader.finish()?;
+        if self.active_domain {
+            input.use_active_domain();
+        }
+        input.check_safety()?;
+        Ok(input)
+    }
+}
+
+pub fn cases() -> Vec<Case> {
+    crate::embedded(&CASES).map(|(name, case)| Case { name, ..case }).collect()
+}

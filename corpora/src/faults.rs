@@ -1,0 +1,48 @@
+//! Faults of engines that are still open, or that live on in versions people use.
+
+use std::sync::LazyLock;
+
+use include_dir::{Dir, include_dir};
+use serde::Deserialize;
+
+static FAULTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/faults");
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct KnownFault {
+    #[serde(skip)]
+    pub name: String,
+    pub title: String,
+    /// Where it is tracked.
+    pub upstream: Option<String>,
+    /// The kind of engine.
+    pub engine: String,
+    /// The versions in which it was seen.
+    pub versions: Vec<String>,
+    pub sign: Sign,
+    /// A program that shows it, and that program's right models.
+    pub program: String,
+    pub models: Vec<Vec<String>>,
+}
+
+/// The narrow test for "the same fault".
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sign {
+    /// The answer is right once each term that simplifies to `X` has a test that `X` is an integer.
+    CuredByIntegerGuards,
+}
+
+impl KnownFault {
+    pub fn affects(&self, engine: &str, version: &str) -> bool {
+        self.engine == engine && self.versions.iter().any(|affected| affected == version)
+    }
+}
+
+pub fn known_faults() -> &'static [KnownFault] {
+    static ALL: LazyLock<Vec<KnownFault>> = LazyLock::new(|| {
+        crate::embedded(&FAULTS).map(|(name, fault)| KnownFault { name, ..fault }).collect()
+    });
+    &ALL
+}

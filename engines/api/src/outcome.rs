@@ -1,0 +1,92 @@
+//! How a run ended.
+
+use std::collections::BTreeMap;
+
+use rulediff_syntax::{Answer, NotStratified, Predicate, Program, Rule};
+
+use crate::Limit;
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub answer: Answer,
+    pub stats: Stats,
+}
+
+/// What an engine can't tell is `None`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The number of facts of each derived predicate.
+    pub sizes: Option<BTreeMap<Predicate, u64>>,
+    /// The matches of whole rule bodies. A fact has no body, and doesn't count.
+    pub firings: Option<u64>,
+    /// The fewest bits that hold every integer that the run met, sign included.
+    pub integer_bits: Option<u32>,
+    pub usage: Option<Usage>,
+}
+
+/// What a whole process took, from its start to its exit.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Usage {
+    pub wall_seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_bytes: u64,
+}
+
+impl Stats {
+    /// The facts of all but input predicates.
+    pub fn derived(&self) -> Option<u64> {
+        Some(self.sizes.as_ref()?.values().sum())
+    }
+
+    /// The derived facts whose predicates are those of `original`, and not a rewriting's.
+    pub fn useful(&self, original: &Program) -> Option<u64> {
+        let sizes = self.sizes.as_ref()?;
+        Some(original.derived().iter().filter_map(|predicate| sizes.get(predicate)).sum())
+    }
+}
+
+/// Why a run gave no answer.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    #[error("{}", .0.message)]
+    Declined(Box<Declined>),
+    #[error("reached {limit}{}", growing.map(|p| format!(" while {p} was growing")).unwrap_or_default())]
+    Limit { limit: Limit, growing: Option<Predicate> },
+    #[error("integer overflow: a result passes 64 bits in {rule}")]
+    Overflow { rule: Box<Rule> },
+    /// The engine failed, or printed something that is no answer.
+    #[error("{0}")]
+    Crash(String),
+    /// The engine could not be started, through no fault of its own.
+    #[error("{0}")]
+    Unavailable(String),
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// The program is outside what the engine runs.
+#[derive(Clone, Debug)]
+pub struct Declined {
+    /// A few words, under which a campaign counts its skips.
+    pub reason: &'static str,
+    pub message: String,
+    pub rule: Option<Rule>,
+}
+
+impl Stop {
+    pub fn declined(reason: &'static str, message: impl Into<String>, rule: Option<&Rule>) -> Self {
+        Self::Declined(Box::new(Declined { reason, message: message.into(), rule: rule.cloned() }))
+    }
+
+    pub fn overflow(rule: &Rule) -> Self {
+        Self::Overflow { rule: Box::new(rule.clone()) }
+    }
+}
+
+impl From<Box<NotStratified>> for Stop {
+    fn from(error: Box<NotStratified>) -> Self {
+        Self::declined("not stratified", error.to_string(), Some(&error.rule))
+    }
+}

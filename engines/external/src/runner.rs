@@ -1,0 +1,153 @@
+//! Runs a child process: without a shell, in a process group of its own, within limits.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
+use rulediff_api::{Limit, Limits, Meter, Stop, Usage};
+
+use crate::stopwatch;
+
+/// How much a child may print, on each of its two streams.
+const MAX_OUTPUT: u64 = 1 << 30;
+
+/// How often a running child is checked against its limits.
+const POLL: Duration = Duration::from_millis(20);
+
+/// A program that was found, with the words that always follow it.
+pub struct Command {
+    program: PathBuf,
+    /// As the user wrote them, the program's name included.
+    pub(crate) words: Vec<String>,
+}
+
+#[non_exhaustive]
+pub struct Finished {
+    pub status: ExitStatus,
+    pub stdout: Vec<u8>,
+    /// Only its start.
+    pub stderr: String,
+    pub usage: Option<Usage>,
+}
+
+impl Finished {
+    /// Describes a run that gave no answer.
+    pub fn crash(&self, complaint: &str) -> Stop {
+        let ending = match (self.status.code(), self.status.signal()) {
+            (Some(code), _) => format!("exit code {code}"),
+            (_, signal) => format!("signal {}", signal.unwrap_or_default()),
+        };
+        let lines: Vec<&str> = self.stderr.lines().filter(|line| !line.trim().is_empty()).take(8).collect();
+        Stop::Crash(format!("{complaint} ({ending})\n{}", lines.join("\n")).trim_end().to_owned())
+    }
+}
+
+impl Command {
+    pub fn find(words: &[String]) -> Option<Self> {
+        Some(Self { program: which::which(words.first()?).ok()?, words: words.to_vec() })
+    }
+
+    /// Writes `files` into a private folder and runs the program. An argument that is the name of
+    /// one of them becomes its path.
+    pub fn run(
+        &self,
+        arguments: &[String],
+        files: &[(String, String)],
+        limits: &Limits,
+    ) -> Result<Finished, Stop> {
+        let unavailable =
+            |error: io::Error| Stop::Unavailable(format!("can't run {}: {error}", self.words[0]));
+        let folder = tempfile::Builder::new().prefix("rulediff-").tempdir().map_err(unavailable)?;
+        let folder = folder.path();
+        let (stdout, stderr) = (folder.join("stdout"), folder.join("stderr"));
+        files
+            .iter()
+            .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
+            .map_err(unavailable)?;
+        let resolve = |word: &String| {
+            if files.iter().any(|(name, _)| name == word) { folder.join(word) } else { word.into() }
+        };
+        let arguments = self.words[1..].iter().map(PathBuf::from).chain(arguments.iter().map(resolve));
+
+        let usage = folder.join("usage");
+        let timed = limits
+            .stopwatch
+            .iter()
+            .flat_map(|binary| [binary.clone(), stopwatch::SUBCOMMAND.into(), usage.clone()]);
+        let words: Vec<PathBuf> = timed.chain([self.program.clone()]).chain(arguments).collect();
+
+        let child = duct::cmd(&words[0], &words[1..])
+            .env("TMPDIR", folder)
+            .stdin_null()
+            .stdout_path(&stdout)
+            .stderr_path(&stderr)
+            .unchecked()
+            .before_spawn(|command| {
+                command.process_group(0);
+                Ok(())
+            })
+            .start()
+            .map_err(unavailable)?;
+        let group = Group(child);
+        let meter = Meter::start(limits);
+        let status = loop {
+            let ended = group.0.wait_timeout(POLL).map_err(unavailable)?.map(|output| output.status);
+            if [&stdout, &stderr].iter().any(|path| path.metadata().is_ok_and(|file| file.len() > MAX_OUTPUT))
+            {
+                return Err(Limit::Output(MAX_OUTPUT).into());
+            }
+            match ended {
+                Some(status) => break status,
+                None => meter.check(group.0.pids().into_iter().map(resident_bytes).sum())?,
+            }
+        };
+        drop(group);
+        // Ctrl-C can reach a child in the moment before it leaves our process group.
+        if limits.interrupt.is_requested() || status.signal() == Some(Signal::SIGINT as i32) {
+            return Err(Stop::Interrupted);
+        }
+        let mut start_of_stderr = Vec::new();
+        File::open(stderr)
+            .and_then(|file| file.take(2000).read_to_end(&mut start_of_stderr))
+            .map_err(unavailable)?;
+        // The folder's name is random, and the same fault should read the same each time.
+        let stderr = String::from_utf8_lossy(&start_of_stderr).replace(&format!("{}/", folder.display()), "");
+        Ok(Finished {
+            status,
+            stdout: std::fs::read(stdout).map_err(unavailable)?,
+            stderr,
+            usage: stopwatch::read(&usage),
+        })
+    }
+}
+
+/// A child, whose whole process group ends with this value.
+struct Group(duct::Handle);
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        for pid in self.0.pids() {
+            // This fails if the group is empty already, as it should be.
+            let _ = killpg(Pid::from_raw(pid as i32), Signal::SIGKILL);
+        }
+        let _ = self.0.wait();
+    }
+}
+
+/// The memory of a process and its descendants. Zero where there is no `/proc`.
+fn resident_bytes(pid: u32) -> usize {
+    let process = Path::new("/proc").join(pid.to_string());
+    let read = |name: &str| std::fs::read_to_string(process.join(name)).unwrap_or_default();
+    let status = read("status");
+    let kibibytes =
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
+    let children = read(&format!("task/{pid}/children"));
+    let descendants: usize =
+        children.split_whitespace().filter_map(|pid| pid.parse().ok()).map(resident_bytes).sum();
+    kibibytes.unwrap_or(0usize) * 1024 + descendants
+}

@@ -1,0 +1,120 @@
+//! The perfect model and the well-founded model.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use rulediff_api::Stop;
+use rulediff_syntax::{Dependencies, Predicate, Rule};
+
+use crate::budget::Budget;
+use crate::instances::{Instances, Truth};
+use crate::interpretation::Interpretation;
+
+/// The rules of some mutually recursive predicates.
+#[derive(Default)]
+pub(crate) struct Component<'a> {
+    predicates: BTreeSet<Predicate>,
+    rules: Vec<Instances<'a>>,
+    is_recursive: bool,
+    negates_itself: bool,
+}
+
+pub(crate) struct Model {
+    pub truths: Interpretation,
+    pub undefined: Interpretation,
+    /// The rule instances whose bodies are true in it.
+    pub firings: u64,
+}
+
+/// Groups normal rules by component, each after those that it depends on.
+pub(crate) fn components<'a>(rules: &'a [Cow<Rule>]) -> Result<Vec<Component<'a>>, Stop> {
+    let dependencies = Dependencies::of(rules.iter().map(AsRef::as_ref));
+    let mut components: Vec<Component> =
+        dependencies.components().iter().map(|_| Component::default()).collect();
+    for rule in rules {
+        let Some(head) = rule.normal_head().map(|atom| atom.predicate()) else { continue };
+        let Some(index) = dependencies.component(head) else { continue };
+        let component = &mut components[index];
+        component.predicates.insert(head);
+        component.rules.push(Instances::of(rule)?);
+        component.is_recursive |=
+            rule.body_atoms().any(|atom| dependencies.are_mutual(head, atom.predicate()));
+        component.negates_itself |= dependencies.recursive_negations(rule).next().is_some();
+    }
+    components.retain(|component| !component.rules.is_empty());
+    Ok(components)
+}
+
+/// Apt, Blair and Walker's iterated fixpoint: each stratum closes the model of those below it.
+pub(crate) fn perfect(
+    strata: &[Component],
+    mut truths: Interpretation,
+    budget: &mut Budget,
+) -> Result<Model, Stop> {
+    let mut firings = 0;
+    for stratum in strata {
+        firings += least_fixpoint(stratum, &mut truths, None, budget)?;
+    }
+    Ok(Model { truths, undefined: Interpretation::default(), firings })
+}
+
+/// Van Gelder's alternating fixpoint. What is possible follows from assuming that whatever isn't
+/// yet true is false. What is true follows from assuming so only of what isn't possible.
+///
+/// It goes a component at a time. On the whole program at once, the first estimate would ignore
+/// every negation, also one that ends a recursion.
+pub(crate) fn well_founded(
+    components: &[Component],
+    mut truths: Interpretation,
+    budget: &mut Budget,
+) -> Result<Model, Stop> {
+    let mut possible = truths.clone();
+    let mut firings = 0;
+    for component in components {
+        let count =
+            |truths: &Interpretation| component.predicates.iter().map(|p| truths.size(*p)).sum::<usize>();
+        firings += loop {
+            let before = count(&truths);
+            let held = budget.bytes;
+            component.predicates.iter().for_each(|predicate| possible.copy(*predicate, &truths));
+            least_fixpoint(component, &mut possible, Some(&truths), budget)?;
+            // The next round throws this estimate away.
+            budget.bytes = held;
+            let firings = least_fixpoint(component, &mut truths, Some(&possible), budget)?;
+            if !component.negates_itself || count(&truths) == before {
+                break firings;
+            }
+        };
+    }
+    let undefined = possible.into_facts().filter(|fact| !truths.contains(fact)).collect();
+    Ok(Model { truths, undefined, firings })
+}
+
+/// Applies the immediate consequence operator until it adds nothing, and counts the instances that
+/// apply in the end. `not a` holds if `a` is not in `assumed`, or without that, not in `model`.
+fn least_fixpoint(
+    component: &Component,
+    model: &mut Interpretation,
+    assumed: Option<&Interpretation>,
+    budget: &mut Budget,
+) -> Result<u64, Stop> {
+    loop {
+        let truth = Truth { positive: model, negative: assumed.unwrap_or(model) };
+        let (mut new, mut firings) = (Interpretation::default(), 0);
+        for instances in &component.rules {
+            instances.for_each_head(truth, budget, &mut |fact, budget| {
+                firings += u64::from(!instances.rule.body.is_empty());
+                if !model.contains(&fact) && !new.contains(&fact) {
+                    budget.store(&fact)?;
+                    new.insert(fact);
+                }
+                Ok(())
+            })?;
+        }
+        let is_closed = new.is_empty() || !component.is_recursive;
+        model.extend(new.into_facts());
+        if is_closed {
+            return Ok(firings);
+        }
+    }
+}

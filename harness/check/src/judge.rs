@@ -1,0 +1,247 @@
+//! Judges one program: each rewriting against the oracle, then each engine on each program.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rulediff_api::{Engine, Limit, Stop};
+use rulediff_rewrite::{Chain, Invariant, Rewriting};
+use rulediff_syntax::{Database, Program};
+
+use crate::engines::{self, Question};
+use crate::invariants::{self, Broken};
+use crate::oracle::{Oracle, Subject, Truth, skip_reason};
+use crate::panics;
+use crate::verdict::{Blame, Fault, Kind, Verdict};
+
+#[derive(Clone)]
+pub(crate) struct Judge {
+    pub oracle: Oracle,
+    /// The engines other than the oracle.
+    pub engines: Vec<Arc<dyn Engine>>,
+}
+
+/// The end of one comparison.
+pub(crate) struct Ruling {
+    pub chain: usize,
+    pub database: usize,
+    /// `None` where the oracle compared the rewritten program with the original.
+    pub engine: Option<usize>,
+    pub verdict: Verdict,
+}
+
+pub(crate) struct Judgement {
+    pub rulings: Vec<Ruling>,
+    /// The original has an output on the first database.
+    pub is_nonempty: bool,
+    /// For each chain, whether it derives fewer facts than the original there.
+    pub derives_fewer: Vec<bool>,
+}
+
+/// A program, and on each database either its truth or why there is none.
+#[derive(Clone)]
+struct Evaluated {
+    subject: Arc<Subject>,
+    truths: Vec<Result<Arc<Truth>, &'static str>>,
+}
+
+impl Judge {
+    /// An empty chain stands for the original, which only the engines are compared on.
+    pub fn judge(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
+        let mut rulings = Vec::new();
+        let subject = Arc::new(Subject::new(program.clone()));
+        let truth = |(database, facts)| match self.oracle.on_original(&subject, facts) {
+            Ok(truth) => Ok(Arc::new(truth)),
+            Err(stop) => {
+                let reason = skip_reason(&stop);
+                if let Stop::Crash(message) = stop {
+                    let verdict = Fault::crash(Blame::Reference, self.oracle.engine.name(), message).into();
+                    rulings.push(Ruling { chain: 0, database, engine: None, verdict });
+                }
+                Err(reason)
+            }
+        };
+        let original = Evaluated { truths: databases.iter().enumerate().map(truth).collect(), subject };
+
+        let mut firsts = Firsts::default();
+        let mut results = Vec::new();
+        for (chain, stages) in chains.iter().map(Chain::stages).enumerate() {
+            let (result, verdicts) = self.chain(stages, &original, databases, &mut firsts);
+            rulings.extend(verdicts.into_iter().enumerate().map(|(database, verdict)| Ruling {
+                chain,
+                database,
+                engine: None,
+                verdict,
+            }));
+            results.push(result);
+        }
+        self.ask_engines(&results, databases, chains, &mut rulings);
+
+        let first = |evaluated: &Evaluated| evaluated.truths.first()?.clone().ok();
+        let derived = |evaluated| first(evaluated)?.stats.derived();
+        Judgement {
+            rulings,
+            is_nonempty: first(&original).is_some_and(|truth| truth.outputs.has_atom()),
+            derives_fewer: results
+                .iter()
+                .map(|result| derived(result).zip(derived(&original)).is_some_and(|(a, b)| a < b))
+                .collect(),
+        }
+    }
+
+    /// Judges each stage on what the one before gave it, so that the blame falls on a single stage.
+    fn chain(
+        &self,
+        stages: &[Arc<dyn Rewriting>],
+        original: &Evaluated,
+        databases: &[Database],
+        firsts: &mut Firsts,
+    ) -> Stage {
+        let Some((first, later)) = stages.split_first() else { return (original.clone(), Vec::new()) };
+        let (mut result, mut verdicts) = firsts.get(self, first, original, databases);
+        for rewriting in later {
+            let next;
+            (result, next) = self.stage(rewriting, &result, databases, &mut Firsts::default());
+            verdicts
+                .iter_mut()
+                .zip(next)
+                .filter(|(so_far, _)| matches!(so_far, Verdict::Agree))
+                .for_each(|(so_far, next)| *so_far = next);
+        }
+        (result, verdicts)
+    }
+
+    fn stage(
+        &self,
+        rewriting: &Arc<dyn Rewriting>,
+        before: &Evaluated,
+        databases: &[Database],
+        rivals: &mut Firsts,
+    ) -> Stage {
+        let (name, original) = (rewriting.name(), &before.subject.program);
+        let without_result = |reason, verdict: Verdict| {
+            (
+                Evaluated { subject: before.subject.clone(), truths: vec![Err(reason); databases.len()] },
+                vec![verdict; databases.len()],
+            )
+        };
+        let broken = |(invariant, how): Broken| {
+            Fault::new(Kind::Invariant, Blame::Rewriting, name, invariant, format!("{invariant}: {how}"))
+        };
+        let rewritten = match panics::catch(|| rewriting.rewrite(original)) {
+            Ok(Ok(rewritten)) => rewritten,
+            Ok(Err(declined)) => return without_result(declined.reason, Verdict::skip(declined.reason)),
+            Err(message) => {
+                return without_result(FAULTY, Fault::crash(Blame::Rewriting, name, message).into());
+            }
+        };
+        if let Err(invariant) = invariants::of_rules(original, &rewritten) {
+            return without_result(FAULTY, broken(invariant).into());
+        }
+        let (subject, promises) = (Arc::new(Subject::new(rewritten.program)), rewritten.invariants);
+        let rival = promises.iter().find_map(|promise| match promise {
+            Invariant::Refines(other) => Some(rivals.get(self, other, before, databases).0),
+            _ => None,
+        });
+
+        let on_database = |(i, database): (usize, _)| {
+            let expected: &Arc<Truth> = match &before.truths[i] {
+                Ok(truth) => truth,
+                Err(reason) => return (Err(*reason), Verdict::skip(*reason)),
+            };
+            match self.oracle.on_rewritten(&subject, database, expected) {
+                Ok(actual) => {
+                    let rival = rival.as_ref().and_then(|rival| rival.truths[i].as_deref().ok());
+                    let verdict = if actual.outputs != expected.outputs {
+                        Fault::wrong_answer(Blame::Rewriting, name, &expected.outputs, &actual.outputs).into()
+                    } else {
+                        let result = invariants::of_models(&promises, original, expected, &actual, rival);
+                        result.map_or_else(|invariant| broken(invariant).into(), |()| Verdict::Agree)
+                    };
+                    (Ok(Arc::new(actual)), verdict)
+                }
+                Err(stop @ Stop::Limit { limit: Limit::Values(_) | Limit::Nesting, .. }) => {
+                    let message = format!("the original ends, but the rewritten program {stop}");
+                    (Err(FAULTY), Fault::new(Kind::Hang, Blame::Rewriting, name, "", message).into())
+                }
+                Err(Stop::Declined(declined))
+                    if promises.iter().any(|promise| matches!(promise, Invariant::TwoValued)) =>
+                {
+                    (Err(FAULTY), broken(("has a two-valued well-founded model", declined.message)).into())
+                }
+                Err(Stop::Crash(message)) => {
+                    (Err(FAULTY), Fault::crash(Blame::Reference, self.oracle.engine.name(), message).into())
+                }
+                Err(stop) => (Err(skip_reason(&stop)), Verdict::skip(skip_reason(&stop))),
+            }
+        };
+        let (truths, verdicts) = databases.iter().enumerate().map(on_database).unzip();
+        (Evaluated { subject, truths }, verdicts)
+    }
+
+    fn ask_engines(
+        &self,
+        results: &[Evaluated],
+        databases: &[Database],
+        chains: &[Chain],
+        rulings: &mut Vec<Ruling>,
+    ) {
+        let places = (0..results.len()).cartesian_product(0..databases.len()).collect_vec();
+        let question = |&(chain, database): &(usize, usize)| {
+            let Evaluated { subject, truths } = &results[chain];
+            Question {
+                program: &subject.program,
+                database: &databases[database],
+                truth: truths[database].as_deref().map_err(|reason| *reason),
+            }
+        };
+        let questions = places.iter().map(question).collect_vec();
+        for ((chain, database), verdicts) in places.into_iter().zip(engines::compare(self, &questions)) {
+            let blames_oracle = |verdict: &Verdict| matches!(verdict, Verdict::Fault(fault) if fault.identity.blame == Blame::Reference);
+            if verdicts.iter().any(blames_oracle) {
+                // What the oracle said of a rewriting rested on this answer.
+                let is_in_doubt = |ruling: &&mut Ruling| {
+                    ruling.engine.is_none()
+                        && ruling.database == database
+                        && (ruling.chain == chain || chains[chain].stages().is_empty())
+                };
+                rulings
+                    .iter_mut()
+                    .filter(is_in_doubt)
+                    .for_each(|ruling| ruling.verdict = Verdict::skip("the oracle is in doubt"));
+            }
+            rulings.extend(verdicts.into_iter().enumerate().map(|(i, verdict)| Ruling {
+                chain,
+                database,
+                engine: Some(i),
+                verdict,
+            }));
+        }
+    }
+}
+
+const FAULTY: &str = "no sound program to run";
+
+/// A stage's result, and a verdict for each database.
+type Stage = (Evaluated, Vec<Verdict>);
+
+/// The rewritings already judged on one program. `casf` is a chain of its own, the start of
+/// `casf+edt`, and what `sf` refines.
+#[derive(Default)]
+struct Firsts(Vec<(String, Stage)>);
+
+impl Firsts {
+    fn get(
+        &mut self,
+        judge: &Judge,
+        rewriting: &Arc<dyn Rewriting>,
+        before: &Evaluated,
+        databases: &[Database],
+    ) -> Stage {
+        if let Some((_, stage)) = self.0.iter().find(|(name, _)| name == rewriting.name()) {
+            return stage.clone();
+        }
+        let stage = judge.stage(rewriting, before, databases, self);
+        self.0.push((rewriting.name().to_owned(), stage.clone()));
+        stage
+    }
+}

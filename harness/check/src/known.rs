@@ -1,0 +1,48 @@
+//! Tells whether a fault of an engine is one that the corpus already lists.
+
+use rulediff_api::{Engine, Limits, Task};
+use rulediff_corpora::{Sign, known_faults};
+use rulediff_syntax::{Comparator, Linear, Literal, Operator, Program, Rule, Term, Variables};
+
+use crate::oracle::run;
+use crate::verdict::{Fault, Kind};
+
+/// The name of the known fault that `fault` is.
+pub(crate) fn recognise(engine: &dyn Engine, task: Task, fault: &Fault, limits: &Limits) -> Option<String> {
+    // The cured program means the same as the original, so the engine has to give the same answer.
+    let is_cured_by = |cure: fn(&Rule) -> Rule| {
+        let rules = task.program.desugared_rules();
+        let cured: Program = task.program.with_rules(rules.iter().map(|rule| cure(rule)).collect());
+        cured.rules.iter().ne(rules.iter().map(AsRef::as_ref))
+            && run(engine, Task::new(&cured, task.database), limits)
+                .is_ok_and(|outcome| Some(&outcome.answer) == fault.expected.as_ref())
+    };
+    let candidates = known_faults().iter().filter(|known| known.affects(engine.kind(), engine.version()));
+    let mut matching = candidates.filter(|known| match known.sign {
+        Sign::CuredByIntegerGuards => {
+            fault.identity.kind == Kind::WrongAnswer && is_cured_by(guard_identities)
+        }
+    });
+    matching.next().map(|known| known.name.clone())
+}
+
+/// Adds `X/1 = X` for each term that simplifies to `X`. It holds wherever that term is defined.
+fn guard_identities(rule: &Rule) -> Rule {
+    let mut variables = Variables::default();
+    for term in rule.terms() {
+        term.visit(&mut |term| {
+            let linear = term
+                .has_binary()
+                .then(|| Term::binary(Operator::Add, term.clone(), Term::integer(0)).linear());
+            if let Some(Some(Linear { variable, factor: 1, offset: 0 })) = linear {
+                variables.insert(variable);
+            }
+        });
+    }
+    let guard = |x: Term| {
+        Literal::comparison(Term::binary(Operator::Divide, x.clone(), Term::integer(1)), Comparator::Equal, x)
+    };
+    let mut guarded = rule.clone();
+    guarded.body.extend(variables.into_iter().map(Term::Variable).map(guard));
+    guarded
+}

@@ -1,0 +1,32 @@
+//! Compares rewritings and engines with the oracle, assigns blame, and shrinks what disagrees.
+//!
+//! ```
+//! use rulediff_check::{Campaign, Length};
+//!
+//! let out = tempfile::tempdir()?;
+//! let mut campaign = Campaign::new(out.path());
+//! campaign.rewritings = vec!["casf+edt".parse()?];
+//! campaign.length = Length::Cases(20);
+//! let summary = campaign.run(&mut |_progress| {})?;
+//! assert!(summary.comparisons > 0 && summary.findings.is_empty());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod campaign;
+mod engines;
+mod finding;
+mod invariants;
+mod judge;
+mod known;
+mod oracle;
+mod panics;
+mod shrink;
+mod summary;
+mod tally;
+mod triage;
+mod verdict;
+
+pub use campaign::{Campaign, Length, Shard};
+pub use finding::{Finding, Record, Replay, StoreError};
+pub use summary::{Listed, Row, Summary};
+pub use verdict::{Blame, Kind};

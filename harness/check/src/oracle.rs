@@ -1,0 +1,85 @@
+//! The reference engine's view of a program, within budgets that are the same on every machine.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rulediff_api::{Engine, Limit, Limits, Outcome, Stats, Stop, Task};
+use rulediff_syntax::{Answer, Atom, Database, Fact, Program};
+
+use crate::panics;
+
+const ORIGINAL_STEPS: u64 = 3_000_000;
+const ORIGINAL_VALUES: usize = 1000;
+const REWRITTEN_STEPS: u64 = 50_000_000;
+
+/// A program with what the oracle needs of it, worked out once for all its databases.
+pub(crate) struct Subject {
+    pub program: Program,
+    goals: Vec<Atom>,
+    showing_all: Program,
+}
+
+impl Subject {
+    pub fn new(program: Program) -> Self {
+        Self { goals: program.goals(), showing_all: program.showing_all(), program }
+    }
+}
+
+pub(crate) struct Truth {
+    pub outputs: Answer,
+    /// The models with all their atoms, each sorted.
+    pub models: BTreeSet<Vec<Fact>>,
+    pub stats: Stats,
+}
+
+#[derive(Clone)]
+pub(crate) struct Oracle {
+    pub engine: Arc<dyn Engine>,
+    pub limits: Limits,
+    /// Multiplies the budgets after which a rewritten program is taken to be endless.
+    pub patience: usize,
+}
+
+impl Oracle {
+    pub fn on_original(&self, subject: &Subject, database: &Database) -> Result<Truth, Stop> {
+        self.run(subject, database, ORIGINAL_STEPS, ORIGINAL_VALUES)
+    }
+
+    /// An endless run shows by making far more values than the original's model holds.
+    pub fn on_rewritten(
+        &self,
+        subject: &Subject,
+        database: &Database,
+        original: &Truth,
+    ) -> Result<Truth, Stop> {
+        let values: BTreeSet<_> = original.models.iter().flatten().flat_map(|fact| &fact.arguments).collect();
+        let steps = REWRITTEN_STEPS * self.patience as u64;
+        self.run(subject, database, steps, (150 + 5 * values.len()) * self.patience)
+    }
+
+    fn run(&self, subject: &Subject, database: &Database, steps: u64, values: usize) -> Result<Truth, Stop> {
+        let mut limits = self.limits.clone();
+        (limits.steps, limits.values) = (Some(steps), Some(values));
+        let Outcome { answer, stats } =
+            run(&*self.engine, Task::new(&subject.showing_all, database), &limits)?;
+        Ok(Truth { outputs: answer.select(&subject.goals), models: answer.distinct_models(), stats })
+    }
+}
+
+pub(crate) fn run(engine: &dyn Engine, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+    panics::catch(|| engine.run(task, limits)).unwrap_or_else(|message| Err(Stop::Crash(message)))
+}
+
+/// The words under which a run without an answer is counted.
+pub(crate) fn skip_reason(stop: &Stop) -> &'static str {
+    match stop {
+        Stop::Declined(declined) => declined.reason,
+        Stop::Overflow { .. } => "integer overflow",
+        Stop::Limit { limit: Limit::Time(_), .. } => "time limit",
+        Stop::Limit { limit: Limit::Memory(_), .. } => "memory limit",
+        Stop::Limit { .. } => "too large for the oracle",
+        Stop::Unavailable(_) => "engine could not be started",
+        Stop::Interrupted => "interrupted",
+        _ => "no answer from the oracle",
+    }
+}

@@ -1,0 +1,143 @@
+//! Edits that take a whole predicate, or one of its columns, out of a sample.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rulediff_syntax::{Atom, Comparator, Fact, Literal, Names, Predicate, Rule, Symbol, Term};
+
+use super::Sample;
+
+fn defines(rule: &Rule, predicate: Predicate) -> bool {
+    rule.head.atoms().iter().any(|head| head.predicate() == predicate)
+}
+
+/// Asks for a predicate lower down, whole or with some arguments bound, and drops the rules above.
+pub(super) fn lower_goals(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
+    let dependencies = sample.program.dependencies();
+    let mut candidates = Vec::new();
+    for predicate in sample.program.derived() {
+        let needed = dependencies.below([predicate]);
+        let is_needed =
+            |rule: &&Rule| rule.head.atoms().iter().all(|head| needed.contains(&head.predicate()));
+        let mut lower = sample.with_rules(sample.program.rules.iter().filter(is_needed).cloned().collect());
+        (lower.program.query, lower.program.shows) = (None, Some(vec![predicate.general_atom()]));
+        candidates.push(lower.clone());
+        lower.program.shows = None;
+        for fact in model.iter().filter(|fact| fact.predicate() == predicate).take(3) {
+            let one_bound = (0..predicate.arity).map(|i| {
+                let mut query = predicate.general_atom();
+                query.arguments[i] = fact.arguments[i].clone().into();
+                query
+            });
+            for query in one_bound.chain([fact.to_atom()]) {
+                lower.program.query = Some(query);
+                candidates.push(lower.clone());
+            }
+        }
+    }
+    candidates
+}
+
+/// Replaces the rules of a predicate by the facts that they derive: as data, or where the fault
+/// needs a derived predicate, behind one rule that copies them.
+pub(super) fn materialise(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
+    let mut candidates = Vec::new();
+    for (is_copied, &predicate) in [false, true].into_iter().cartesian_product(&sample.program.derived()) {
+        let mut candidate = sample.with_rules(
+            sample.program.rules.iter().filter(|rule| !defines(rule, predicate)).cloned().collect(),
+        );
+        let mut source = predicate;
+        if is_copied {
+            source.name = Names::of_predicates(&sample.program).fresh("e");
+            candidate.program.rules.insert(
+                0,
+                Rule::normal(predicate.general_atom(), vec![Literal::Positive(source.general_atom())]),
+            );
+        }
+        let facts = model.iter().filter(|fact| fact.predicate() == predicate);
+        candidate
+            .facts
+            .extend(facts.map(|fact| Fact { name: source.name, arguments: fact.arguments.clone() }));
+        candidates.push(candidate);
+    }
+    candidates
+}
+
+pub(super) fn drop_columns(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
+    let predicates = sample.program.predicates();
+    let columns =
+        predicates.iter().flat_map(|predicate| (0..predicate.arity).map(move |column| (*predicate, column)));
+    let without = |(predicate, column): (Predicate, usize)| {
+        let is_taken = predicates.contains(&Predicate::new(predicate.name, predicate.arity - 1));
+        let name = if is_taken {
+            Names::of_predicates(&sample.program).fresh(predicate.name.as_str())
+        } else {
+            predicate.name
+        };
+        sample.map_atoms(|atom| {
+            let mut atom = atom.clone();
+            if atom.predicate() == predicate {
+                atom.arguments.remove(column);
+                atom.name = name;
+            }
+            atom
+        })
+    };
+    columns.map(without).collect()
+}
+
+/// Puts the body of a rule in place of an atom that it derives, and drops the rule.
+pub(super) fn unfold(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
+    let rules = &sample.program.rules;
+    let mut candidates = Vec::new();
+    for (inner, outer) in (0..rules.len()).cartesian_product(0..rules.len()).filter(|(a, b)| a != b) {
+        let mut names = Names::of_variables(&rules[outer]);
+        let renamed = rename_variables(&rules[inner], |_| names.fresh("T"));
+        let Some(head) = renamed.normal_head() else { continue };
+        let mut unfolded = rules[outer].clone();
+        let is_call = |literal: &Literal| {
+            literal.as_positive().is_some_and(|atom| atom.predicate() == head.predicate())
+        };
+        let Some(call) = unfolded.body.iter().position(is_call) else { continue };
+        let equations = rules[outer].body[call].terms().zip(&head.arguments);
+        let equations = equations.map(|(a, b)| Literal::comparison(a.clone(), Comparator::Equal, b.clone()));
+        unfolded.body.splice(call..=call, renamed.body.iter().cloned().chain(equations));
+        let mut candidate = sample.clone();
+        candidate.program.rules[outer] = unfolded;
+        candidate.program.rules.remove(inner);
+        candidates.push(candidate);
+    }
+    candidates
+}
+
+fn rename_variables(rule: &Rule, mut name: impl FnMut(usize) -> Symbol) -> Rule {
+    let names: BTreeMap<Symbol, Symbol> =
+        rule.variables().into_iter().enumerate().map(|(i, old)| (old, name(i))).collect();
+    rule.map_terms(|term| term.replace(&mut |term| Some(Term::Variable(names[&term.as_variable()?]))))
+}
+
+/// Short names in the order of appearance, so that two cases of one fault tend to read the same.
+pub(super) fn plain_names(sample: &Sample) -> Sample {
+    let nth = |letters: &str, i: usize| match letters.get(i..=i) {
+        Some(letter) => Symbol::new(letter),
+        None => Symbol::new(&format!("{}{i}", &letters[..1])),
+    };
+    let derived = sample.program.derived();
+    let mentioned = sample
+        .program
+        .rules
+        .iter()
+        .flat_map(Rule::atoms)
+        .map(Atom::predicate)
+        .chain(sample.program.predicates());
+    let (derived, inputs): (Vec<_>, Vec<_>) =
+        mentioned.unique().partition(|predicate| derived.contains(predicate));
+    let named = |predicates: Vec<Predicate>, letters| {
+        predicates.into_iter().enumerate().map(move |(i, p)| (p, nth(letters, i)))
+    };
+    let names: BTreeMap<_, _> = named(derived, "pqrstu").chain(named(inputs, "edhn")).collect();
+    let sample = sample.map_atoms(|atom| Atom::new(names[&atom.predicate()], atom.arguments.clone()));
+    sample.with_rules(
+        sample.program.rules.iter().map(|rule| rename_variables(rule, |i| nth("XYZUVW", i))).collect(),
+    )
+}

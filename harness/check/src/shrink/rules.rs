@@ -1,0 +1,95 @@
+//! Edits within one rule.
+
+use itertools::Itertools;
+use rulediff_syntax::{Fact, Head, Literal, Rule, Term};
+
+use super::{Sample, constants};
+
+fn edit_each_rule(sample: &Sample, variants: impl Fn(&Rule) -> Vec<Rule>) -> Vec<Sample> {
+    let mut candidates = Vec::new();
+    for (i, rule) in sample.program.rules.iter().enumerate() {
+        for variant in variants(rule) {
+            let mut candidate = sample.clone();
+            candidate.program.rules[i] = variant;
+            candidates.push(candidate);
+        }
+    }
+    candidates
+}
+
+/// Drops a literal or a head atom. A variable that this leaves unbound takes another's place, or
+/// a constant's.
+pub(super) fn drop_literals(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
+    let constants = constants(model);
+    edit_each_rule(sample, |rule| {
+        let mut variants = Vec::new();
+        for i in (0..rule.body.len()).rev() {
+            let mut shorter = rule.clone();
+            let dropped = shorter.body.remove(i);
+            let unbound = shorter.unsafe_variables();
+            if unbound.is_empty() {
+                variants.push(shorter);
+                continue;
+            }
+            let bound = shorter
+                .variables()
+                .into_iter()
+                .filter(|variable| !unbound.contains(variable))
+                .map(Term::Variable);
+            let sides = dropped.as_comparison().into_iter().flat_map(|c| [c.left.clone(), c.right.clone()]);
+            for term in sides.chain(bound).chain(constants.iter().cloned()) {
+                variants.push(
+                    unbound.iter().fold(shorter.clone(), |rule, variable| rule.substitute(*variable, &term)),
+                );
+            }
+        }
+        if let Head::Disjunction(atoms) | Head::Choice(atoms) = &rule.head {
+            let smaller = atoms.iter().cloned().combinations(atoms.len().saturating_sub(1));
+            let head = |atoms| {
+                if matches!(rule.head, Head::Choice(_)) { Head::Choice(atoms) } else { Head::one_of(atoms) }
+            };
+            variants.extend(smaller.map(|atoms| Rule { head: head(atoms), body: rule.body.clone() }));
+        }
+        variants
+    })
+}
+
+/// Replaces an operation by an operand or by a constant.
+pub(super) fn simplify_terms(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
+    let constants = constants(model);
+    edit_each_rule(sample, |rule| {
+        let mut operations = Vec::new();
+        for term in rule.terms() {
+            term.visit(&mut |term| operations.extend(term.children().next().map(|_| term)));
+        }
+        let variants = operations.into_iter().flat_map(|operation| {
+            let simpler = operation
+                .children()
+                .cloned()
+                .chain(operation.constant().map(Term::Value))
+                .chain(constants.iter().cloned());
+            simpler.map(|simpler| {
+                rule.map_terms(|term| {
+                    term.replace(&mut |term| std::ptr::eq(term, operation).then(|| simpler.clone()))
+                })
+            })
+        });
+        variants.collect()
+    })
+}
+
+/// Replaces a variable by another, or by a constant unless an atom binds it, since rules with
+/// variables read better.
+pub(super) fn merge_variables(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
+    let constants = constants(model);
+    edit_each_rule(sample, |rule| {
+        let variables = rule.variables();
+        let merged =
+            variables.iter().tuple_combinations().map(|(a, b)| rule.substitute(*b, &Term::Variable(*a)));
+        let is_in_atom = |variable| {
+            rule.body.iter().any(|l| matches!(l, Literal::Positive(_)) && l.variables().contains(variable))
+        };
+        let fixed = variables.iter().filter(|variable| !is_in_atom(*variable)).cartesian_product(&constants);
+        merged.chain(fixed.map(|(variable, constant)| rule.substitute(*variable, constant))).collect()
+    })
+}

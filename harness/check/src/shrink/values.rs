@@ -1,0 +1,53 @@
+//! Edits of the constants and the goals.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use rulediff_syntax::{Fact, Symbol, Term, Value};
+
+use super::Sample;
+
+/// How much a value takes to read. Small non-negative integers take least.
+pub(super) fn weight(value: &Value) -> usize {
+    match value {
+        Value::Integer(n) => 1 + n.unsigned_abs().min(3) as usize + n.to_string().len(),
+        other => 6 + other.to_string().len(),
+    }
+}
+
+/// Replaces one value by a simpler one, everywhere.
+pub(super) fn simplify_values(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
+    let mut values: BTreeSet<Value> = sample.program.constants();
+    values.extend(sample.facts.iter().flat_map(|fact| fact.arguments.iter().cloned()));
+    let simple = (0..=2).map(Value::Integer).chain(["a", "b"].map(|name| Value::Symbol(Symbol::new(name))));
+    let replacements = values.iter().cartesian_product(simple).filter(|(old, new)| weight(new) < weight(old));
+    let replace = |(old, new): (&Value, Value)| {
+        let replace = |term: &Term| {
+            term.replace(&mut |term| (term.as_value() == Some(old)).then(|| new.clone().into()))
+        };
+        let mut candidate = sample.map_atoms(|atom| atom.map_terms(replace));
+        candidate.program.rules = sample.program.rules.iter().map(|rule| rule.map_terms(replace)).collect();
+        candidate
+    };
+    replacements.map(replace).collect()
+}
+
+/// Drops a `#show`, or frees an argument of the query.
+pub(super) fn simplify_goals(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
+    let mut candidates = Vec::new();
+    let mut propose = |query, shows| {
+        let mut candidate = sample.clone();
+        (candidate.program.query, candidate.program.shows) = (query, shows);
+        candidates.push(candidate);
+    };
+    if let Some(query) = &sample.program.query {
+        for i in 0..query.arguments.len() {
+            let mut freer = query.clone();
+            freer.arguments[i] = Term::Anonymous;
+            propose(Some(freer), None);
+        }
+    } else if let Some(shows) = sample.program.shows.as_ref().filter(|shows| shows.len() > 1) {
+        shows.iter().for_each(|goal| propose(None, Some(vec![goal.clone()])));
+    }
+    candidates
+}

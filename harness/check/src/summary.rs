@@ -1,0 +1,74 @@
+//! What a campaign counted. It serialises to the JSON of `fuzz --json`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::verdict::{Blame, Kind};
+
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    pub cases: u64,
+    /// Those that ended in agreement, disagreement or a crash. Skips are not among them.
+    pub comparisons: u64,
+    /// The cases that have an output on their first database.
+    pub nonempty: u64,
+    pub seconds: f64,
+    /// Comparisons that weren't made, by reason.
+    pub skipped: BTreeMap<String, u64>,
+    pub findings: Vec<Listed>,
+    pub seed: u64,
+    /// For each rewriting, the cases in which it derives fewer facts on the first database.
+    pub fewer: BTreeMap<String, u64>,
+    pub table: Vec<Row>,
+    pub interrupted: bool,
+}
+
+/// The comparisons of one rewriting on one engine.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Row {
+    pub rewriting: String,
+    pub engine: String,
+    pub agreed: u64,
+    /// Wrong answers and broken invariants.
+    pub disagreed: u64,
+    /// Crashes and hangs.
+    pub crashed: u64,
+    /// Those among the last two that are known faults.
+    pub known: u64,
+    pub skipped: BTreeMap<String, u64>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Listed {
+    pub kind: Kind,
+    pub blame: Blame,
+    pub subject: String,
+    pub known: bool,
+    pub rules: usize,
+    pub facts: usize,
+    #[serde(serialize_with = "lossy")]
+    pub dir: PathBuf,
+    /// How many cases showed it.
+    pub count: u64,
+}
+
+fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&path.display())
+}
+
+impl Summary {
+    pub fn has_new_finding(&self) -> bool {
+        self.findings.iter().any(|finding| !finding.known)
+    }
+
+    pub(crate) fn skip(&mut self, row: usize, reason: &str) {
+        for skipped in [&mut self.skipped, &mut self.table[row].skipped] {
+            *skipped.entry(reason.to_owned()).or_default() += 1;
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! From suspects to findings: shrinks them, confirms them, and tells repeats from news.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
+
+use rulediff_rewrite::Chain;
+use rulediff_syntax::{Atom, Fact, Literal, Term};
+
+use crate::judge::Judge;
+use crate::oracle::Subject;
+use crate::panics;
+use crate::shrink::{Probe, Sample, shrink};
+use crate::verdict::{Blame, Fault, Identity, Kind, Verdict};
+
+/// So many differently shaped findings are kept for one identity. Later ones count as repeats.
+const MAX_SHAPES: usize = 3;
+
+/// A hang is believed once it outlasts this many times the budget that raised the suspicion.
+const PATIENCE: usize = 4;
+
+/// A fault with the case that shows it.
+#[derive(Clone)]
+pub(crate) struct Suspect {
+    pub sample: Sample,
+    pub chain: Chain,
+    pub fault: Box<Fault>,
+}
+
+pub(crate) enum Triaged {
+    /// Its number is that of the findings before it.
+    New(Suspect),
+    Repeat(usize),
+    /// With more patience it ended.
+    Unconfirmed,
+}
+
+#[derive(Default)]
+struct Group {
+    suspects: u64,
+    /// The number and the shape of each finding.
+    findings: Vec<(usize, BTreeSet<&'static str>)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Triage {
+    groups: BTreeMap<Identity, Group>,
+    findings: usize,
+}
+
+impl Triage {
+    /// Shrinks for at most `time`.
+    pub fn triage(&mut self, judge: &Judge, suspect: Suspect, time: Duration) -> Triaged {
+        let group = self.groups.entry(suspect.fault.identity.clone()).or_default();
+        group.suspects += 1;
+        // One fault can hide another of the same identity, so later suspects are sampled, ever more rarely.
+        let is_sampled = suspect.fault.identity.known.is_none()
+            && suspect.fault.identity.kind == Kind::WrongAnswer
+            && group.suspects.is_power_of_two()
+            && group.findings.len() < MAX_SHAPES
+            && !time.is_zero();
+        if let Some((first, _)) = group.findings.first().filter(|_| !is_sampled) {
+            return Triaged::Repeat(*first);
+        }
+        let Some(suspect) = minimise(judge, suspect, time) else { return Triaged::Unconfirmed };
+        let shape = shape(&suspect);
+        if let Some((number, _)) = group.findings.iter().find(|(_, known)| known.is_subset(&shape)) {
+            return Triaged::Repeat(*number);
+        }
+        group.findings.push((self.findings, shape));
+        self.findings += 1;
+        Triaged::New(suspect)
+    }
+}
+
+/// The judge with only the engines that a fault of this identity needs.
+pub(crate) fn narrowed(judge: &Judge, blame: Blame, subject: &str) -> Judge {
+    let mut judge = judge.clone();
+    judge
+        .engines
+        .retain(|engine| blame == Blame::Reference || (blame == Blame::Engine && engine.name() == subject));
+    judge
+}
+
+struct Prober {
+    judge: Judge,
+    /// Always the last case that failed.
+    suspect: Suspect,
+    deadline: Instant,
+}
+
+impl Prober {
+    fn fails_with(&mut self, sample: &Sample, chain: &Chain) -> bool {
+        let judgement = self.judge.judge(&sample.program, &[sample.database()], std::slice::from_ref(chain));
+        let same = judgement.rulings.into_iter().find_map(|ruling| match ruling.verdict {
+            Verdict::Fault(fault) if fault.identity == self.suspect.fault.identity => Some(fault),
+            _ => None,
+        });
+        same.map(|fault| self.suspect = Suspect { sample: sample.clone(), chain: chain.clone(), fault })
+            .is_some()
+    }
+
+    /// Applies the first stages once and for all, or drops the last, while the fault stays.
+    fn shorten_chain(&mut self) {
+        let Suspect { sample, chain, .. } = self.suspect.clone();
+        let stages = chain.stages();
+        let spans = (0..stages.len())
+            .flat_map(|length| (0..=stages.len() - length).map(move |start| (start, length)));
+        for (start, length) in spans {
+            let Ok(Ok(rewritten)) =
+                panics::catch(|| Chain::new(stages[..start].to_vec()).rewrite(&sample.program))
+            else {
+                continue;
+            };
+            let applied = Sample { program: rewritten.program, facts: sample.facts.clone() }.normalised();
+            if self.is_out_of_time()
+                || self.fails_with(&applied, &Chain::new(stages[start..][..length].to_vec()))
+            {
+                return;
+            }
+        }
+    }
+}
+
+impl Probe for Prober {
+    fn fails(&mut self, sample: &Sample) -> bool {
+        self.fails_with(sample, &self.suspect.chain.clone())
+    }
+
+    fn model(&self, sample: &Sample) -> Vec<Fact> {
+        let truth = self.judge.oracle.on_original(&Subject::new(sample.program.clone()), &sample.database());
+        truth.ok().and_then(|truth| truth.models.into_iter().max_by_key(Vec::len)).unwrap_or_default()
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        Instant::now() >= self.deadline || self.judge.oracle.limits.interrupt.is_requested()
+    }
+}
+
+fn minimise(judge: &Judge, suspect: Suspect, time: Duration) -> Option<Suspect> {
+    let Identity { kind, blame, ref subject, .. } = suspect.fault.identity;
+    let mut prober =
+        Prober { judge: narrowed(judge, blame, subject), suspect, deadline: Instant::now() + time };
+    prober.shorten_chain();
+    shrink(prober.suspect.sample.clone(), &mut prober);
+    if kind == Kind::Hang {
+        let oracle = &mut prober.judge.oracle;
+        oracle.patience *= PATIENCE;
+        oracle.limits.timeout = oracle
+            .limits
+            .timeout
+            .map(|timeout| timeout * if blame == Blame::Engine { 2 } else { PATIENCE as u32 });
+        prober.fails(&prober.suspect.sample.clone()).then_some(())?;
+    }
+    Some(prober.suspect)
+}
+
+/// The constructs that a shrunk case could not do without. A case that needs all those of an
+/// earlier finding is taken for the same fault.
+fn shape(suspect: &Suspect) -> BTreeSet<&'static str> {
+    let program = &suspect.sample.program;
+    let dependencies = program.dependencies();
+    let mut shape = BTreeSet::new();
+    for rule in &program.rules {
+        let is_recursive = |atom: &&Atom| {
+            rule.head.atoms().iter().any(|head| dependencies.are_mutual(head.predicate(), atom.predicate()))
+        };
+        shape.extend(rule.body_atoms().find(is_recursive).map(|_| "recursion"));
+        shape.extend(rule.body.iter().filter_map(|literal| match literal {
+            Literal::Positive(_) => None,
+            Literal::Negative(_) => Some("negation"),
+            Literal::Comparison(_) => Some("comparison"),
+        }));
+        for term in rule.terms() {
+            term.visit(&mut |term| {
+                shape.extend(match term {
+                    Term::Binary(..) | Term::Minus(_) => Some("arithmetic"),
+                    Term::Interval(..) => Some("interval"),
+                    Term::Function(..) => Some("function"),
+                    _ => None,
+                });
+            });
+        }
+    }
+    shape
+}

@@ -1,0 +1,123 @@
+//! How one comparison ends.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::fmt;
+
+use itertools::Itertools;
+use rulediff_syntax::{Answer, Fact};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    WrongAnswer,
+    Crash,
+    Invariant,
+    Hang,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Blame {
+    /// The oracle answers differently for the rewritten program.
+    Rewriting,
+    /// It differs from the oracle on the same program.
+    Engine,
+    /// Two independent engines agree with each other, and none with the oracle.
+    Reference,
+}
+
+#[derive(Clone)]
+pub(crate) enum Verdict {
+    Agree,
+    /// Never counts as agreement.
+    Skip(Cow<'static, str>),
+    Fault(Box<Fault>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Fault {
+    pub identity: Identity,
+    pub message: String,
+    pub expected: Option<Answer>,
+    pub actual: Option<Answer>,
+}
+
+/// What stays the same while a case is shrunk, and what findings are first grouped by.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Identity {
+    pub kind: Kind,
+    pub blame: Blame,
+    pub subject: String,
+    /// The invariant that broke, or where it crashed.
+    pub site: String,
+    /// The known fault that this is.
+    pub known: Option<String>,
+}
+
+impl Fault {
+    pub fn new(kind: Kind, blame: Blame, subject: &str, site: &str, message: String) -> Box<Self> {
+        let identity =
+            Identity { kind, blame, subject: subject.to_owned(), site: site.to_owned(), known: None };
+        Box::new(Self { identity, message, expected: None, actual: None })
+    }
+
+    pub fn wrong_answer(blame: Blame, subject: &str, expected: &Answer, actual: &Answer) -> Box<Self> {
+        let mut fault = Self::new(Kind::WrongAnswer, blame, subject, "", difference(expected, actual));
+        (fault.expected, fault.actual) = (Some(expected.clone()), Some(actual.clone()));
+        fault
+    }
+
+    /// The site is the message's start without its numbers, which vary with the case.
+    pub fn crash(blame: Blame, subject: &str, message: String) -> Box<Self> {
+        let mut lines = message.lines();
+        let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+        let site: String =
+            first.chars().take(200).chain(second.chars().filter(|c| c.is_alphabetic()).take(40)).collect();
+        Self::new(Kind::Crash, blame, subject, &site, message)
+    }
+}
+
+impl Verdict {
+    pub fn skip(reason: impl Into<Cow<'static, str>>) -> Self {
+        Self::Skip(reason.into())
+    }
+}
+
+impl From<Box<Fault>> for Verdict {
+    fn from(fault: Box<Fault>) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+/// What `actual` lacks and what it has too much: atoms if each answer is one model, else models.
+fn difference(expected: &Answer, actual: &Answer) -> String {
+    let items = |answer: &Answer| -> BTreeSet<String> {
+        let undefined = answer.undefined.iter().map(|fact| format!("undefined {fact}"));
+        let whole = |model: &Vec<Fact>| format!("{{{}}}", model.iter().join(", "));
+        match (&expected.models[..], &actual.models[..]) {
+            ([_], [_]) => answer.models[0].iter().map(|fact| fact.to_string()).chain(undefined).collect(),
+            _ => answer.distinct_models().iter().map(whole).chain(undefined).collect(),
+        }
+    };
+    let (expected, actual) = (items(expected), items(actual));
+    let lines = [("missing", &expected - &actual), ("extra", &actual - &expected)];
+    lines
+        .iter()
+        .filter(|(_, items)| !items.is_empty())
+        .map(|(label, items)| format!("{label}: {}", items.iter().join(" ")))
+        .join("\n")
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl fmt::Display for Blame {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.serialize(f)
+    }
+}

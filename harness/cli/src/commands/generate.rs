@@ -1,0 +1,42 @@
+use clap::{Args, ValueEnum};
+use rulediff_generate::{Profile, generate};
+use rulediff_syntax::Clingo;
+
+use crate::exit::{Exit, Failure};
+use crate::terminal;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// positive or stratified
+    #[arg(long)]
+    profile: Profile,
+    #[arg(long, value_name = "N")]
+    seed: u64,
+    /// Which case of the campaign with that seed
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    index: u64,
+    /// Which of the case's databases
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    database: usize,
+    #[arg(long, value_enum, value_name = "DIALECT", default_value_t = Dialect::Rulediff)]
+    to: Dialect,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Dialect {
+    Rulediff,
+    Clingo,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
+    let case = generate(arguments.profile, arguments.seed, arguments.index);
+    let database = case.databases.get(arguments.database.wrapping_sub(1));
+    let database = database.ok_or_else(|| {
+        Failure::bad_input(format!("--database must be from 1 to {}", case.databases.len()))
+    })?;
+    match arguments.to {
+        Dialect::Rulediff => terminal::print(format_args!("{}{database}", case.program)),
+        Dialect::Clingo => terminal::print(format_args!("{}{}", Clingo(&case.program), Clingo(database))),
+    }?;
+    Ok(Exit::FINE)
+}

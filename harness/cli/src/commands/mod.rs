@@ -1,0 +1,11 @@
+//! One file for each subcommand.
+
+pub mod bench;
+pub mod engines;
+pub mod fuzz;
+pub mod generate;
+pub mod replay;
+pub mod report;
+pub mod rewrite;
+pub mod run;
+pub mod stopwatch;

@@ -1,0 +1,82 @@
+//! The user's program and data, as `run` and `rewrite` take them.
+
+use std::fmt::Display;
+use std::io::Read;
+use std::path::PathBuf;
+
+use clap::Args;
+use rulediff_rewrite::{Chain, Declined};
+use rulediff_syntax::{Cells, Input, Program, Reader, Rule};
+
+use crate::exit::{Exit, Failure};
+use crate::terminal;
+
+#[derive(Args)]
+pub struct Files {
+    /// Rules and facts; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Read NAME.csv, NAME.tsv and NAME.facts in this folder as predicate NAME
+    #[arg(long, value_name = "DIR")]
+    facts: Vec<PathBuf>,
+    /// Read every cell of --facts that is no integer as a string
+    #[arg(long)]
+    strings: bool,
+    /// The outputs are the atoms that match this one, as in 'p(1,X)'
+    #[arg(long, value_name = "ATOM", allow_hyphen_values = true)]
+    query: Option<String>,
+    /// Let an unbound variable range over the constants of the program and its data
+    #[arg(long)]
+    active_domain: bool,
+}
+
+impl Files {
+    pub fn read(&self) -> Result<Input, Failure> {
+        let mut reader = Reader::default();
+        for file in &self.files {
+            if file.as_os_str() == "-" {
+                let mut text = String::new();
+                std::io::stdin()
+                    .read_to_string(&mut text)
+                    .map_err(|error| Failure::bad_input(format!("can't read standard input: {error}")))?;
+                reader.text("<stdin>", text)?;
+            } else {
+                reader.file(file)?;
+            }
+        }
+        self.query.iter().try_for_each(|query| reader.query(query))?;
+        let mut input = reader.finish()?;
+        let cells = if self.strings { Cells::Strings } else { Cells::Detect };
+        self.facts.iter().try_for_each(|folder| input.add_facts(folder, cells))?;
+        if self.active_domain {
+            input.use_active_domain();
+        }
+        input.check_safety()?;
+        input.warnings.iter().for_each(|warning| terminal::say(format_args!("warning: {warning}")));
+        Ok(input)
+    }
+}
+
+/// A failure that shows the source line of the rule to blame, if the user wrote that rule.
+pub fn failure_at(input: &Input, rule: Option<&Rule>, exit: Exit, message: impl Display) -> Failure {
+    let location = rule.and_then(|rule| input.locate(rule));
+    Failure {
+        exit,
+        message: location.map_or_else(|| message.to_string(), |location| location.annotate(&message)),
+    }
+}
+
+pub fn declined(input: &Input, declined: Declined) -> Failure {
+    failure_at(
+        input,
+        declined.rule.as_deref(),
+        if declined.is_limit { Exit::LIMIT } else { Exit::BAD_INPUT },
+        &declined,
+    )
+}
+
+pub fn rewrite(input: &Input, chain: &Chain) -> Result<Program, Failure> {
+    let rewritten = chain.rewrite(&input.program).map_err(|error| declined(input, error))?;
+    rewritten.notes.iter().for_each(|note| terminal::say(format_args!("note: {note}")));
+    Ok(rewritten.program)
+}

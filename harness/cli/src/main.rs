@@ -1,0 +1,78 @@
+//! The `rulediff` binary: arguments, progress and exit codes.
+
+mod commands;
+mod engines;
+mod exit;
+mod input;
+mod options;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::exit::{Exit, Failure};
+use crate::options::Global;
+
+/// Differential testing and benchmarks for rewritings of logic programs.
+#[derive(Parser)]
+#[command(version, after_help = exit::HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Evaluate a program and print its outputs.
+    Run(commands::run::Arguments),
+    /// Print a rewritten program.
+    Rewrite(commands::rewrite::Arguments),
+    /// Hunt for faults in rewritings and engines, on random programs.
+    Fuzz(commands::fuzz::Arguments),
+    /// Check whether a finding still reproduces.
+    Replay(commands::replay::Arguments),
+    /// Print a random program with its data.
+    Generate(commands::generate::Arguments),
+    /// Time benchmark suites, and write their tables and plots.
+    Bench(commands::bench::Arguments),
+    /// Write tables and plots from stored measurements.
+    Report(commands::report::Arguments),
+    /// List the engines, and say how to install those that are missing.
+    Engines,
+    #[command(name = rulediff_external::stopwatch::SUBCOMMAND, hide = true)]
+    Stopwatch(commands::stopwatch::Arguments),
+}
+
+fn dispatch(Arguments { command, global }: Arguments) -> Result<Exit, Failure> {
+    match command {
+        Command::Run(arguments) => commands::run::run(&arguments, &global),
+        Command::Rewrite(arguments) => commands::rewrite::run(&arguments),
+        Command::Fuzz(arguments) => commands::fuzz::run(arguments, &global),
+        Command::Replay(arguments) => commands::replay::run(&arguments, &global),
+        Command::Generate(arguments) => commands::generate::run(&arguments),
+        Command::Bench(arguments) => commands::bench::run(&arguments, &global),
+        Command::Report(arguments) => commands::report::run(&arguments),
+        Command::Engines => commands::engines::run(&global),
+        Command::Stopwatch(arguments) => commands::stopwatch::run(&arguments),
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    // Deeply nested terms need more stack than a main thread has.
+    let worker =
+        std::thread::Builder::new().stack_size(rulediff_syntax::STACK_BYTES).spawn(|| dispatch(arguments));
+    let result = match worker.map(|worker| worker.join()) {
+        Ok(Ok(result)) => result,
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Err(error) => Err(Failure::limit(format!("can't start a thread: {error}"))),
+    };
+    let exit = result.unwrap_or_else(|failure| {
+        terminal::say(format_args!("error: {}", failure.message));
+        failure.exit
+    });
+    ExitCode::from(exit.0)
+}

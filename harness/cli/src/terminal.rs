@@ -1,0 +1,43 @@
+//! Standard output holds the result. All else goes to standard error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
+
+use comfy_table::{Table, presets};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::exit::Failure;
+
+pub type Out = BufWriter<StdoutLock<'static>>;
+
+/// Writes the result. A reader that has gone away, as `head` does, is no error.
+pub fn write(result: impl FnOnce(&mut Out) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match result(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::bad_input(format!("can't write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print(result: impl Display) -> Result<(), Failure> {
+    write(|out| write!(out, "{result}"))
+}
+
+/// Unlike `eprintln!`, it doesn't panic if standard error is closed.
+pub fn say(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let mut table = Table::new();
+    table.load_preset(presets::NOTHING).set_header(header).add_rows(rows);
+    table.trim_fmt() + "\n"
+}
+
+/// It shows only on a terminal.
+pub fn progress_bar(length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {wide_msg}");
+    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}

@@ -1,0 +1,67 @@
+//! The randomness of one case, and the features that it drew.
+
+use std::ops::RangeInclusive;
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::Profile;
+use crate::features::{Feature, SHARES};
+
+pub(crate) struct Dice {
+    random: ChaCha8Rng,
+    features: Vec<Feature>,
+}
+
+impl Dice {
+    pub fn new(profile: Profile, seed: u64, index: u64) -> Self {
+        let mut key = [0; 32];
+        let parts = seed.to_le_bytes().into_iter().chain(index.to_le_bytes()).chain(profile.name().bytes());
+        key.iter_mut().zip(parts).for_each(|(slot, byte)| *slot = byte);
+        let mut dice = Self { random: ChaCha8Rng::from_seed(key), features: Vec::new() };
+        dice.features = SHARES
+            .into_iter()
+            .filter(|(_, share)| dice.percent(*share))
+            .map(|(feature, _)| feature)
+            .collect();
+        if profile == Profile::Positive {
+            dice.features.retain(|feature| *feature != Feature::Negation);
+        }
+        dice
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+
+    /// Whether to use `feature` here: never if the case lacks it, else in `share` of 100 places.
+    pub fn uses(&mut self, feature: Feature, share: u32) -> bool {
+        self.has(feature) && self.percent(share)
+    }
+
+    pub fn percent(&mut self, share: u32) -> bool {
+        self.random.random_ratio(share, 100)
+    }
+
+    pub fn integer(&mut self, range: RangeInclusive<i64>) -> i64 {
+        self.random.random_range(range)
+    }
+
+    pub fn count(&mut self, range: RangeInclusive<usize>) -> usize {
+        self.random.random_range(range)
+    }
+
+    pub fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
+        options.choose(&mut self.random).cloned()
+    }
+
+    /// One of some options, of which there must be at least one.
+    pub fn one_of<T: Clone>(&mut self, options: &[T]) -> T {
+        options[self.count(0..=options.len() - 1)].clone()
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        items.shuffle(&mut self.random);
+    }
+}

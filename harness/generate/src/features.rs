@@ -1,0 +1,77 @@
+//! Swarm testing: each case switches on its own few features.
+//!
+//! With every feature in every case, each would be rare and would crowd out the others.
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Feature {
+    Symbols,
+    Strings,
+    Compounds,
+    NegativeIntegers,
+    /// Integers at the edges of 32 and 64 bits.
+    Bounds,
+    /// Arithmetic as an argument of an atom.
+    InlineArithmetic,
+    /// Arithmetic in equations and comparisons.
+    Equations,
+    Division,
+    /// `1*X`, `X+0`, `Y-Y`, and equations with one variable on both sides.
+    Identities,
+    Intervals,
+    Comparisons,
+    Aliases,
+    RepeatedVariables,
+    AnonymousVariables,
+    HeadConstants,
+    Negation,
+    /// An atom beside its own negation.
+    Contradictions,
+    Recursion,
+    NonLinearRecursion,
+    MutualRecursion,
+    /// Recursion that invents values.
+    Counters,
+    SelfJoins,
+    Nullary,
+    EmptyRelations,
+    DerivedFacts,
+    Duplicates,
+    /// Body literals in any order.
+    Shuffling,
+    /// Keywords, names like invented ones, and one name at two arities.
+    OddNames,
+}
+
+use Feature::*;
+
+/// How many cases in a hundred have each feature.
+pub(crate) const SHARES: [(Feature, u32); 28] = [
+    (Symbols, 50),
+    (Strings, 25),
+    (Compounds, 25),
+    (NegativeIntegers, 40),
+    (Bounds, 6),
+    (InlineArithmetic, 45),
+    (Equations, 50),
+    (Division, 35),
+    (Identities, 25),
+    (Intervals, 20),
+    (Comparisons, 70),
+    (Aliases, 35),
+    (RepeatedVariables, 45),
+    (AnonymousVariables, 45),
+    (HeadConstants, 45),
+    (Negation, 95),
+    (Contradictions, 15),
+    (Recursion, 75),
+    (NonLinearRecursion, 40),
+    (MutualRecursion, 35),
+    (Counters, 35),
+    (SelfJoins, 35),
+    (Nullary, 30),
+    (EmptyRelations, 15),
+    (DerivedFacts, 35),
+    (Duplicates, 20),
+    (Shuffling, 50),
+    (OddNames, 30),
+];

@@ -1,0 +1,90 @@
+//! Random programs and databases. Each is safe and finite by construction.
+//!
+//! ```
+//! use rulediff_generate::{Profile, generate};
+//!
+//! let case = generate(Profile::Stratified, 7, 0);
+//! assert!(case.program.stratified().is_ok());
+//! assert_eq!(case, generate(Profile::Stratified, 7, 0));
+//! ```
+
+mod data;
+mod dice;
+mod draft;
+mod features;
+mod layers;
+mod naming;
+mod outputs;
+
+use std::fmt;
+use std::str::FromStr;
+
+use itertools::Itertools;
+use proptest::prelude::{Strategy, any};
+use rulediff_syntax::{Database, Program};
+
+use crate::data::Schema;
+use crate::dice::Dice;
+use crate::layers::Layers;
+
+/// A kind of program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Profile {
+    /// No negation.
+    Positive,
+    Stratified,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Case {
+    pub program: Program,
+    /// The program was built around the first. The others vary it.
+    pub databases: Vec<Database>,
+}
+
+/// Case number `index` of a campaign. It depends on these three, and on nothing else but the
+/// version of this crate.
+pub fn generate(profile: Profile, seed: u64, index: u64) -> Case {
+    let mut dice = Dice::new(profile, seed, index);
+    let schema = Schema::random(&mut dice);
+    let first = schema.database(&mut dice);
+    let layers = Layers::random(&mut dice, &schema, &first);
+    let mut program = outputs::program(&mut dice, layers);
+    program.defined.extend(schema.predicates());
+    let others = schema.variations(&mut dice, &first, &program);
+    naming::disguise(&mut dice, Case { program, databases: std::iter::once(first).chain(others).collect() })
+}
+
+/// The cases of a profile, for property tests.
+pub fn cases(profile: Profile) -> impl Strategy<Value = Case> {
+    any::<u64>().no_shrink().prop_map(move |seed| generate(profile, seed, 0))
+}
+
+impl Profile {
+    pub const ALL: &[Self] = &[Self::Positive, Self::Stratified];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Positive => "positive",
+            Self::Stratified => "stratified",
+        }
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Profile {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::ALL.iter().copied().find(|profile| profile.name() == name);
+        found
+            .ok_or_else(|| format!("there is no profile `{name}`; there are {}", Self::ALL.iter().join(", ")))
+    }
+}

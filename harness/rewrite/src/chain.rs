@@ -1,0 +1,93 @@
+//! Rewritings applied one after another, as in `casf+edt`.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rulediff_syntax::Program;
+
+use crate::filtering::{CASF, SF};
+use crate::{Declined, Rewriting, Rewritten};
+
+/// The empty chain is `none`.
+#[derive(Clone, Default)]
+pub struct Chain(Vec<Arc<dyn Rewriting>>);
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("there is no rewriting `{name}`; there are none, {}, and chains such as casf+edt", crate::all().iter().map(|r| r.name()).join(", "))]
+pub struct UnknownRewriting {
+    name: String,
+}
+
+impl Chain {
+    pub fn new(stages: Vec<Arc<dyn Rewriting>>) -> Self {
+        Self(stages)
+    }
+
+    pub fn stages(&self) -> &[Arc<dyn Rewriting>] {
+        &self.0
+    }
+
+    /// The last stage's program, with the notes of all. Invariants are the stages' own, so a chain
+    /// has none.
+    pub fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
+        let mut result = Rewritten::new(program.clone(), Vec::new());
+        for stage in &self.0 {
+            let rewritten = stage.rewrite(&result.program).map_err(|declined| blame(stage, declined))?;
+            result.program = rewritten.program;
+            result.notes.extend(rewritten.notes.iter().map(|note| format!("{}: {note}", stage.name())));
+        }
+        Ok(result)
+    }
+
+    /// The working of each stage in turn.
+    pub fn explain(&self, program: &Program) -> Result<String, Declined> {
+        let mut program = program.clone();
+        let mut text = String::new();
+        for stage in &self.0 {
+            let working = stage.explain(&program).map_err(|declined| blame(stage, declined))?;
+            text += &format!("{}: {}\n\n{working}\n", stage.name(), stage.description());
+            program = stage.rewrite(&program).map_err(|declined| blame(stage, declined))?.program;
+        }
+        Ok(text)
+    }
+
+    /// Chang's system graph in Graphviz's syntax, with a filter on each port. If the chain ends in
+    /// `sf` or `casf`, it shows what that stage is given, with its filters. Otherwise it shows the
+    /// result, with those of `sf`.
+    pub fn system_graph(&self, program: &Program) -> Result<String, Declined> {
+        let (filtering, before) = match self.0.split_last() {
+            Some((last, before)) if last.name() == CASF.name() => (CASF, before),
+            Some((last, before)) if last.name() == SF.name() => (SF, before),
+            _ => (SF, &self.0[..]),
+        };
+        Ok(filtering.system_graph(&Self(before.to_vec()).rewrite(program)?.program))
+    }
+}
+
+fn blame(stage: &Arc<dyn Rewriting>, declined: Declined) -> Declined {
+    Declined { message: format!("{} doesn't apply: {declined}", stage.name()), ..declined }
+}
+
+impl FromStr for Chain {
+    type Err = UnknownRewriting;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let stage = |name: &str| {
+            let found = crate::all().into_iter().find(|rewriting| rewriting.name() == name);
+            found.ok_or_else(|| UnknownRewriting { name: name.to_owned() })
+        };
+        text.split('+').map(str::trim).filter(|name| *name != "none").map(stage).try_collect().map(Self)
+    }
+}
+
+impl fmt::Display for Chain {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.0.is_empty() {
+            f.write_str("none")
+        } else {
+            self.0.iter().map(|stage| stage.name()).format("+").fmt(f)
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Adornment: under which patterns each predicate is demanded, starting from the goals.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rulediff_syntax::{Atom, Dependencies, Literal, Predicate, Program, Rule, Term, Variables};
+
+use super::flow::{Flow, invents_values};
+use super::{Pattern, Sips};
+use crate::Declined;
+
+/// A predicate of arity n can have 2ⁿ patterns, and a rule of n literals n demand rules of that
+/// length. This bounds the literals that adornment adds beyond a few for each of the program's.
+const MAX_GROWTH: usize = 5_000_000;
+
+/// Which negated predicates stay unrewritten, together with all that they depend on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// All, so that the result is stratified.
+    Negated,
+    /// Those that a recursion which invents values depends on. Demand would draw such a negation
+    /// into the recursion, where a grounder ignores it, though it may be what ends the recursion.
+    NegatedUnderInvention,
+}
+
+pub(crate) struct Adorned {
+    /// The goals on predicates that are adorned.
+    pub goals: Vec<(Atom, Pattern)>,
+    pub patterns: IndexSet<(Predicate, Pattern)>,
+    pub rules: Vec<AdornedRule>,
+    /// The derived predicates that the goals need, and that stay unrewritten.
+    pub kept: BTreeSet<Predicate>,
+    keep: Keep,
+}
+
+/// A desugared rule under one pattern of its head.
+pub(crate) struct AdornedRule {
+    pub head: Atom,
+    pub pattern: Pattern,
+    /// In the order of evaluation.
+    pub body: Vec<Literal>,
+    pub calls: Vec<Call>,
+}
+
+/// An adorned atom of a body, negated or not.
+pub(crate) struct Call {
+    pub position: usize,
+    pub atom: Atom,
+    pub pattern: Pattern,
+    /// The positions of the literals that pass it bindings.
+    pub passing: Vec<usize>,
+    /// Bound arguments that the pattern leaves free, since demands for them might never end.
+    withheld: Vec<Term>,
+}
+
+impl Adorned {
+    pub fn new(program: &Program, sips: Sips, keep: Keep) -> Result<Self, Declined> {
+        let dependencies = program.stratified()?;
+        let desugared = program.desugared_rules();
+        let rules = desugared.iter().filter_map(|rule| Some((rule.normal_head()?, &**rule)));
+        let definitions = rules.into_group_map_by(|(head, _)| head.predicate());
+        let rules_of = |predicate: &Predicate| definitions.get(predicate).into_iter().flatten().copied();
+
+        let goals = program.goals();
+        let mut users = dependencies.below(goals.iter().map(Atom::predicate));
+        if keep == Keep::NegatedUnderInvention {
+            users = dependencies.below(
+                users
+                    .into_iter()
+                    .filter(|p| rules_of(p).any(|(_, rule)| invents_values(rule, &dependencies))),
+            );
+        }
+        let negated =
+            users.iter().flat_map(rules_of).flat_map(|(_, rule)| &rule.body).filter_map(Literal::as_negative);
+        let derived = program.derived();
+        let kept = &dependencies.below(negated.map(Atom::predicate)) & &derived;
+        let adorner = Adorner { sips, dependencies: &dependencies, adorned: &derived - &kept };
+
+        let goals = goals.into_iter().filter(|goal| adorner.adorned.contains(&goal.predicate()));
+        let goals = goals.map(|goal| (goal.clone(), Pattern::of(&goal, Term::is_ground))).collect_vec();
+        let mut patterns: IndexSet<_> =
+            goals.iter().map(|(goal, pattern)| (goal.predicate(), pattern.clone())).collect();
+        let mut room = MAX_GROWTH + 8 * desugared.iter().map(|rule| 1 + rule.body.len()).sum::<usize>();
+        let (mut rules, mut done) = (Vec::new(), 0);
+        while let Some((predicate, pattern)) = patterns.get_index(done).cloned() {
+            for (head, rule) in rules_of(&predicate) {
+                let adorned = adorner.rule(head, rule, &pattern, &mut room).ok_or_else(|| too_large(rule))?;
+                patterns
+                    .extend(adorned.calls.iter().map(|call| (call.atom.predicate(), call.pattern.clone())));
+                rules.push(adorned);
+            }
+            done += 1;
+        }
+        Ok(Self { goals, patterns, rules, kept, keep })
+    }
+
+    /// The patterns, under `title`, and the adorned rules.
+    pub fn explain(&self, title: &str) -> String {
+        let mut lines = vec![format!("{title}:")];
+        lines.extend(
+            self.patterns.iter().map(|(predicate, pattern)| format!("  ⟨{}, {pattern}⟩", predicate.name)),
+        );
+        lines.push("Adorned rules, with each body in the order of evaluation:".to_owned());
+        for rule in &self.rules {
+            let adorn = |atom: &Atom, pattern: &Pattern| {
+                Atom::new(&*format!("{}^{pattern}", atom.name), atom.arguments.clone())
+            };
+            let mut body = rule.body.clone();
+            for call in &rule.calls {
+                if let Literal::Positive(atom) | Literal::Negative(atom) = &mut body[call.position] {
+                    *atom = adorn(atom, &call.pattern);
+                }
+            }
+            lines.push(format!("  {}", Rule::normal(adorn(&rule.head, &rule.pattern), body).resugar()));
+            for (call, term) in
+                rule.calls.iter().flat_map(|call| call.withheld.iter().map(move |term| (call, term)))
+            {
+                lines.push(format!(
+                    "    {term} is left free in {}: demands for it might never end",
+                    call.atom
+                ));
+            }
+        }
+        if !self.kept.is_empty() {
+            let why = match self.keep {
+                Keep::Negated => "so that the result is stratified",
+                Keep::NegatedUnderInvention => {
+                    "as a recursion that invents values may end only through their negation"
+                }
+            };
+            lines.push(format!("Left unrewritten, {why}: {}", self.kept.iter().join(", ")));
+        }
+        lines.iter().map(|line| format!("{line}\n")).collect()
+    }
+}
+
+fn too_large(rule: &Rule) -> Declined {
+    let message = format!("the result would pass the growth limit of {MAX_GROWTH} literals");
+    Declined { is_limit: true, ..Declined::new("result too large", message, Some(rule)) }
+}
+
+struct Adorner<'a> {
+    sips: Sips,
+    dependencies: &'a Dependencies,
+    adorned: BTreeSet<Predicate>,
+}
+
+impl Adorner<'_> {
+    /// `None` once the result has used up `room`.
+    fn rule(&self, head: &Atom, rule: &Rule, pattern: &Pattern, room: &mut usize) -> Option<AdornedRule> {
+        let mut demanded = Variables::default();
+        pattern.bound_arguments(head).for_each(|term| term.add_matched(&mut demanded));
+        let body = self.sips.order(&rule.body, &demanded);
+        let is_adorned =
+            |literal: &Literal| literal.atom().is_some_and(|atom| self.adorned.contains(&atom.predicate()));
+        *room = room.checked_sub(1 + body.len() + head.arguments.len())?;
+
+        let mut calls = Vec::new();
+        for position in body.iter().positions(is_adorned) {
+            let atom = body[position].atom()?;
+            let (passing, bound) = self.sips.passing(&body, position, &demanded, is_adorned);
+            *room = room.checked_sub(passing.len())?;
+            let is_bound = |term: &Term| term.is_bound(&bound) && !term.has_anonymous();
+            // Only a recursive call can hand a demand back to this rule.
+            let flow = (self.dependencies.are_mutual(head.predicate(), atom.predicate()))
+                .then(|| Flow::new(pattern.bound_arguments(head), passing.iter().map(|i| &body[*i])));
+            let ends = |term: &Term| flow.as_ref().is_none_or(|flow| flow.is_bounded(term));
+            let pattern = Pattern::of(atom, |term| is_bound(term) && ends(term));
+            let withheld =
+                atom.arguments.iter().filter(|term| is_bound(term) && !ends(term)).cloned().collect();
+            let passing = self.sips.relevant(&body, passing, pattern.bound_arguments(atom));
+            calls.push(Call { position, atom: atom.clone(), pattern, passing, withheld });
+        }
+        Some(AdornedRule { head: head.clone(), pattern: pattern.clone(), body, calls })
+    }
+}

@@ -1,0 +1,102 @@
+//! What the demand-style rewritings share: adornment, sideways information passing, and the
+//! predicates that hold demands.
+
+mod adorn;
+mod flow;
+mod sips;
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use rulediff_syntax::{Atom, Literal, Names, Predicate, Program, Rule, Symbol, Term, Variables};
+use rustc_hash::FxBuildHasher;
+
+pub(crate) use self::adorn::{Adorned, AdornedRule, Keep};
+pub(crate) use self::sips::Sips;
+
+/// Which arguments of a call are bound: Tekle and Liu's demand pattern, and magic sets' adornment.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Pattern(Vec<bool>);
+
+impl Pattern {
+    pub fn of(atom: &Atom, is_bound: impl Fn(&Term) -> bool) -> Self {
+        Self(atom.arguments.iter().map(is_bound).collect())
+    }
+
+    pub fn bound_arguments<'a>(&self, atom: &'a Atom) -> impl Iterator<Item = &'a Term> {
+        atom.arguments.iter().zip(&self.0).filter(|(_, is_bound)| **is_bound).map(|(term, _)| term)
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.iter().try_for_each(|is_bound| f.write_str(if *is_bound { "b" } else { "f" }))
+    }
+}
+
+/// Names a demand predicate for each predicate and pattern, as in `d_p_bf`.
+pub(crate) struct Demands {
+    prefix: &'static str,
+    pub names: Names,
+    named: IndexMap<(Predicate, Pattern), Symbol, FxBuildHasher>,
+}
+
+impl Demands {
+    pub fn new(prefix: &'static str, program: &Program) -> Self {
+        Self { prefix, names: Names::of_predicates(program), named: IndexMap::default() }
+    }
+
+    /// The atom which says that `atom` is demanded under `pattern`.
+    pub fn atom(&mut self, atom: &Atom, pattern: &Pattern) -> Atom {
+        let name = *self.named.entry((atom.predicate(), pattern.clone())).or_insert_with(|| {
+            let separator = if atom.arguments.is_empty() { "" } else { "_" };
+            self.names.fresh(&format!("{}_{}{separator}{pattern}", self.prefix, atom.name))
+        });
+        Atom::new(name, pattern.bound_arguments(atom).cloned().collect())
+    }
+
+    /// The literal that restricts a rule to the demands for its head.
+    pub fn guard(&mut self, rule: &AdornedRule) -> Literal {
+        Literal::Positive(self.atom(&rule.head, &rule.pattern))
+    }
+
+    /// A fact for each goal.
+    pub fn seeds(&mut self, adorned: &Adorned) -> Vec<Rule> {
+        adorned
+            .goals
+            .iter()
+            .map(|(goal, pattern)| Rule::normal(self.atom(goal, pattern), Vec::new()))
+            .collect()
+    }
+}
+
+/// The rule that derives `demand` from part of a rule's body, unless it is a tautology.
+pub(crate) fn demand_rule(demand: Atom, part: Vec<Literal>) -> Option<Rule> {
+    let mut bound = Variables::default();
+    Literal::bind_all(&part, &mut bound);
+    let is_tautology = part.iter().any(|literal| literal.as_positive() == Some(&demand));
+    (!is_tautology)
+        .then(|| Rule::normal(demand, part.iter().map(|literal| weaken(literal, &bound)).collect()))
+}
+
+/// In `p(X*Y)`, the rest of the body may be what binds `X` and `Y`. A part of the body then has to
+/// do with `p(_)`, which can only add demands.
+pub(crate) fn weaken(literal: &Literal, bound: &Variables) -> Literal {
+    let mut unknown =
+        |term: &Term| (matches!(term, Term::Binary(..)) && !term.is_bound(bound)).then_some(Term::Anonymous);
+    literal.map_terms(|term| term.replace(&mut unknown))
+}
+
+/// The rewritten program: the rules that were left alone, then `rules`, each once.
+pub(crate) fn assemble(
+    program: &Program,
+    adorned: &Adorned,
+    rules: impl IntoIterator<Item = Rule>,
+) -> Program {
+    let kept = program
+        .rules
+        .iter()
+        .filter(|rule| rule.head.atoms().iter().any(|head| adorned.kept.contains(&head.predicate())));
+    let rules: indexmap::IndexSet<Rule, FxBuildHasher> = rules.into_iter().map(Rule::resugar).collect();
+    program.with_rules(kept.cloned().chain(rules).collect())
+}

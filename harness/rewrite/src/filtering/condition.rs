@@ -1,0 +1,222 @@
+//! What is known of the terms in an instance of a rule: its condition C, and filters beside it.
+//!
+//! The rule isn't put into normal form literally. Its own terms stand for the normal form's
+//! variables, so the equations between those need no reasoning. Entailment is sound, and incomplete.
+
+use itertools::Itertools;
+use rulediff_syntax::{Atom, Comparator, Comparison, Literal, Rule, Term};
+
+use super::conjunction::{Conjunction, Pair, Range};
+use super::differences::{Differences, Sum};
+use super::vocabulary::{END_OF_INTEGERS, Point, Vocabulary};
+
+/// Reasoning is cubic in the number of unknowns. Comparisons on further ones are kept as written.
+const MAX_UNKNOWNS: usize = 128;
+
+const ZERO: Sum = Sum(0, 0);
+
+#[derive(Clone)]
+pub(super) struct Condition<'a> {
+    vocabulary: &'a Vocabulary,
+    differences: Differences,
+    /// The variables and other terms of which something is known. Each is defined.
+    unknowns: Vec<(Term, Sum)>,
+    /// The unknowns that arithmetic is done on. This is kept out of `differences`, where it would
+    /// put `#1 < a` into filters, for the least symbol `a` of the program.
+    integers: Vec<Sum>,
+    /// Function terms among the unknowns that have not yet been matched against a constant.
+    functions: Vec<(Term, Sum)>,
+}
+
+impl<'a> Condition<'a> {
+    /// What holds in each instance of a desugared rule that applies.
+    pub fn of(rule: &Rule, vocabulary: &'a Vocabulary) -> Self {
+        let mut condition = Self::empty(vocabulary);
+        rule.atoms().flat_map(|atom| &atom.arguments).for_each(|term| condition.assume_defined(term));
+        rule.body
+            .iter()
+            .filter_map(Literal::as_comparison)
+            .for_each(|comparison| condition.assume(comparison));
+        condition
+    }
+
+    pub fn empty(vocabulary: &'a Vocabulary) -> Self {
+        let differences = Differences::new();
+        Self { vocabulary, differences, unknowns: Vec::new(), integers: Vec::new(), functions: Vec::new() }
+    }
+
+    /// This, and that `atom` passes `filter`.
+    pub fn and(&self, filter: &Conjunction, atom: &Atom) -> Self {
+        let mut both = self.clone();
+        filter
+            .comparisons(&atom.arguments, self.vocabulary)
+            .iter()
+            .for_each(|comparison| both.assume(comparison));
+        both
+    }
+
+    pub fn is_satisfiable(&self) -> bool {
+        let can_be_integer = |sum: &Sum| self.differences.range(*sum, ZERO).0 < END_OF_INTEGERS;
+        self.differences.is_satisfiable && self.integers.iter().all(can_be_integer)
+    }
+
+    pub fn assume(&mut self, Comparison { left, comparator, right }: &Comparison) {
+        self.assume_defined(left);
+        self.assume_defined(right);
+        if let Term::Interval(low, high) = right {
+            self.assume_integer(left);
+            self.relate(low, Comparator::LessOrEqual, left);
+            self.relate(left, Comparator::LessOrEqual, high);
+        } else {
+            self.relate(left, *comparator, right);
+        }
+    }
+
+    fn relate(&mut self, left: &Term, comparator: Comparator, right: &Term) {
+        let Some((a, b)) = self.place(left).zip(self.place(right)) else { return };
+        match comparator {
+            Comparator::NotEqual => self.differences.assume_distinct(a, b),
+            Comparator::Less => self.differences.assume_at_most(a.plus(1), b),
+            Comparator::LessOrEqual => self.differences.assume_at_most(a, b),
+            Comparator::Greater => self.differences.assume_at_most(b.plus(1), a),
+            Comparator::GreaterOrEqual => self.differences.assume_at_most(b, a),
+            Comparator::Equal => {
+                self.differences.assume_at_most(a, b);
+                self.differences.assume_at_most(b, a);
+            }
+        }
+        self.match_functions();
+    }
+
+    /// `f(X) = f(a)` gives `X = a`, and `f(X) = g(a)` is false.
+    fn match_functions(&mut self) {
+        while let Some(i) =
+            self.functions.iter().position(|(_, sum)| self.differences.exact(*sum, ZERO).is_some())
+        {
+            let (Term::Function(name, patterns), sum) = self.functions.swap_remove(i) else { continue };
+            let Some(value) =
+                self.differences.exact(sum, ZERO).and_then(|point| self.vocabulary.value(point))
+            else {
+                continue;
+            };
+            match value.arguments_of(name, patterns.len()) {
+                None => self.differences.is_satisfiable = false,
+                Some(values) => {
+                    for (pattern, value) in patterns.iter().zip(values) {
+                        self.relate(pattern, Comparator::Equal, &value.clone().into());
+                    }
+                }
+            }
+        }
+    }
+
+    fn assume_defined(&mut self, term: &Term) {
+        term.visit(&mut |term| {
+            if let Term::Binary(..) | Term::Interval(..) = term {
+                term.children().for_each(|operand| self.assume_integer(operand));
+            }
+        });
+    }
+
+    fn assume_integer(&mut self, term: &Term) {
+        match term {
+            Term::Minus(inner) => self.assume_integer(inner),
+            Term::Variable(_) => {
+                let sum = self.place(term).filter(|sum| !self.integers.contains(sum));
+                self.integers.extend(sum);
+            }
+            Term::Function(..) => self.differences.is_satisfiable = false,
+            Term::Value(value) => self.differences.is_satisfiable &= value.as_integer().is_some(),
+            _ => {}
+        }
+    }
+
+    fn is_integer(&self, sum: Sum) -> bool {
+        let is_at_most = |integer: &Sum| self.differences.range(sum, *integer).1 < END_OF_INTEGERS;
+        is_at_most(&ZERO) || self.integers.iter().any(is_at_most)
+    }
+
+    /// Where `term` is on the number line, if it is known to be defined and something is known of it.
+    fn find(&self, term: &Term) -> Option<Sum> {
+        if let Term::Value(value) = term {
+            return self.vocabulary.point(value).map(Sum::constant);
+        }
+        if let Some(linear) = term.linear().filter(|linear| linear.factor == 1) {
+            let base = self.find(&Term::Variable(linear.variable)).filter(|base| self.is_integer(*base))?;
+            return Some(base.plus(linear.offset.into()));
+        }
+        self.unknowns.iter().find(|(unknown, _)| unknown == term).map(|(_, sum)| *sum)
+    }
+
+    /// Like `find`, for a term that is assumed to be defined. It becomes an unknown if need be.
+    fn place(&mut self, term: &Term) -> Option<Sum> {
+        let found = self.find(term);
+        if found.is_some() || self.unknowns.len() == MAX_UNKNOWNS || term.has_anonymous() {
+            return found;
+        }
+        let sum = self.differences.add_unknown();
+        self.unknowns.push((term.clone(), sum));
+        match term {
+            Term::Binary(..) => self.integers.push(sum),
+            Term::Function(..) => self.functions.push((term.clone(), sum)),
+            _ => {}
+        }
+        Some(sum)
+    }
+
+    fn pair(&self, a: Sum, b: Sum) -> Pair {
+        let (least, greatest) = self.differences.range(a, b);
+        let is_offset =
+            |k: &Point| self.vocabulary.has_offset(*k) && self.is_integer(a) && self.is_integer(b);
+        Pair {
+            less: least < 0,
+            equal: least <= 0 && 0 <= greatest && !self.differences.holes(a, b).contains(&0),
+            greater: greatest > 0,
+            offset: self.differences.exact(a, b).filter(is_offset),
+        }
+    }
+
+    /// Whether `comparison` is defined and true wherever this holds.
+    pub fn entails(&self, Comparison { left, comparator, right }: &Comparison) -> bool {
+        let pair = match self.find(left).zip(self.find(right)) {
+            Some((a, b)) => self.pair(a, b),
+            None if left == right && left.as_variable().is_some() => Pair::EQUAL,
+            None => Pair::ANY,
+        };
+        let orders = [(pair.less, -1), (pair.equal, 0), (pair.greater, 1)];
+        !self.is_satisfiable()
+            || (pair != Pair::ANY && orders.iter().all(|(can_be, n)| !can_be || comparator.holds(n.cmp(&0))))
+    }
+
+    /// The strongest filter on the positions of `atom` that this entails. `None` is false.
+    pub fn project(&self, atom: &Atom) -> Option<Conjunction> {
+        if !self.is_satisfiable() {
+            return None;
+        }
+        let terms = &atom.arguments;
+        let sums = terms.iter().map(|term| self.find(term)).collect_vec();
+        let is_repeated = |i: usize| {
+            !terms[i].has_anonymous() && terms.iter().filter(|term| **term == terms[i]).count() > 1
+        };
+        let related = (0..terms.len()).filter(|&i| sums[i].is_some() || is_repeated(i)).collect_vec();
+        let pair = |i: usize, j: usize| match sums[i].zip(sums[j]) {
+            Some((a, b)) => self.pair(a, b),
+            None if terms[i] == terms[j] => Pair::EQUAL,
+            None => Pair::ANY,
+        };
+        let ranges = sums.iter().map(|sum| sum.map_or(Range::ANY, |sum| self.range(sum))).collect();
+        Some(Conjunction::new(ranges, &related, pair, self.vocabulary))
+    }
+
+    fn range(&self, sum: Sum) -> Range {
+        let (low, high) = self.differences.range(sum, ZERO);
+        let is_hole = |hole: &Point| {
+            (low..=high).contains(hole) && self.vocabulary.excludable(*hole, *hole).next().is_some()
+        };
+        Range {
+            low: self.vocabulary.round_down(low),
+            high: self.vocabulary.round_up(high),
+            holes: self.differences.holes(sum, ZERO).filter(is_hole).collect(),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Folds equations back into a rule: `p(a,Y)`, and not `p(X,Y), X = a`.
+
+use rulediff_syntax::{Comparator, Literal, Rule, Symbol, Term};
+
+/// Works out ground arithmetic, and substitutes each variable that equals a value or a variable.
+pub(super) fn fold(mut rule: Rule) -> Rule {
+    loop {
+        if rule.terms().any(Term::has_binary) {
+            rule = rule.map_terms(evaluate);
+        }
+        let Some((i, (variable, term))) =
+            rule.body.iter().enumerate().find_map(|(i, l)| Some((i, definition(l)?)))
+        else {
+            return rule;
+        };
+        rule.body.remove(i);
+        rule = rule.substitute(variable, &term);
+    }
+}
+
+fn evaluate(term: &Term) -> Term {
+    let term = term.map_children(evaluate);
+    let is_operation_on_values = term.children().all(|child| child.as_value().is_some());
+    is_operation_on_values.then(|| term.constant()).flatten().map_or(term, Term::Value)
+}
+
+fn definition(literal: &Literal) -> Option<(Symbol, Term)> {
+    let equation = literal.as_comparison().filter(|c| c.comparator == Comparator::Equal)?;
+    match (&equation.left, &equation.right) {
+        (term @ (Term::Value(_) | Term::Variable(_)), Term::Variable(variable))
+        | (Term::Variable(variable), term @ Term::Value(_)) => Some((*variable, term.clone())),
+        _ => None,
+    }
+}

@@ -1,0 +1,103 @@
+//! Rewritings: pure functions from a program to one with the same outputs on every database.
+//!
+//! ```
+//! use rulediff_rewrite::Chain;
+//!
+//! let input = rulediff_syntax::parse("p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z). p(1,Y)?")?;
+//! let rewritten = "casf".parse::<Chain>()?.rewrite(&input.program)?;
+//! assert_eq!(rewritten.program.rules[0].to_string(), "p(1,Y) :- e(1,Y).");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chain;
+mod demand;
+mod edt;
+mod filtering;
+mod magic;
+
+use std::sync::Arc;
+
+pub use chain::{Chain, UnknownRewriting};
+pub use filtering::Filters;
+use rulediff_syntax::{NotStratified, Program, Rule};
+
+/// Every rewriting. Campaigns and benchmarks pick up a new one from here.
+pub fn all() -> Vec<Arc<dyn Rewriting>> {
+    vec![Arc::new(filtering::SF), Arc::new(filtering::CASF), Arc::new(edt::Edt), Arc::new(magic::Magic)]
+}
+
+pub trait Rewriting: Send + Sync {
+    fn name(&self) -> &str;
+
+    /// One line for `--help`.
+    fn description(&self) -> &str {
+        ""
+    }
+
+    /// Takes a safe program. It never sees the database.
+    fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined>;
+
+    /// Its working on `program`, in its paper's terms.
+    fn explain(&self, _program: &Program) -> Result<String, Declined> {
+        Ok(String::new())
+    }
+}
+
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Rewritten {
+    pub program: Program,
+    /// What it promises beyond a safe program with the same outputs and input predicates.
+    pub invariants: Vec<Invariant>,
+    /// Where it did less than the user may expect.
+    pub notes: Vec<String>,
+}
+
+impl Rewritten {
+    pub fn new(program: Program, invariants: Vec<Invariant>) -> Self {
+        Self { program, invariants, notes: Vec::new() }
+    }
+}
+
+/// A promise about a result, which the fuzzer checks.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Invariant {
+    /// It is stratified if the original is.
+    KeepsStratification,
+    /// Its well-founded model leaves nothing undefined, so it is the only stable model.
+    TwoValued,
+    /// It mentions no predicate that the original doesn't.
+    NoNewPredicates,
+    /// Of the original's predicates, it derives no fact that the original doesn't.
+    NoNewFacts,
+    /// Its models are the original's, less the atoms that fail these filters.
+    Filtered(Filters),
+    /// It derives no fact that this other rewriting's result doesn't.
+    Refines(Arc<dyn Rewriting>),
+}
+
+/// Why a rewriting doesn't take a program.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Declined {
+    /// A few words, under which a campaign counts its skips.
+    pub reason: &'static str,
+    pub message: String,
+    pub rule: Option<Box<Rule>>,
+    /// The program is in its class, but the result would be too large.
+    pub is_limit: bool,
+}
+
+impl Declined {
+    pub fn new(reason: &'static str, message: impl Into<String>, rule: Option<&Rule>) -> Self {
+        Self { reason, message: message.into(), rule: rule.cloned().map(Box::new), is_limit: false }
+    }
+}
+
+impl From<Box<NotStratified>> for Declined {
+    fn from(error: Box<NotStratified>) -> Self {
+        Self::new("not stratified", error.to_string(), Some(&error.rule))
+    }
+}

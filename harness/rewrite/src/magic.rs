@@ -1,0 +1,55 @@
+//! Classic magic sets (Calimeri et al., §4.1).
+
+use std::iter::once;
+
+use rulediff_syntax::{Program, Rule};
+
+use crate::demand::{Adorned, Demands, Keep, Sips, assemble, demand_rule};
+use crate::{Declined, Invariant, Rewriting, Rewritten};
+
+pub(crate) struct Magic;
+
+fn adornment(program: &Program) -> Result<Adorned, Declined> {
+    Adorned::new(program, Sips::ThroughInputs, Keep::Negated)
+}
+
+/// A magic rule for each adorned atom of a body.
+fn generation(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
+    let calls = adorned.rules.iter().flat_map(|rule| rule.calls.iter().map(move |call| (rule, call)));
+    let magic_rules = calls.filter_map(|(rule, call)| {
+        let body = once(magic.guard(rule)).chain(call.passing.iter().map(|i| rule.body[*i].clone()));
+        demand_rule(magic.atom(&call.atom, &call.pattern), body.collect())
+    });
+    magic_rules.collect()
+}
+
+/// Each adorned rule, with the magic atom of its head and without its adornments.
+fn modification(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
+    let modified = adorned.rules.iter().map(|rule| {
+        Rule::normal(rule.head.clone(), once(magic.guard(rule)).chain(rule.body.iter().cloned()).collect())
+    });
+    modified.collect()
+}
+
+impl Rewriting for Magic {
+    fn name(&self) -> &str {
+        "magic"
+    }
+
+    fn description(&self) -> &str {
+        "classic magic sets (Calimeri et al., §4.1)"
+    }
+
+    fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
+        let adorned = adornment(program)?;
+        let mut magic = Demands::new("magic", program);
+        let rules =
+            [magic.seeds(&adorned), generation(&adorned, &mut magic), modification(&adorned, &mut magic)];
+        let program = assemble(program, &adorned, rules.into_iter().flatten());
+        Ok(Rewritten::new(program, vec![Invariant::KeepsStratification, Invariant::NoNewFacts]))
+    }
+
+    fn explain(&self, program: &Program) -> Result<String, Declined> {
+        Ok(adornment(program)?.explain("Adornments"))
+    }
+}

@@ -1,0 +1,31 @@
+//! Chang's DOM: an unbound variable ranges over the constants of the program and its data.
+
+use crate::{Atom, Database, Literal, Names, Program, Rule, Term};
+
+/// Makes every rule safe with a new input predicate. Its facts are data, so a rewriting that drops
+/// a constant doesn't shrink the domain.
+pub(crate) fn close(program: &mut Program, database: &mut Database) {
+    let is_safe = |rule: &Rule| rule.unsafe_variables().is_empty();
+    if program.rules.iter().all(is_safe) {
+        return;
+    }
+    let dom = Names::of_predicates(program).fresh("dom");
+    let mut constants = program.constants();
+    for value in database.iter().flat_map(|fact| fact.arguments) {
+        value.visit(&mut |value| constants.extend([value.clone()]));
+    }
+    for constant in constants {
+        database.insert(dom, [constant].into_iter());
+    }
+
+    let guard = |mut rule: Rule| {
+        let in_domain = |variable| Literal::Positive(Atom::new(dom, vec![Term::Variable(variable)]));
+        rule.body.extend(rule.unbound().into_iter().map(in_domain));
+        rule.resugar()
+    };
+    let rules = program.rules.iter().flat_map(|rule| {
+        if is_safe(rule) { vec![rule.clone()] } else { rule.desugar().into_iter().map(guard).collect() }
+    });
+    *program = program.with_rules(rules.collect());
+    program.defined.insert(crate::Predicate::new(dom, 1));
+}

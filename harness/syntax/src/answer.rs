@@ -1,0 +1,62 @@
+//! What an engine says about a program.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use itertools::Itertools;
+
+use crate::{Atom, Database, Fact};
+
+/// The outputs of a program's models. Two answers are equal when they hold the same sets of facts.
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    /// In any order, and maybe repeated. No model is not the same as one empty model.
+    pub models: Vec<Database>,
+    /// What the well-founded model leaves neither true nor false.
+    pub undefined: Database,
+}
+
+impl Answer {
+    pub fn single(model: Database) -> Self {
+        Self { models: vec![model], undefined: Database::default() }
+    }
+
+    pub fn has_atom(&self) -> bool {
+        self.models.iter().chain([&self.undefined]).any(|model| !model.is_empty())
+    }
+
+    /// The part of it that matches one of `goals`.
+    pub fn select(&self, goals: &[Atom]) -> Self {
+        let models = self.models.iter().map(|model| model.select(goals)).collect();
+        Self { models, undefined: self.undefined.select(goals) }
+    }
+
+    /// The distinct models, each sorted.
+    pub fn distinct_models(&self) -> BTreeSet<Vec<Fact>> {
+        self.models.iter().map(Database::facts).collect()
+    }
+}
+
+impl PartialEq for Answer {
+    fn eq(&self, other: &Self) -> bool {
+        self.distinct_models() == other.distinct_models() && self.undefined == other.undefined
+    }
+}
+
+impl Eq for Answer {}
+
+/// One line for each model.
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.models.is_empty() {
+            writeln!(f, "no model")?;
+        }
+        for model in self.distinct_models() {
+            writeln!(f, "{{{}}}", model.iter().format(", "))?;
+        }
+        if !self.undefined.is_empty() {
+            writeln!(f, "undefined: {{{}}}", self.undefined.facts().iter().format(", "))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,215 @@
+//! Sets of facts in flat storage: the data that goes into an engine, and the models that come out.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use crate::{Atom, Predicate, Symbol, Term, Value};
+
+/// A ground atom.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Fact {
+    pub name: Symbol,
+    pub arguments: Vec<Value>,
+}
+
+/// A value in 32 bits: a small integer itself, or an entry of a [`Dictionary`].
+///
+/// Two cells of one dictionary are equal exactly when their values are. Between two small integers
+/// the order of the cells is that of the values; otherwise it means nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cell(pub u32);
+
+/// The values that are too large for a [`Cell`].
+#[derive(Clone, Default)]
+pub struct Dictionary(IndexSet<Value, FxBuildHasher>);
+
+/// The rows of one predicate, one after another. A row may occur twice.
+#[derive(Clone, Default)]
+pub struct Relation {
+    /// Kept apart, because the rows of a nullary predicate have no cells.
+    pub rows: usize,
+    pub cells: Vec<Cell>,
+}
+
+/// A set of facts.
+#[derive(Clone, Default)]
+pub struct Database {
+    pub(crate) dictionary: Dictionary,
+    pub(crate) relations: IndexMap<Predicate, Relation, FxBuildHasher>,
+}
+
+impl Fact {
+    pub fn predicate(&self) -> Predicate {
+        Predicate { name: self.name, arity: self.arguments.len() }
+    }
+
+    pub fn to_atom(&self) -> Atom {
+        Atom::new(self.name, self.arguments.iter().cloned().map(Term::Value).collect())
+    }
+
+    /// Whether it is an instance of `goal`, which holds no arithmetic.
+    pub fn matches(&self, goal: &Atom) -> bool {
+        fn all<'a>(terms: &[Term], values: &'a [Value], seen: &mut Vec<(Symbol, &'a Value)>) -> bool {
+            terms.iter().zip(values).all(|(term, value)| match term {
+                Term::Anonymous => true,
+                Term::Value(expected) => expected == value,
+                Term::Variable(name) => match seen.iter().find(|(other, _)| other == name) {
+                    Some((_, earlier)) => *earlier == value,
+                    None => {
+                        seen.push((*name, value));
+                        true
+                    }
+                },
+                Term::Function(name, terms) => {
+                    value.arguments_of(*name, terms.len()).is_some_and(|values| all(terms, values, seen))
+                }
+                Term::Minus(_) | Term::Binary(..) | Term::Interval(..) => false,
+            })
+        }
+        self.predicate() == goal.predicate() && all(&goal.arguments, &self.arguments, &mut Vec::new())
+    }
+}
+
+impl Cell {
+    const ZERO: i64 = 1 << 30;
+    const FIRST_ENTRY: u32 = 1 << 31;
+
+    /// The cell of an integer that needs no dictionary.
+    #[inline]
+    pub fn small(n: i64) -> Option<Self> {
+        (-Self::ZERO..Self::ZERO).contains(&n).then(|| Self((n + Self::ZERO) as u32))
+    }
+
+    /// The cell of a dictionary's entry.
+    #[inline]
+    pub fn entry(index: usize) -> Self {
+        Self(Self::FIRST_ENTRY + index as u32)
+    }
+
+    /// The small integer that it is, or else the index of its entry.
+    #[inline]
+    pub fn as_small(self) -> Result<i64, usize> {
+        match self.0.checked_sub(Self::FIRST_ENTRY) {
+            None => Ok(i64::from(self.0) - Self::ZERO),
+            Some(index) => Err(index as usize),
+        }
+    }
+}
+
+impl Dictionary {
+    #[inline]
+    pub fn intern(&mut self, value: Value) -> Cell {
+        let small = value.as_integer().and_then(Cell::small);
+        small.unwrap_or_else(|| Cell::entry(self.0.insert_full(value).0))
+    }
+
+    /// The value of a cell that this dictionary gave out.
+    #[inline]
+    pub fn value(&self, cell: Cell) -> Value {
+        cell.as_small().map_or_else(|index| self.0[index].clone(), Value::Integer)
+    }
+
+    /// The entries, by index.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = &Value> {
+        self.0.iter()
+    }
+}
+
+impl Database {
+    /// A database of relations whose cells belong to `dictionary`.
+    pub fn from_relations(
+        dictionary: Dictionary,
+        relations: impl IntoIterator<Item = (Predicate, Relation)>,
+    ) -> Self {
+        let relations = relations.into_iter().filter(|(_, relation)| relation.rows > 0).collect();
+        Self { dictionary, relations }
+    }
+
+    pub fn insert(&mut self, name: Symbol, arguments: impl ExactSizeIterator<Item = Value>) {
+        let relation = self.relations.entry(Predicate { name, arity: arguments.len() }).or_default();
+        relation.cells.extend(arguments.map(|value| self.dictionary.intern(value)));
+        relation.rows += 1;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.relations.is_empty()
+    }
+
+    /// The rows that it stores, which count a repeated fact each time.
+    pub fn rows(&self) -> usize {
+        self.relations.values().map(|relation| relation.rows).sum()
+    }
+
+    pub fn dictionary(&self) -> &Dictionary {
+        &self.dictionary
+    }
+
+    /// The predicates that have facts, with their rows.
+    pub fn relations(&self) -> impl Iterator<Item = (Predicate, &Relation)> {
+        self.relations.iter().map(|(predicate, relation)| (*predicate, relation))
+    }
+
+    /// The facts as they are stored: in no particular order, and maybe repeated.
+    pub fn iter(&self) -> impl Iterator<Item = Fact> {
+        self.relations().flat_map(move |(predicate, relation)| {
+            (0..relation.rows).map(move |row| self.fact(predicate, relation, row))
+        })
+    }
+
+    pub(crate) fn fact(&self, predicate: Predicate, relation: &Relation, row: usize) -> Fact {
+        let cells = &relation.cells[row * predicate.arity..][..predicate.arity];
+        let arguments = cells.iter().map(|cell| self.dictionary.value(*cell)).collect();
+        Fact { name: predicate.name, arguments }
+    }
+
+    /// The facts, sorted, each once.
+    pub fn facts(&self) -> Vec<Fact> {
+        let mut facts: Vec<Fact> = self.iter().collect();
+        facts.sort_unstable();
+        facts.dedup();
+        facts
+    }
+
+    /// The facts that match one of `goals`.
+    pub fn select(&self, goals: &[Atom]) -> Self {
+        let mut selected = Self::default();
+        for goal in goals {
+            let predicate = goal.predicate();
+            let Some(relation) = self.relations.get(&predicate) else { continue };
+            let facts = (0..relation.rows).map(|row| self.fact(predicate, relation, row));
+            selected.extend(facts.filter(|fact| fact.matches(goal)));
+        }
+        selected
+    }
+
+    /// The same facts under other predicate names, which must keep the predicates distinct.
+    pub fn rename(mut self, mut rename: impl FnMut(Predicate) -> Symbol) -> Self {
+        let renamed = |(p, relation): (Predicate, _)| (Predicate::new(rename(p), p.arity), relation);
+        self.relations = self.relations.into_iter().map(renamed).collect();
+        self
+    }
+}
+
+impl Extend<Fact> for Database {
+    fn extend<I: IntoIterator<Item = Fact>>(&mut self, facts: I) {
+        for fact in facts {
+            self.insert(fact.name, fact.arguments.into_iter());
+        }
+    }
+}
+
+impl FromIterator<Fact> for Database {
+    fn from_iter<I: IntoIterator<Item = Fact>>(facts: I) -> Self {
+        let mut database = Self::default();
+        database.extend(facts);
+        database
+    }
+}
+
+impl PartialEq for Database {
+    fn eq(&self, other: &Self) -> bool {
+        self.facts() == other.facts()
+    }
+}
+
+impl Eq for Database {}

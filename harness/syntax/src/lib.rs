@@ -1,0 +1,43 @@
+//! The rule language of rulediff: terms, rules, programs, databases and answers, with their reader
+//! and printer.
+//!
+//! ```
+//! let input = rulediff_syntax::parse("e(1,2). p(X,Y) :- e(X,Y). p(1,Y)?")?;
+//! assert_eq!(input.program.rules[0].to_string(), "p(X,Y) :- e(X,Y).");
+//! assert_eq!(input.database.to_string(), "e(1,2).\n");
+//! # Ok::<(), rulediff_syntax::ReadError>(())
+//! ```
+
+mod active_domain;
+mod answer;
+mod database;
+mod desugar;
+mod listing;
+mod names;
+mod print;
+mod program;
+mod read;
+mod rule;
+mod safety;
+mod strata;
+mod symbol;
+mod term;
+mod value;
+
+pub use answer::Answer;
+pub use database::{Cell, Database, Dictionary, Fact, Relation};
+pub use names::Names;
+pub use print::Clingo;
+pub use program::Program;
+pub use read::{Cells, Input, Location, ReadError, Reader, parse, parse_model};
+pub use rule::{Atom, Comparator, Comparison, Head, Literal, Predicate, Rule};
+pub use strata::{Class, Dependencies, NotStratified};
+pub use symbol::Symbol;
+pub use term::{Linear, Operator, Term, Variables};
+pub use value::{Compound, Value};
+
+/// How deeply a term may nest, in a file or when a rule builds it. A list nests once per element.
+pub const MAX_DEPTH: u32 = 10_000;
+
+/// A thread stack that is large enough for terms [`MAX_DEPTH`] deep.
+pub const STACK_BYTES: usize = 256 << 20;

@@ -1,0 +1,49 @@
+//! Invented names that never collide with the user's.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Program, Rule, Symbol};
+
+/// The names that are taken.
+#[derive(Clone, Default)]
+pub struct Names {
+    taken: FxHashSet<Symbol>,
+    /// The last number tried after each stem, so that many requests for one stay linear.
+    tried: FxHashMap<Symbol, usize>,
+}
+
+impl Names {
+    /// For inventing predicates. A name that is taken at one arity is taken at all.
+    pub fn of_predicates(program: &Program) -> Self {
+        program.predicates().iter().map(|predicate| predicate.name).collect()
+    }
+
+    /// For inventing variables.
+    pub fn of_variables(rule: &Rule) -> Self {
+        rule.variables().into_iter().collect()
+    }
+
+    /// Takes `name`, if it is free.
+    pub fn take(&mut self, name: &str) -> Option<Symbol> {
+        let name = Symbol::new(name);
+        self.taken.insert(name).then_some(name)
+    }
+
+    /// Takes `wanted`, or else `wanted` with the first number after it that makes it free.
+    pub fn fresh(&mut self, wanted: &str) -> Symbol {
+        let stem = Symbol::new(wanted);
+        let mut name = stem;
+        while !self.taken.insert(name) {
+            let number = self.tried.entry(stem).or_insert(1);
+            *number += 1;
+            name = Symbol::new(&format!("{wanted}{number}"));
+        }
+        name
+    }
+}
+
+impl FromIterator<Symbol> for Names {
+    fn from_iter<I: IntoIterator<Item = Symbol>>(taken: I) -> Self {
+        Self { taken: taken.into_iter().collect(), tried: FxHashMap::default() }
+    }
+}

@@ -1,0 +1,89 @@
+//! Programs, and what their outputs are.
+
+use std::collections::BTreeSet;
+
+use crate::{Atom, Predicate, Rule, Term, Value};
+
+/// Rules without their data.
+///
+/// A predicate in the head of a rule is *derived*, and its facts are rules too. Any other is an
+/// *input* predicate, and its facts are in a [`Database`](crate::Database).
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Program {
+    pub rules: Vec<Rule>,
+    /// Input predicates that were declared, or that have data. No rule need mention them.
+    pub defined: BTreeSet<Predicate>,
+    /// What `#show` selects, as patterns. `None` shows everything.
+    pub shows: Option<Vec<Atom>>,
+    /// Takes precedence over `shows`. It holds no arithmetic and no interval.
+    pub query: Option<Atom>,
+}
+
+impl Program {
+    pub fn new(rules: Vec<Rule>) -> Self {
+        Self { rules, ..Self::default() }
+    }
+
+    /// Other rules, with the same outputs.
+    pub fn with_rules(&self, rules: Vec<Rule>) -> Self {
+        let shows = self.query.is_none().then(|| self.goals());
+        Self { rules, defined: self.defined.clone(), shows, query: self.query.clone() }
+    }
+
+    /// The same rules, with every predicate as an output.
+    pub fn showing_all(&self) -> Self {
+        Self { shows: None, query: None, ..self.clone() }
+    }
+
+    /// The outputs are the facts that match one of these: the query, else what is shown, else
+    /// every predicate.
+    pub fn goals(&self) -> Vec<Atom> {
+        match (&self.query, &self.shows) {
+            (Some(query), _) => vec![query.clone()],
+            (None, Some(shows)) => shows.clone(),
+            (None, None) => self.predicates().into_iter().map(Predicate::general_atom).collect(),
+        }
+    }
+
+    /// Every predicate that it mentions.
+    pub fn predicates(&self) -> BTreeSet<Predicate> {
+        let goals = self.query.iter().chain(self.shows.iter().flatten());
+        let mut predicates = self.defined.clone();
+        predicates.extend(self.rules.iter().flat_map(Rule::atoms).chain(goals).map(Atom::predicate));
+        predicates
+    }
+
+    pub fn derived(&self) -> BTreeSet<Predicate> {
+        self.rules.iter().flat_map(|rule| rule.head.atoms()).map(Atom::predicate).collect()
+    }
+
+    pub fn inputs(&self) -> BTreeSet<Predicate> {
+        &self.predicates() - &self.derived()
+    }
+
+    /// The values written in its rules and goals, those inside other values included.
+    pub fn constants(&self) -> BTreeSet<Value> {
+        let goals = self.query.iter().chain(self.shows.iter().flatten());
+        let terms = self.rules.iter().flat_map(Rule::terms);
+        let mut constants = BTreeSet::new();
+        for term in terms.chain(goals.flat_map(|goal| &goal.arguments)) {
+            term.visit(&mut |term| {
+                if let Term::Value(value) = term {
+                    value.visit(&mut |value| constants.extend([value.clone()]));
+                }
+            });
+        }
+        constants
+    }
+
+    /// The same program with `map` applied to each atom of its rules and goals.
+    pub fn map_atoms(&self, mut map: impl FnMut(&Atom) -> Atom) -> Self {
+        Self {
+            rules: self.rules.iter().map(|rule| rule.map_atoms(&mut map)).collect(),
+            defined: self.defined.iter().map(|p| map(&p.general_atom()).predicate()).collect(),
+            shows: self.shows.as_ref().map(|shows| shows.iter().map(&mut map).collect()),
+            query: self.query.as_ref().map(&mut map),
+        }
+    }
+}

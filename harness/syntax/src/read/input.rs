@@ -1,0 +1,114 @@
+//! What is done to a program between reading its rules and running it.
+
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::error::{Location, ReadError, clipped};
+use super::lexer;
+use super::source::{Place, Source, Sources, read_text};
+use super::tables::{self, Cells};
+use crate::{Database, Literal, Names, Predicate, Program, Rule, active_domain};
+
+/// A program and its data, as they were read.
+pub struct Input {
+    pub program: Program,
+    pub database: Database,
+    /// What was read, but perhaps not as the user meant it.
+    pub warnings: Vec<String>,
+    pub(super) sources: Sources,
+    /// Where each of the program's first rules came from.
+    pub(super) places: Vec<Option<Place>>,
+}
+
+impl Input {
+    /// Adds the data files of `folder`. Data for a derived predicate goes to a new input predicate,
+    /// which a new rule copies from.
+    pub fn add_facts(&mut self, folder: &Path, cells: Cells) -> Result<(), ReadError> {
+        let used = self.program.predicates().into_iter().map(|p| (p.name, p.arity)).into_group_map();
+        let tables = tables::list(folder)?;
+        if tables.is_empty() {
+            self.warnings.push(format!("{} holds no .csv, .tsv or .facts file", folder.display()));
+        }
+        for table in tables {
+            let (text, arities) =
+                (read_text(&table.path)?, used.get(&table.name).map_or(&[][..], Vec::as_slice));
+            table
+                .read(&text, cells, arities, &mut self.database, &mut self.warnings)
+                .map_err(|fault| fault.locate(&table.path.display().to_string(), text.as_bytes()))?;
+        }
+        self.program.defined.extend(self.database.relations.keys());
+        self.split_off_data();
+        Ok(())
+    }
+
+    fn split_off_data(&mut self) {
+        let both = &self.program.defined & &self.program.derived();
+        if both.is_empty() {
+            return;
+        }
+        let mut names = Names::of_predicates(&self.program);
+        self.program = self.program.with_rules(self.program.rules.clone());
+        for predicate in both {
+            let given = Predicate::new(names.fresh(&format!("{}_given", predicate.name)), predicate.arity);
+            let copy = Rule::normal(predicate.general_atom(), vec![Literal::Positive(given.general_atom())]);
+            self.program.rules.push(copy);
+            self.program.defined.remove(&predicate);
+            self.program.defined.insert(given);
+            let rows = self.database.relations.shift_remove(&predicate);
+            self.database.relations.extend(rows.map(|rows| (given, rows)));
+        }
+    }
+
+    /// Lets each unbound variable range over the constants of the program and its data.
+    pub fn use_active_domain(&mut self) {
+        let before = self.program.rules.len();
+        active_domain::close(&mut self.program, &mut self.database);
+        if self.program.rules.len() != before {
+            self.places.clear();
+        }
+    }
+
+    /// Fails at the first unsafe rule, pointing at its variable.
+    pub fn check_safety(&self) -> Result<(), ReadError> {
+        for (index, rule) in self.program.rules.iter().enumerate() {
+            let variables = rule.unsafe_variables();
+            let Some(first) = variables.first() else { continue };
+            let names =
+                variables.iter().take(5).map(|name| format!("`{}`", clipped(name.as_str()))).join(", ");
+            let (noun, pronoun) =
+                if variables.len() == 1 { ("variable", "it") } else { ("variables", "them") };
+            let message = format!(
+                "unsafe {noun} {names}: no positive body atom or equation binds {pronoun} \
+                 (--active-domain lets {pronoun} range over all constants)"
+            );
+            return Err(match self.places.get(index).copied().flatten() {
+                Some(Place(source, start)) => {
+                    let offset = find_token(&self.sources.0[source].1, start, first.as_str());
+                    self.sources.error(Place(source, offset.unwrap_or(start)), message)
+                }
+                None => ReadError::new(format!("{message}, in {rule}")),
+            });
+        }
+        Ok(())
+    }
+
+    /// Where `rule` was written, if it was.
+    pub fn locate(&self, rule: &Rule) -> Option<Location> {
+        let index = self.program.rules.iter().position(|candidate| candidate == rule)?;
+        let Place(source, offset) = (*self.places.get(index)?)?;
+        let Source(name, text) = &self.sources.0[source];
+        Some(Location::new(name, text.as_bytes(), offset))
+    }
+}
+
+/// The offset of the first token `wanted` in the statement at `offset`.
+fn find_token(text: &str, mut offset: usize, wanted: &str) -> Option<usize> {
+    loop {
+        let token = lexer::token(text, offset).ok().filter(|token| !matches!(token.text, "" | "."))?;
+        if token.text == wanted {
+            return Some(token.offset);
+        }
+        offset = token.offset + token.text.len();
+    }
+}

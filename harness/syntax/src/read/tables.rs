@@ -1,0 +1,145 @@
+//! Data files: `NAME.csv`, `NAME.tsv` and Soufflé's `NAME.facts`.
+
+use std::path::{Path, PathBuf};
+
+use super::error::{Fault, ReadError, clipped};
+use super::lexer::is_name;
+use crate::{Database, Predicate, Symbol, Value};
+
+/// How the cells of a data file that aren't integers are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cells {
+    /// A lower-case identifier is a symbol, and anything else a string.
+    #[default]
+    Detect,
+    Strings,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Csv,
+    Tsv,
+    /// Tab-separated, with no quoting, and `()` for a true nullary relation.
+    Souffle,
+}
+
+pub(super) struct Table {
+    pub path: PathBuf,
+    pub name: Symbol,
+    format: Format,
+}
+
+/// The data files in `folder`, by name.
+pub(super) fn list(folder: &Path) -> Result<Vec<Table>, ReadError> {
+    let unreadable = |error| ReadError::new(format!("can't read the folder {}: {error}", folder.display()));
+    let mut tables = Vec::new();
+    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
+        let path = entry.map_err(unreadable)?.path();
+        let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("csv") => Format::Csv,
+            Some("tsv") => Format::Tsv,
+            Some("facts") => Format::Souffle,
+            _ => continue,
+        };
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        if name.starts_with('.') {
+            continue;
+        }
+        if !is_name(&name) {
+            return Err(ReadError::new(format!(
+                "{}: `{name}` can't name a predicate; rename the file to a lower-case identifier",
+                path.display()
+            )));
+        }
+        tables.push(Table { name: Symbol::new(&name), path, format });
+    }
+    tables.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(tables)
+}
+
+impl Table {
+    /// Adds its rows to `database`. `arities` are those at which the program uses its name.
+    pub fn read(
+        &self,
+        text: &str,
+        cells: Cells,
+        arities: &[usize],
+        database: &mut Database,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Fault> {
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(if self.format == Format::Csv { b',' } else { b'\t' })
+            .quoting(self.format != Format::Souffle)
+            .from_reader(text.as_bytes());
+        let mut record = csv::StringRecord::new();
+        let mut relation: Option<(usize, usize)> = None;
+        let mut too_large = None;
+        let mut offset = 0;
+        while reader.read_record(&mut record).map_err(|error| Fault::new(offset, error.to_string()))? {
+            let end = reader.position().byte() as usize;
+            let line = text[offset..end].trim_start_matches(['\r', '\n']);
+            offset = end;
+            let fault = |message| Fault::new(end - line.len(), message);
+            if line.trim_start().is_empty() && (self.format == Format::Csv || !line.contains('\t')) {
+                continue;
+            }
+            if self.format != Format::Souffle && end == text.len() && has_open_quote(line, &record) {
+                return Err(fault("a quote in this row is never closed".to_owned()));
+            }
+            let is_nullary = self.format == Format::Souffle && record.len() == 1 && &record[0] == "()";
+            let width = if is_nullary { 0 } else { record.len() };
+            if relation.is_none() && !arities.is_empty() && !arities.contains(&width) {
+                let used = Predicate::new(self.name, arities[0]);
+                return Err(fault(format!("this row has {width} cells, but the program uses {used}")));
+            }
+            let (index, arity) = *relation.get_or_insert_with(|| {
+                let entry = database.relations.entry(Predicate::new(self.name, width));
+                let index = entry.index();
+                entry.or_default();
+                (index, width)
+            });
+            if width != arity {
+                return Err(fault(format!("this row has {width} cells, but the first row has {arity}")));
+            }
+            let relation = &mut database.relations[index];
+            for cell in record.iter().take(width) {
+                let value = value(cell.trim_ascii(), cells, &mut too_large);
+                relation.cells.push(database.dictionary.intern(value));
+            }
+            relation.rows += 1;
+        }
+        if let Some(cell) = too_large {
+            warnings.push(format!(
+                "{}: {cell} doesn't fit in 64 bits, so it is read as a string",
+                self.path.display()
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// The csv crate lets a quote that is never closed swallow the rest of the file as the last cell.
+fn has_open_quote(line: &str, record: &csv::StringRecord) -> bool {
+    let last = record.iter().next_back().unwrap_or_default();
+    let before = line.strip_suffix(&format!("\"{}", last.replace('"', "\"\"")));
+    before.is_some_and(|before| before.is_empty() || before.ends_with([',', '\t']))
+        && line.matches('"').count() % 2 == 1
+}
+
+fn value(cell: &str, cells: Cells, too_large: &mut Option<String>) -> Value {
+    use std::num::IntErrorKind::{NegOverflow, PosOverflow};
+    match cell.parse() {
+        Ok(n) => return Value::Integer(n),
+        Err(error)
+            if matches!(error.kind(), PosOverflow | NegOverflow)
+                && cell[1..].bytes().all(|b| b.is_ascii_digit()) =>
+        {
+            too_large.get_or_insert_with(|| clipped(cell));
+        }
+        Err(_) => {}
+    }
+    let is_symbol = cells == Cells::Detect && !cell.starts_with('_') && is_name(cell);
+    if is_symbol { Value::Symbol(Symbol::new(cell)) } else { Value::String(Symbol::new(cell)) }
+}

@@ -1,0 +1,166 @@
+//! Ground terms and their order.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::Symbol;
+
+/// `[H|T]` stands for `_cons(H,T)`, and `[]` for `_nil`, so that clingo can read lists.
+pub(crate) const CONS: &str = "_cons";
+pub(crate) const NIL: &str = "_nil";
+
+/// A ground term. The order is clingo's: integers, symbols, negated symbols, strings, compounds.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Value {
+    Integer(i64),
+    /// The empty tuple is the symbol with an empty name.
+    Symbol(Symbol),
+    String(Symbol),
+    Compound(Arc<Compound>),
+}
+
+/// A function term, a tuple (whose name is empty), or what unary minus makes of those and of
+/// symbols. It has arguments, or is negated, or both.
+pub struct Compound {
+    negated: bool,
+    name: Symbol,
+    arguments: Box<[Value]>,
+    // Cached, because shared subterms make a walk exponential.
+    hash: u64,
+    depth: u32,
+    size: u32,
+}
+
+impl Value {
+    pub fn function(name: Symbol, arguments: Vec<Value>) -> Self {
+        Self::signed(false, name, arguments)
+    }
+
+    fn signed(negated: bool, name: Symbol, arguments: Vec<Value>) -> Self {
+        if arguments.is_empty() && !negated {
+            return Self::Symbol(name);
+        }
+        Self::Compound(Arc::new(Compound {
+            negated,
+            name,
+            hash: FxBuildHasher.hash_one((negated, name, &arguments)),
+            depth: 1 + arguments.iter().map(Self::depth).max().unwrap_or(0),
+            size: arguments.iter().map(Self::size).fold(1, u32::saturating_add),
+            arguments: arguments.into(),
+        }))
+    }
+
+    /// Unary minus. Strings have none, and the least integer's doesn't fit.
+    pub fn negate(&self) -> Option<Self> {
+        match self {
+            Self::Integer(n) => n.checked_neg().map(Self::Integer),
+            Self::Symbol(name) => Some(Self::signed(true, *name, Vec::new())),
+            Self::String(_) => None,
+            Self::Compound(c) => Some(Self::signed(!c.negated, c.name, c.arguments.to_vec())),
+        }
+    }
+
+    pub fn as_integer(&self) -> Option<i64> {
+        match self {
+            Self::Integer(n) => Some(*n),
+            _ => None,
+        }
+    }
+
+    /// The arguments, if this is `name(..)` with `arity` of them, and not negated.
+    pub fn arguments_of(&self, name: Symbol, arity: usize) -> Option<&[Value]> {
+        match self {
+            Self::Compound(c) if !c.negated && c.name == name && c.arguments.len() == arity => {
+                Some(&c.arguments)
+            }
+            _ => None,
+        }
+    }
+
+    /// How deeply compounds nest in it: 0 for a constant.
+    pub fn depth(&self) -> u32 {
+        if let Self::Compound(c) = self { c.depth } else { 0 }
+    }
+
+    /// The number of nodes when it is written out, up to `u32::MAX`.
+    pub fn size(&self) -> u32 {
+        if let Self::Compound(c) = self { c.size } else { 1 }
+    }
+
+    /// Visits this value and every value inside it.
+    pub fn visit(&self, visit: &mut impl FnMut(&Value)) {
+        visit(self);
+        if let Self::Compound(c) = self {
+            c.arguments.iter().for_each(|argument| argument.visit(visit));
+        }
+    }
+
+    fn kind(&self) -> u8 {
+        match self {
+            Self::Integer(_) => 0,
+            Self::Symbol(_) => 1,
+            Self::Compound(c) if c.arguments.is_empty() => 2,
+            Self::String(_) => 3,
+            Self::Compound(_) => 4,
+        }
+    }
+}
+
+impl Compound {
+    pub fn is_negated(&self) -> bool {
+        self.negated
+    }
+
+    pub fn name(&self) -> Symbol {
+        self.name
+    }
+
+    pub fn arguments(&self) -> &[Value] {
+        &self.arguments
+    }
+
+    fn key(&self) -> (bool, usize, Symbol, &[Value]) {
+        (self.negated, self.arguments.len(), self.name, &self.arguments)
+    }
+}
+
+impl Ord for Value {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Integer(a), Self::Integer(b)) => a.cmp(b),
+            (Self::Symbol(a), Self::Symbol(b)) | (Self::String(a), Self::String(b)) => a.cmp(b),
+            (Self::Compound(a), Self::Compound(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
+            (Self::Compound(a), Self::Compound(b)) if self.kind() == other.kind() => a.key().cmp(&b.key()),
+            _ => self.kind().cmp(&other.kind()),
+        }
+    }
+}
+
+impl PartialOrd for Value {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Compound {
+    fn eq(&self, other: &Self) -> bool {
+        self.hash == other.hash && self.key() == other.key()
+    }
+}
+
+impl Eq for Compound {}
+
+impl Hash for Compound {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}
+
+impl From<i64> for Value {
+    fn from(n: i64) -> Self {
+        Self::Integer(n)
+    }
+}

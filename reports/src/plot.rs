@@ -56,7 +56,8 @@ pub(crate) fn times(workload: &Workload) -> Result<String, Box<dyn Error>> {
     let rewritings = workload.distinct(|run| &run.rewriting);
     let all = || workload.cells.iter().filter_map(|cell| cell.times);
     let decade = |seconds: f64, round: fn(f64) -> f64| 10f64.powf(round(seconds.max(1e-6).log10()));
-    let bottom = decade(all().map(|times| times.least).reduce(f64::min).unwrap_or(0.1), f64::floor);
+    // A hair below the decade, or rounding loses its label.
+    let bottom = 0.999 * decade(all().map(|times| times.least).reduce(f64::min).unwrap_or(0.1), f64::floor);
     let top =
         decade(all().map(|times| times.most).reduce(f64::max).unwrap_or(1.0), f64::ceil).max(bottom * 10.0);
     // A run without a time is named under the plot, and never drawn as zero.

@@ -12,7 +12,7 @@ use crate::oracle::{Truth, run, skip_reason};
 use crate::verdict::{Blame, Fault, Kind, Verdict};
 
 /// Under tighter limits than these, reaching one on a small case says nothing against an engine.
-const AMPLE_TIME: Duration = Duration::from_secs(1);
+pub(crate) const AMPLE_TIME: Duration = Duration::from_secs(1);
 const AMPLE_MEMORY: u64 = 256 << 20;
 
 pub(crate) struct Question<'a> {

@@ -22,8 +22,17 @@ pub(crate) fn recognise(engine: &dyn Engine, task: Task, fault: &Fault, limits: 
         Sign::CuredByIntegerGuards => {
             fault.identity.kind == Kind::WrongAnswer && is_cured_by(guard_identities)
         }
+        Sign::TrapNearIntegerBounds => fault.message.contains("(signal 8)") && has_large_integer(task),
     });
     matching.next().map(|known| known.name.clone())
+}
+
+fn has_large_integer(task: Task) -> bool {
+    let mut largest = 0;
+    for value in task.program.constants().iter().chain(task.database.dictionary().entries()) {
+        value.visit(&mut |value| largest = largest.max(value.as_integer().map_or(0, i64::unsigned_abs)));
+    }
+    largest >= 1 << 30
 }
 
 /// Adds `X/1 = X` for each term that simplifies to `X`. It holds wherever that term is defined.

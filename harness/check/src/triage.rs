@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rulediff_rewrite::Chain;
 use rulediff_syntax::{Atom, Fact, Literal, Term};
 
+use crate::engines::AMPLE_TIME;
 use crate::judge::Judge;
 use crate::oracle::Subject;
 use crate::panics;
@@ -15,7 +16,7 @@ use crate::verdict::{Blame, Fault, Identity, Kind, Verdict};
 /// So many differently shaped findings are kept for one identity. Later ones count as repeats.
 const MAX_SHAPES: usize = 3;
 
-/// A hang is believed once it outlasts this many times the budget that raised the suspicion.
+/// A hang is believed once it outlasts this many times the oracle's budget, or twice the time limit.
 const PATIENCE: usize = 4;
 
 /// A fault with the case that shows it.
@@ -138,17 +139,18 @@ impl Probe for Prober {
 
 fn minimise(judge: &Judge, suspect: Suspect, time: Duration) -> Option<Suspect> {
     let Identity { kind, blame, ref subject, .. } = suspect.fault.identity;
-    let mut prober =
-        Prober { judge: narrowed(judge, blame, subject), suspect, deadline: Instant::now() + time };
+    let judge = narrowed(judge, blame, subject);
+    let timeout = judge.oracle.limits.timeout;
+    let mut prober = Prober { judge, suspect, deadline: Instant::now() + time };
+    if (kind, blame) == (Kind::Hang, Blame::Engine) {
+        // Each step that keeps the hang costs a time-out.
+        prober.judge.oracle.limits.timeout = Some(AMPLE_TIME);
+    }
     prober.shorten_chain();
     shrink(prober.suspect.sample.clone(), &mut prober);
     if kind == Kind::Hang {
-        let oracle = &mut prober.judge.oracle;
-        oracle.patience *= PATIENCE;
-        oracle.limits.timeout = oracle
-            .limits
-            .timeout
-            .map(|timeout| timeout * if blame == Blame::Engine { 2 } else { PATIENCE as u32 });
+        prober.judge.oracle.patience *= PATIENCE;
+        prober.judge.oracle.limits.timeout = timeout.map(|timeout| timeout * 2);
         prober.fails(&prober.suspect.sample.clone()).then_some(())?;
     }
     Some(prober.suspect)

@@ -36,8 +36,11 @@ struct Build {
     command: Vec<String>,
 }
 
-/// Each engine that has a name here: the engine, or what to do about its absence.
-pub struct Engines(pub Vec<(String, Result<Arc<dyn Engine>, String>)>);
+/// An engine, or what to do about its absence.
+type Found = Result<Arc<dyn Engine>, String>;
+
+/// Each engine that has a name here.
+pub struct Engines(pub Vec<(String, Found)>);
 
 impl Engines {
     pub fn find(global: &Global) -> Result<Self, Failure> {
@@ -89,7 +92,7 @@ impl Engines {
         if !names.is_empty() {
             return names.iter().unique().map(|name| self.named(name)).collect();
         }
-        let present = |(_, engine): &(String, Result<_, String>)| {
+        let present = |(_, engine): &(String, Found)| {
             engine.clone().map_err(|hint| terminal::say(format_args!("note: {hint}"))).ok()
         };
         Ok(self.0.iter().filter_map(present).collect())

@@ -4,7 +4,7 @@
 //! variables, so the equations between those need no reasoning. Entailment is sound, and incomplete.
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Comparator, Comparison, Literal, Rule, Term};
+use rulediff_syntax::{Atom, Comparator, Comparison, Literal, Operator, Rule, Term, Value};
 
 use super::conjunction::{Conjunction, Pair, Range};
 use super::differences::{Differences, Sum};
@@ -141,15 +141,19 @@ impl<'a> Condition<'a> {
         if let Term::Value(value) = term {
             return self.vocabulary.point(value).map(Sum::constant);
         }
-        if let Some(linear) = term.linear().filter(|linear| linear.factor == 1) {
-            let base = self.find(&Term::Variable(linear.variable)).filter(|base| self.is_integer(*base))?;
-            return Some(base.plus(linear.offset.into()));
+        if let Some((base, k)) = as_shift(term) {
+            return Some(self.find(&base).filter(|base| self.is_integer(*base))?.plus(k.into()));
         }
         self.unknowns.iter().find(|(unknown, _)| unknown == term).map(|(_, sum)| *sum)
     }
 
     /// Like `find`, for a term that is assumed to be defined. It becomes an unknown if need be.
     fn place(&mut self, term: &Term) -> Option<Sum> {
+        if let Some((base, _)) = as_shift(term) {
+            let base = self.place(&base).filter(|base| !self.is_integer(*base));
+            self.integers.extend(base);
+            return self.find(term);
+        }
         let found = self.find(term);
         if found.is_some() || self.unknowns.len() == MAX_UNKNOWNS || term.has_anonymous() {
             return found;
@@ -219,4 +223,13 @@ impl<'a> Condition<'a> {
             holes: self.differences.holes(sum, ZERO).filter(is_hole).collect(),
         }
     }
+}
+
+/// A term as `base + k`.
+fn as_shift(term: &Term) -> Option<(Term, i64)> {
+    if let Some(linear) = term.linear().filter(|linear| linear.factor == 1) {
+        return Some((Term::Variable(linear.variable), linear.offset));
+    }
+    let Term::Binary(Operator::Add, base, k) = term else { return None };
+    Some(((**base).clone(), k.as_value().and_then(Value::as_integer)?))
 }

@@ -1,0 +1,128 @@
+//! The papers' examples, and the known faults, with values that don't come from our code.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use rulediff_api::{Engine, Limits, Stop, Task};
+use rulediff_corpora::{Case, cases, known_faults};
+use rulediff_external::engine_for_test;
+use rulediff_reference::Reference;
+use rulediff_rewrite::Chain;
+use rulediff_syntax::{Answer, Class, Reader, Rule, Symbol, Term, parse};
+
+fn models(answer: &Answer) -> BTreeSet<Vec<String>> {
+    answer.models.iter().map(|model| model.lines()).collect()
+}
+
+/// Rules as text, whatever their order and the names of their variables.
+fn canonical(rules: &[Rule]) -> BTreeSet<String> {
+    let rename = |rule: &Rule| {
+        let variables = rule.variables();
+        let numbered = |term: &Term| {
+            Some(Term::Variable(Symbol::new(&format!("V{}", variables.get_index_of(&term.as_variable()?)?))))
+        };
+        rule.map_terms(|term| term.replace(&mut |term| numbered(term))).to_string()
+    };
+    rules.iter().map(rename).collect()
+}
+
+fn chains(case: &Case) -> Vec<Chain> {
+    let all = rulediff_rewrite::all().into_iter().map(|rewriting| Chain::new(vec![rewriting]));
+    let named = case.with.keys().map(|name| name.parse().unwrap());
+    if case.endless {
+        named.collect()
+    } else {
+        all.chain(["none", "casf+edt"].map(|name| name.parse().unwrap())).collect()
+    }
+}
+
+fn assert_answers(engine: &dyn Engine) {
+    let mut limits = Limits::default();
+    limits.timeout = Some(std::time::Duration::from_secs(60));
+    for case in cases() {
+        let input = case.input().unwrap();
+        let is_stratified = input.program.class() <= Class::Stratified;
+        for chain in chains(&case) {
+            let context = format!("{} with {chain} on {}", case.name, engine.name());
+            let Ok(rewritten) = chain.rewrite(&input.program) else {
+                assert!(!is_stratified, "{context} was declined");
+                continue;
+            };
+            match engine.run(Task::new(&rewritten.program, &input.database), &limits) {
+                Ok(outcome) => {
+                    assert_eq!(models(&outcome.answer), case.models.iter().cloned().collect(), "{context}")
+                }
+                Err(Stop::Declined(_)) if case.models.len() != 1 && engine.name() == "reference" => {}
+                Err(stop) => panic!("{context}: {stop}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn the_reference_gives_each_answer() {
+    assert_answers(&Reference);
+}
+
+#[test]
+fn clingo_gives_each_answer() {
+    if let Some(clingo) = engine_for_test("clingo") {
+        assert_answers(&*clingo);
+    }
+}
+
+#[test]
+fn rewritings_give_the_papers_rules_workings_and_sizes() {
+    for case in cases() {
+        let input = case.input().unwrap();
+        for (name, expected) in &case.with {
+            let (chain, context): (Chain, _) = (name.parse().unwrap(), format!("{} with {name}", case.name));
+            let program = chain.rewrite(&input.program).unwrap().program;
+            if let Some(rules) = &expected.rules {
+                let mut reader = Reader::default();
+                reader.text("rules", rules.clone()).unwrap();
+                let read = reader.finish().unwrap();
+                let facts = read.database.iter().map(|fact| Rule::normal(fact.to_atom(), Vec::new()));
+                assert_eq!(
+                    canonical(&program.rules),
+                    canonical(&read.program.rules.into_iter().chain(facts).collect_vec()),
+                    "{context}"
+                );
+            }
+            if let Some(lines) = &expected.explain {
+                let working = chain.explain(&input.program).unwrap();
+                assert!(working.contains(&format!("\n{}\n", lines.trim_end())), "{context}:\n{working}");
+            }
+            for (predicate, size) in &expected.sizes {
+                let sizes = Reference
+                    .run(Task::new(&program, &input.database), &Limits::default())
+                    .unwrap()
+                    .stats
+                    .sizes
+                    .unwrap();
+                let found = sizes.iter().find(|(other, _)| other.to_string() == *predicate);
+                assert_eq!(found.map(|(_, size)| size), Some(size), "{context}: {predicate}");
+            }
+        }
+    }
+}
+
+#[test]
+fn known_faults_are_right_on_the_reference_and_wrong_on_the_versions_named() {
+    for fault in known_faults() {
+        let input = parse(&fault.program).unwrap();
+        let run = |engine: &dyn Engine| {
+            engine
+                .run(Task::new(&input.program, &input.database), &Limits::default())
+                .map(|outcome| models(&outcome.answer))
+                .ok()
+        };
+        let right = Some(fault.models.iter().cloned().collect());
+        assert_eq!(run(&Reference), right, "{}", fault.name);
+        if let Some(engine) =
+            engine_for_test(&fault.engine).filter(|engine| fault.affects(engine.kind(), engine.version()))
+        {
+            assert_ne!(run(&*engine), right, "{} is gone", fault.name);
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Faults planted in wrappers: the fuzzer must find each, blame the right part, and shrink it.
+
+use std::sync::Arc;
+
+use rulediff_api::{Engine, Limits, Outcome, Stop, Task};
+use rulediff_check::{Blame, Campaign, Finding, Kind, Length, Replay, Summary};
+use rulediff_external::engine_for_test;
+use rulediff_reference::Reference;
+use rulediff_rewrite::{Chain, Declined, Rewriting, Rewritten};
+use rulediff_syntax::{Comparator, Literal, Operator, Program, Rule, Term};
+use tempfile::TempDir;
+
+/// A real rewriting, whose result is then spoiled. The closure also sees the original.
+struct Spoiled(&'static str, fn(&Program, &mut Vec<Rule>));
+
+impl Rewriting for Spoiled {
+    fn name(&self) -> &str {
+        "spoiled"
+    }
+
+    fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
+        let mut rewritten = self.0.parse::<Chain>().unwrap().stages()[0].rewrite(program)?;
+        self.1(program, &mut rewritten.program.rules);
+        Ok(rewritten)
+    }
+}
+
+/// A real engine that takes `<=` for `<`.
+struct Careless(Arc<dyn Engine>, &'static str);
+
+impl Engine for Careless {
+    fn name(&self) -> &str {
+        self.1
+    }
+
+    fn version(&self) -> &str {
+        "0"
+    }
+
+    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        let mut program = task.program.clone();
+        tighten(&mut program.rules);
+        // The change can take away what ends a recursion, and a hang would only slow the test.
+        let mut limits = limits.clone();
+        limits.values = Some(300);
+        self.0.run(Task::new(&program, task.database), &limits)
+    }
+}
+
+/// A real engine under another name, and so of another kind.
+struct Renamed(Arc<dyn Engine>, &'static str);
+
+impl Engine for Renamed {
+    fn name(&self) -> &str {
+        self.1
+    }
+
+    fn version(&self) -> &str {
+        "0"
+    }
+
+    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        self.0.run(task, limits)
+    }
+}
+
+fn tighten(rules: &mut [Rule]) {
+    for literal in rules.iter_mut().flat_map(|rule| &mut rule.body) {
+        if let Literal::Comparison(comparison) = literal
+            && comparison.comparator == Comparator::LessOrEqual
+        {
+            comparison.comparator = Comparator::Less;
+        }
+    }
+}
+
+fn is_demand_rule(rule: &Rule, prefix: &str, original: &Program) -> bool {
+    let is_invented = |head: &rulediff_syntax::Atom| {
+        head.name.as_str().starts_with(prefix) && !original.predicates().contains(&head.predicate())
+    };
+    !rule.body.is_empty() && rule.normal_head().is_some_and(is_invented)
+}
+
+fn fuzz(cases: u64, set_up: impl FnOnce(&mut Campaign)) -> (Summary, TempDir) {
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = Campaign::new(out.path());
+    (campaign.length, campaign.seed, campaign.jobs) = (Length::Cases(cases), 1, 2);
+    set_up(&mut campaign);
+    (campaign.run(&mut |_| {}).unwrap(), out)
+}
+
+fn assert_caught(spoiled: Spoiled, kind: Kind, cases: u64) {
+    let sound: Chain = spoiled.0.parse().unwrap();
+    let chain = Chain::new(vec![Arc::new(spoiled)]);
+    let (summary, _out) = fuzz(cases, |campaign| campaign.rewritings = vec![chain.clone()]);
+    assert!(
+        summary
+            .findings
+            .iter()
+            .all(|finding| finding.blame == Blame::Rewriting && finding.subject == "spoiled")
+    );
+    let listed = summary
+        .findings
+        .iter()
+        .find(|finding| finding.kind == kind)
+        .unwrap_or_else(|| panic!("{summary:#?}"));
+    let finding = Finding::open(&listed.dir).unwrap();
+    assert!(listed.rules <= 3 && !listed.known, "{}", finding.program);
+    assert_eq!(finding.program.rules.len(), listed.rules);
+    assert!(matches!(finding.replay(&chain, Vec::new(), &Limits::default()), Replay::Reproduces(_)));
+    assert!(matches!(finding.replay(&sound, Vec::new(), &Limits::default()), Replay::Gone));
+}
+
+#[test]
+fn sf_that_keeps_one_disjunct_of_a_filter() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        if rules.len() > original.rules.len() {
+            rules.dedup_by_key(|rule| (rule.head.atoms()[0].predicate(), rule.body_atoms().count()));
+        }
+    };
+    assert_caught(Spoiled("sf", spoil), Kind::WrongAnswer, 600);
+}
+
+#[test]
+fn casf_with_a_bound_that_is_off_by_one() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        rules
+            .iter_mut()
+            .filter(|rule| !original.rules.contains(rule))
+            .for_each(|rule| tighten(std::slice::from_mut(rule)));
+    };
+    assert_caught(Spoiled("casf", spoil), Kind::WrongAnswer, 200);
+}
+
+#[test]
+fn edt_without_demand_for_negated_predicates() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        rules.retain(|rule| {
+            !(is_demand_rule(rule, "d_", original) && rule.body[0].to_string().starts_with("d_n_"))
+        });
+    };
+    assert_caught(Spoiled("edt", spoil), Kind::WrongAnswer, 300);
+}
+
+#[test]
+fn magic_without_its_longer_magic_rules() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        rules.retain(|rule| !is_demand_rule(rule, "magic_", original) || rule.body.len() < 2)
+    };
+    assert_caught(Spoiled("magic", spoil), Kind::WrongAnswer, 200);
+}
+
+#[test]
+fn a_rewriting_that_keeps_the_answers_but_filters_nothing() {
+    assert_caught(Spoiled("sf", |original, rules| *rules = original.rules.clone()), Kind::Invariant, 20);
+}
+
+#[test]
+fn a_rewriting_that_panics() {
+    let spoil = |original: &Program, _: &mut Vec<Rule>| {
+        assert!(original.rules.iter().all(|rule| rule.body.len() < 3))
+    };
+    assert_caught(Spoiled("magic", spoil), Kind::Crash, 20);
+}
+
+#[test]
+fn a_rewriting_whose_demands_never_end() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        let Some(demand) = rules
+            .iter()
+            .find(|rule| is_demand_rule(rule, "d_", original))
+            .map(|rule| rule.head.atoms()[0].predicate().general_atom())
+        else {
+            return;
+        };
+        let next = demand.map_terms(|term| Term::binary(Operator::Add, term.clone(), Term::integer(1)));
+        rules.push(Rule::normal(next, vec![Literal::Positive(demand)]));
+    };
+    assert_caught(Spoiled("edt", spoil), Kind::Hang, 10);
+}
+
+#[test]
+fn a_chain_is_blamed_on_its_faulty_stage() {
+    let spoiled = Arc::new(Spoiled("magic", |_, rules| rules.retain(|rule| !rule.body.is_empty())));
+    let chain = Chain::new(vec!["casf".parse::<Chain>().unwrap().stages()[0].clone(), spoiled]);
+    let (summary, _out) = fuzz(10, |campaign| campaign.rewritings = vec![chain]);
+    assert_eq!(Finding::open(&summary.findings[0].dir).unwrap().record.rewriting, "spoiled");
+    assert!(summary.findings.iter().all(|finding| finding.subject == "spoiled"));
+}
+
+#[test]
+fn a_wrong_engine_is_blamed_and_not_the_rewritings() {
+    let (summary, _out) =
+        fuzz(60, |campaign| campaign.engines = vec![Arc::new(Careless(Arc::new(Reference), "careless"))]);
+    let [finding] = &summary.findings[..] else { panic!("{summary:#?}") };
+    assert_eq!((finding.blame, finding.subject.as_str(), finding.rules), (Blame::Engine, "careless", 1));
+    assert!(finding.count > 1);
+}
+
+#[test]
+fn the_oracle_is_blamed_only_against_two_kinds_of_engine() {
+    let Some(clingo) = engine_for_test("clingo").map(Arc::<dyn Engine>::from) else { return };
+    let blames = |engines: Vec<Arc<dyn Engine>>| {
+        let (summary, _out) = fuzz(30, |campaign| {
+            (campaign.oracle, campaign.engines) =
+                (Arc::new(Careless(Arc::new(Reference), "reference")), engines);
+            campaign.rewritings.clear();
+        });
+        summary
+            .findings
+            .iter()
+            .filter(|finding| !finding.known)
+            .map(|finding| finding.blame)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        blames(vec![clingo.clone(), Arc::new(Renamed(Arc::new(Reference), "second"))]),
+        [Blame::Reference]
+    );
+    assert_eq!(blames(vec![clingo.clone(), clingo]), [Blame::Engine]);
+}

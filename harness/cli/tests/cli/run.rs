@@ -1,0 +1,104 @@
+//! `run`, `rewrite` and `generate`.
+
+use serde_json::json;
+
+use crate::{Sandbox, has_clingo};
+
+const CLOSURE: &str = "p(X,Y) :- e(X,Y).\np(X,Z) :- e(X,Y), p(Y,Z).\n";
+
+#[test]
+fn run_prints_sorted_models_and_stats() {
+    let sandbox = Sandbox::with(&[("p.lp", CLOSURE), ("data/e.csv", "0,1\n1,2\n2,10\n2,\"A \"\"b\"\"\"\n")]);
+    let ran = sandbox.run("run p.lp --facts data --query p(1,X) --with edt --json").exits(0);
+    // Four demands and five facts of p. Its rules fire three times and twice, and that for d three times.
+    let stats = json!({"derived": 9, "useful": 5, "firings": 8});
+    assert_eq!(ran.json(), json!({"models": [[r#"p(1,"A \"b\"")"#, "p(1,10)", "p(1,2)"]], "stats": stats}));
+    assert_eq!(sandbox.run("run p.lp --facts data --query p(X,1)").exits(0).stdout, "p(0,1).\n");
+}
+
+#[test]
+fn without_show_every_predicate_of_the_original_is_an_output() {
+    let sandbox = Sandbox::with(&[
+        ("p.lp", CLOSURE),
+        ("data/p.tsv", "2\t3\n"),
+        ("data/e.facts", "1\t2\n"),
+        ("data/other.csv", "x\n"),
+    ]);
+    for chain in ["none", "sf", "edt", "magic"] {
+        let ran = sandbox.run(&format!("run p.lp --facts data --with {chain} --json")).exits(0);
+        assert_eq!(
+            ran.json()["models"],
+            json!([["e(1,2)", "other(x)", "p(1,2)", "p(1,3)", "p(2,3)"]]),
+            "{chain}"
+        );
+    }
+}
+
+#[test]
+fn well_founded_mode_lists_the_undefined() {
+    let ran = Sandbox::with(&[("p.lp", "a :- not a. b :- not c.")])
+        .run("run p.lp --mode well-founded --json")
+        .exits(0);
+    assert_eq!((&ran.json()["models"], &ran.json()["undefined"]), (&json!([["b"]]), &json!(["a"])));
+}
+
+#[test]
+fn the_active_domain_is_fixed_before_rewriting() {
+    let sandbox = Sandbox::with(&[("p.lp", "unused(k) :- e(1). e(1). out(X) :- not e(X). #show out/1.")]);
+    sandbox.run("run p.lp").exits(2).says("p.lp:1:30: unsafe variable `X`");
+    assert_eq!(sandbox.run("run p.lp --active-domain --with sf").exits(0).stdout, "out(k).\n");
+}
+
+#[test]
+fn a_rewritten_program_gives_the_same_answers_here_and_on_clingo() {
+    let sandbox = Sandbox::with(&[(
+        "p.lp",
+        &format!("{CLOSURE} q(X,Y) :- p(X,Y), not p(Y,X). e(1,2). e(2,1). e(2,3). q(1,_)?"),
+    )]);
+    for chain in ["none", "sf", "casf+edt", "magic"] {
+        sandbox
+            .write("r.lp", &sandbox.run(&format!("rewrite p.lp --with {chain} --explain")).exits(0).stdout);
+        assert_eq!(sandbox.run("run r.lp").exits(0).stdout, "q(1,3).\n");
+        if has_clingo() {
+            let clingo = std::process::Command::new("clingo")
+                .args(["-V0", "0"])
+                .arg(sandbox.path().join("r.lp"))
+                .output()
+                .unwrap();
+            assert_eq!(String::from_utf8_lossy(&clingo.stdout), "q(1,3)\nSATISFIABLE\n");
+        }
+    }
+}
+
+#[test]
+fn bad_input_exits_2_and_a_limit_3() {
+    let files = [
+        ("cycle.lp", "a :- e.\nb :- not c.\nc :- not b.\n"),
+        ("endless.lp", "n(0). n(X+1) :- n(X)."),
+        ("big.lp", "e(9223372036854775807).\np(X+1) :- e(X)."),
+    ];
+    let sandbox = Sandbox::with(&files);
+    sandbox.run("run missing.lp").exits(2).says("missing.lp");
+    sandbox
+        .run("rewrite cycle.lp --with edt")
+        .exits(2)
+        .says("cycle.lp:2:1")
+        .says("b/0 -> not c/0 -> not b/0");
+    sandbox.run("run cycle.lp --with sf+nothing").exits(2).says("`nothing`");
+    sandbox.run("run cycle.lp --engine nothing").exits(2).says("`nothing`");
+    sandbox.run("run cycle.lp --query p(").exits(2).says("--query:1:3");
+    sandbox.run("run cycle.lp --config missing.toml").exits(2).says("missing.toml");
+    sandbox.run("run endless.lp --timeout 100ms").exits(3).says("--timeout").says("n/1");
+    sandbox.run("run endless.lp --memory 100K").exits(3).says("--memory");
+    sandbox.run("run big.lp").exits(3).says("big.lp:2:1").says("overflow");
+}
+
+#[test]
+fn generate_is_reproducible_and_its_output_runs() {
+    let sandbox = Sandbox::with(&[]);
+    let generate =
+        |seed| sandbox.run(&format!("generate --profile stratified --seed {seed}")).exits(0).stdout;
+    assert!(generate(5) == generate(5) && generate(5) != generate(6));
+    sandbox.write("g.lp", &generate(5));
+    assert!(!sandbox.run("run g.lp").exits(0).stdout.is_empty());
+}

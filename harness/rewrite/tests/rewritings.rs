@@ -1,0 +1,116 @@
+//! What the rewritings make of particular programs. The papers' own examples are in the corpus.
+
+use itertools::Itertools;
+use rulediff_rewrite::{Chain, Declined, Rewritten};
+use rulediff_syntax::parse;
+
+fn rewrite(chain: &str, text: &str) -> Result<Rewritten, Declined> {
+    chain.parse::<Chain>().unwrap().rewrite(&parse(text).unwrap().program)
+}
+
+fn rules(chain: &str, text: &str) -> String {
+    rewrite(chain, text).unwrap().program.rules.iter().join(" ")
+}
+
+/// The rule for `p(X,Y)` once `out` has selected from it by `selection`.
+fn filtered(chain: &str, selection: &str) -> String {
+    let rules =
+        rewrite(chain, &format!("p(X,Y) :- e(X,Y). out :- {selection}. #show out/0.")).unwrap().program.rules;
+    rules.iter().filter(|rule| rule.head.atoms()[0].name.as_str() == "p").join(" ")
+}
+
+#[test]
+fn filters_follow_equalities_chains_and_offsets() {
+    for chain in ["sf", "casf"] {
+        assert_eq!(filtered(chain, "p(A,B), A = C, C = B"), "p(X,X) :- e(X,X).");
+        assert_eq!(filtered(chain, "p(A,_), e(C,D), A < C, C <= D, D <= 4"), "p(X,Y) :- e(X,Y), X < 4.");
+        assert_eq!(filtered(chain, "p(A,_), e(C,_), C = A+2, C >= 4"), "p(X,Y) :- e(X,Y), X >= 2.");
+        assert_eq!(filtered(chain, "p(A,A+1)"), "p(X,Y) :- e(X,Y), Y = X+1.");
+        assert_eq!(filtered(chain, "p(A,_), A != b"), "p(X,Y) :- e(X,Y), X != b.");
+        assert_eq!(filtered(chain, "e(A,_), A > 7, not p(A,_)"), "p(X,Y) :- e(X,Y), X > 7.");
+        assert_eq!(filtered(chain, "p(A,_), A = 1..3"), "p(X,Y) :- e(X,Y), X >= 1, X <= 3.");
+    }
+}
+
+#[test]
+fn an_unsatisfiable_rule_goes_under_the_order_of_mixed_values() {
+    assert_eq!(filtered("sf", "p(A,_), A > 3, A < 4"), "");
+    assert_eq!(filtered("sf", "p(A,B), A > a, B = A+1"), "");
+    assert_eq!(filtered("sf", "p(A,_), A >= \"a\", A <= z"), "");
+    assert_eq!(filtered("sf", "p(A,_), A > a, A < b"), "p(X,Y) :- e(X,Y), X > a, X < b.");
+}
+
+#[test]
+fn a_constant_is_pushed_into_a_function_term() {
+    let program = "q(X) :- e(X). p(f(X)) :- q(X). p(g(X)) :- q(X). p(f(a))?";
+    assert!(rules("sf", program).starts_with("q(a) :- e(a). p(f(X)) :- q(X)"), "{}", rules("sf", program));
+    assert!(!rules("sf", program).contains("g("));
+}
+
+#[test]
+fn an_offset_is_pushed_through_constants_and_other_terms_in_a_head() {
+    let source = "q(X) :- e(X). out :- p(A,A+2). #show out/0.";
+    assert!(rules("sf", &format!("{source} p(0,X) :- q(X).")).starts_with("q(2) :- e(2)."));
+    assert!(
+        rules("sf", &format!("{source} p(Y*Y,X) :- q(X), e(Y), Y*Y > 0."))
+            .starts_with("q(X) :- e(X), X > 2.")
+    );
+}
+
+#[test]
+fn sf_widens_past_its_size_and_says_so() {
+    let selections = |n: usize| {
+        format!("p(X) :- e(X). #show out/0. {}", (1..=n).map(|i| format!("out :- p({}).", 2 * i)).join(" "))
+    };
+    assert!(rewrite("sf", &selections(128)).unwrap().notes.is_empty());
+    let widened = rewrite("sf", &selections(129)).unwrap();
+    assert_eq!(widened.program.rules[0].to_string(), "p(X) :- e(X), X >= 2, X <= 258.");
+    assert!(widened.notes[0].contains("p/1") && widened.notes[0].contains("casf"));
+}
+
+#[test]
+fn invented_names_avoid_the_users() {
+    assert_eq!(
+        rules("magic", "p(X) :- magic_p_b(X,X). p(1)?"),
+        "magic_p_b2(1). p(X) :- magic_p_b2(X), magic_p_b(X,X)."
+    );
+    assert!(
+        rules("edt", "#defined n_q/1. q(X) :- e(X). p :- not q(1). p?")
+            .contains("n_q2(X1) :- d_n_q2_b(X1), not q(X1).")
+    );
+}
+
+#[test]
+fn edt_delays_a_negation_until_it_is_bound() {
+    assert!(
+        rules("edt", "q(X) :- f(X). p(X) :- not q(X), e(X). #show p/1.")
+            .starts_with("p(X) :- d_p_f, e(X), n_q(X).")
+    );
+}
+
+#[test]
+fn magic_leaves_negated_predicates_and_their_dependencies_alone() {
+    let program = "r(X) :- f(X). q(X) :- r(X). p(X) :- r(X), not q(X). unused(X) :- e(X), not p(X). p(1)?";
+    assert_eq!(
+        rules("magic", program),
+        "r(X) :- f(X). q(X) :- r(X). magic_p_b(1). p(X) :- magic_p_b(X), r(X), not q(X)."
+    );
+}
+
+#[test]
+fn demand_rewritings_decline_a_cycle_through_negation_and_name_it() {
+    for chain in ["edt", "magic"] {
+        let declined = rewrite(chain, "a :- e, not b. b :- c. c :- a.").err().unwrap();
+        assert!(declined.message.contains("a/0 -> not b/0 -> c/0 -> a/0"), "{declined}");
+    }
+}
+
+#[test]
+fn the_system_graph_has_filters_on_its_ports_and_escapes_text() {
+    let program = parse(r#"p(X) :- e(X), not q(X). q(X) :- f(X). p("\"&\\")?"#).unwrap().program;
+    let graph = "sf".parse::<Chain>().unwrap().system_graph(&program).unwrap();
+    assert!(
+        graph.contains(r#""q/1" -> r1 [style=dashed, label=" r1/2 (not): #1 = \"\\\"&amp;\\\\\" "]"#),
+        "{graph}"
+    );
+}

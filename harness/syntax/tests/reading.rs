@@ -1,0 +1,203 @@
+//! What the reader accepts, and what it says of the rest.
+
+use rulediff_syntax::{Cells, Clingo, Input, ReadError, Reader, STACK_BYTES, parse};
+
+fn printed(text: &str) -> String {
+    let input = parse(text).unwrap_or_else(|error| panic!("{error}"));
+    let program = input.program.to_string();
+    let statements = program.lines().filter(|line| !line.starts_with("#defined")).map(str::to_owned);
+    Vec::from_iter(statements.chain(input.database.lines())).join(" ")
+}
+
+fn error(text: &str) -> ReadError {
+    parse(text).err().unwrap_or_else(|| panic!("{text} was accepted"))
+}
+
+#[test]
+fn the_whole_language_reads_and_prints() {
+    for (text, expected) in [
+        ("a | b ; c :- d; not e.", "a | b | c :- d, not e."),
+        ("{p(X);q} :- r(X). {}. :- p(1). #false :- q.", "{ p(X); q } :- r(X). {  }. :- p(1). :- q."),
+        (
+            "#program base. a :- #true, b. c :- #false. d :- not #true. #true :- a.",
+            "a :- b. c :- 0 = 1. d :- 0 = 1.",
+        ),
+        (
+            "p((X+1)*2-(3-X)\\-2) :- q(X), not X == 1, X <> -X.",
+            "p((X+1)*2-(3-X)\\(-2)) :- q(X), X != 1, X != -X.",
+        ),
+        ("p([X,2|T],[],(X,),(X,T),(X)) :- q([X|T],_).", "p([X,2|T],[],(X,),(X,T),X) :- q([X|T],_)."),
+        ("%* a %* nested *% comment *% p(1..2,n). #const n = m*2. #const m = 2. % end", "p(1,4) p(2,4)"),
+        (
+            r#"p("a\"b\\\n%"). p(-9223372036854775808). p(0x1f). p(1/0). p(a+1)."#,
+            r#"p("a\"b\\\n%") p(-9223372036854775808) p(31)"#,
+        ),
+        ("p(1). p(X) :- e(X). p(2). p(1+1,Y)?", "p(1). p(X) :- e(X). p(2). p(2,Y)?"),
+        ("#show. #show p(1,X) : p(1,X). #show q/1.", "#show p(1,X) : p(1,X). #show q/1."),
+    ] {
+        assert_eq!(printed(text), expected);
+    }
+}
+
+#[test]
+fn clingo_syntax_has_no_lists_and_no_query() {
+    let program = parse("p([X]) :- e(X). p([1|_])?").unwrap().program;
+    assert_eq!(
+        Clingo(program).to_string(),
+        "p(_cons(X,_nil)) :- e(X).\n#show.\n#show p(_cons(1,_V)) : p(_cons(1,_V)).\n"
+    );
+}
+
+#[test]
+fn constructs_beyond_the_language_are_named_with_their_line() {
+    for (text, construct) in [
+        ("a :- #count { X : p(X) } > 1.", "aggregate"),
+        ("a :- 1 < #sum { X : p(X) }.", "aggregate"),
+        ("a(N) :- N = #max { X : p(X) }.", "aggregate"),
+        ("a :- 2 { p; q }.", "aggregate"),
+        ("1 { a; b } 1.", "choice with bounds"),
+        ("{ a; b } = 1.", "choice with bounds"),
+        ("{ a(X) : b(X) }.", "conditional literal"),
+        ("a :- b(X) : c(X).", "conditional literal"),
+        (":~ a. [1@1]", "weak constraint"),
+        ("#minimize { 1 : a }.", "#minimize"),
+        ("#external a.", "#external"),
+        ("#program step(t).", "program part"),
+        ("a :- not not b.", "double negation"),
+        ("p(@f(1)).", "external function"),
+    ] {
+        let error = error(&format!("ok.\n{text}"));
+        assert!(error.message.contains(construct), "{text}: {error}");
+        assert_eq!(error.location.unwrap().line, 2);
+    }
+}
+
+#[test]
+fn an_error_points_at_its_place() {
+    assert_eq!(
+        error("a.\np(\"é\") :- q r.\n").to_string(),
+        "<text>:2:13: expected `,` or `.`, found `r`\n 2 | p(\"é\") :- q r.\n   |             ^"
+    );
+    assert!(error("p :- q\n\n\n").to_string().starts_with("<text>:1:7: "));
+    for text in [
+        "p(\"a).",
+        "%* a",
+        "p(007).",
+        "p(99999999999999999999).",
+        "a? b?",
+        "p(1,).",
+        "X.",
+        "#const a = b. #const b = a.",
+        "p(X+1)?",
+    ] {
+        assert!(error(text).location.is_some() && !error(text).is_limit, "{text}");
+    }
+}
+
+#[test]
+fn a_long_line_is_clipped_around_the_place() {
+    let shown = error(&format!("{} $ {}", "p(1). ".repeat(10_000), "q(2). ".repeat(10_000))).to_string();
+    let lines: Vec<&str> = shown.lines().collect();
+    assert!(shown.len() < 300 && lines[0].starts_with("<text>:1:60002:"), "{shown}");
+    assert_eq!(lines[1].find('$'), lines[2].find('^'));
+}
+
+#[test]
+fn safety_follows_clingo() {
+    for rule in [
+        "p(X) :- q(2*X+1).",
+        "p(X) :- q(Y), Y = 1-X.",
+        "p(X) :- q(f(X,X*X)).",
+        "p(X) :- X = Y, Y = 1..3.",
+        "p :- not q(f(_)).",
+        "p(X) :- q(-X).",
+    ] {
+        assert!(parse(rule).is_ok(), "{rule}");
+    }
+    for (rule, variable, column) in [
+        ("p(X) :- q(X*X).", "X", 3),
+        ("p(Y) :- q(X+Y), r(X).", "Y", 3),
+        ("p(X) :- q(X/2).", "X", 3),
+        ("p(X) :- q(0*X).", "X", 3),
+        ("p :- q(X), not r(X,Z).", "Z", 20),
+        ("p :- q(X), X < Y.", "Y", 16),
+        ("p(_) :- q.", "_", 3),
+        ("p :- not q(_+1).", "_", 12),
+    ] {
+        let error = error(rule);
+        assert!(error.message.contains(&format!("unsafe variable `{variable}`")), "{error}");
+        assert_eq!(error.location.unwrap().column, column, "{rule}");
+    }
+}
+
+#[test]
+fn limits_are_errors_and_not_crashes() {
+    let check = || {
+        let n = 100_000;
+        for text in [
+            format!("p({}1{}).", "f(".repeat(n), ")".repeat(n)),
+            format!("p({}1{}).", "(".repeat(n), ")".repeat(n)),
+            format!("p({}X) :- q(X).", "-".repeat(n)),
+            format!("p(1{}).", "+1".repeat(n)),
+            format!("p([1{}]).", ",1".repeat(n)),
+            "p(1..9223372036854775807).".to_owned(),
+            "p(1..100000,1..100000).".to_owned(),
+            "p(9223372036854775807+1).".to_owned(),
+        ] {
+            assert!(error(&text).is_limit, "{}", &text[..20]);
+        }
+        assert_eq!(printed(&format!("p([1{}]).", ",1".repeat(9000))).len(), 18_006);
+    };
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(check).unwrap().join().unwrap();
+}
+
+fn with_data(rules: &str, files: &[(&str, &str)], cells: Cells) -> Result<Input, ReadError> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let mut input = parse(rules)?;
+    input.add_facts(folder.path(), cells).map(|()| input)
+}
+
+#[test]
+fn data_files_give_integers_symbols_and_strings() {
+    let files = [
+        ("a.csv", "\u{feff}-1,x\r\n\r\n\"Y, z\", not\r\n"),
+        ("b.tsv", "1\tq r"),
+        ("c.facts", "\"k\"\n"),
+        ("d.facts", "()\n"),
+        ("notes.txt", "?"),
+    ];
+    let lines = |cells| with_data("", &files, cells).unwrap().database.lines().join(" ");
+    assert_eq!(lines(Cells::Detect), r#"a("Y, z","not") a(-1,x) b(1,"q r") c("\"k\"") d"#);
+    assert!(lines(Cells::Strings).contains(r#"a(-1,"x")"#));
+}
+
+#[test]
+fn bad_data_names_its_file_and_line() {
+    for (text, place, cause) in [
+        ("1,2\n\n3\n", "e.csv:3:1", "first row has 2"),
+        ("1,2,3\n", "e.csv:1:1", "uses e/2"),
+        ("1,2\n3,\"4\n5,6\n", "e.csv:2:1", "never closed"),
+    ] {
+        let error =
+            with_data("p(X) :- e(X,_).", &[("e.csv", text)], Cells::Detect).err().unwrap().to_string();
+        assert!(error.contains(place) && error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn data_for_a_derived_predicate_becomes_an_input_that_is_not_shown() {
+    let input = with_data("p(X) :- p_given(X).", &[("p.csv", "1")], Cells::Detect).unwrap();
+    assert_eq!(input.database.lines(), ["p_given2(1)"]);
+    assert!(input.program.to_string().ends_with("p(X1) :- p_given2(X1).\n#show p/1.\n#show p_given/1.\n"));
+}
+
+#[test]
+fn the_active_domain_holds_the_constants_of_rules_query_and_data() {
+    let mut reader = Reader::default();
+    reader.text("t", "e(f(1)). p(X) :- not e(X), X != b. p(c)?".to_owned()).unwrap();
+    let mut input = reader.finish().unwrap();
+    input.use_active_domain();
+    assert_eq!(input.program.rules[0].to_string(), "p(X) :- not e(X), X != b, dom(X).");
+    assert_eq!(input.database.lines(), ["dom(1)", "dom(b)", "dom(c)", "dom(f(1))", "e(f(1))"]);
+}

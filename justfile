@@ -1,0 +1,24 @@
+set positional-arguments
+
+# List the recipes.
+default:
+    @just --list
+
+# Hunt for faults in the rewritings and the engines, for ten seconds unless told otherwise.
+fuzz *flags:
+    cargo run --release -- fuzz "$@"
+
+# Time the benchmark suites, and write their tables and plots to out/bench.
+bench *flags:
+    cargo run --release -- bench "$@"
+
+test:
+    cargo test --workspace
+
+lint:
+    cargo fmt --check
+    cargo clippy --workspace --all-targets -- -D warnings
+
+# Install the external engines.
+engines:
+    bash .ci/install-engines

@@ -34,6 +34,8 @@ pub enum Sign {
     CuredByIntegerGuards,
     /// It dies of an arithmetic trap, on an input that holds an integer near the bounds of 32 bits.
     TrapNearIntegerBounds,
+    /// It reaches a limit, on an input that holds an interval and such an integer.
+    EndlessIntervalNearIntegerBounds,
 }
 
 impl KnownFault {

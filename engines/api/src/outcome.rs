@@ -20,6 +20,8 @@ pub struct Stats {
     pub sizes: Option<BTreeMap<Predicate, u64>>,
     /// The matches of whole rule bodies. A fact has no body, and doesn't count.
     pub firings: Option<u64>,
+    /// The same for each of the program's rules.
+    pub firings_by_rule: Option<Vec<u64>>,
     /// The fewest bits that hold every integer that the run met, sign included.
     pub integer_bits: Option<u32>,
     pub usage: Option<Usage>,

@@ -12,25 +12,52 @@ pub(crate) struct Budget<'a> {
     /// An estimate of the memory that the facts take.
     pub bytes: usize,
     pub last_stored: Option<Predicate>,
-    pub integer_bits: u32,
+    integer_bits: u32,
+    largest_factor: u64,
 }
 
 impl<'a> Budget<'a> {
-    pub fn new(limits: &'a Limits, task: Task) -> Self {
+    pub fn new(limits: &'a Limits, task: Task) -> Result<Self, Stop> {
         let meter = Meter::start(limits);
-        let mut budget =
-            Self { meter, steps: 0, values: BTreeSet::new(), bytes: 0, last_stored: None, integer_bits: 1 };
-        let mut meet = |value: &Value| {
-            value.visit(&mut |value| value.as_integer().into_iter().for_each(|n| budget.meet(n)))
+        let mut budget = Self {
+            meter,
+            steps: 0,
+            values: BTreeSet::new(),
+            bytes: 0,
+            last_stored: None,
+            integer_bits: 1,
+            largest_factor: 1,
         };
-        task.program.constants().iter().for_each(&mut meet);
-        task.database.iter().for_each(|fact| fact.arguments.iter().for_each(&mut meet));
-        budget
+        task.program.constants().iter().for_each(|value| budget.meet_all(value));
+        for fact in task.database.iter() {
+            fact.arguments.iter().for_each(|value| budget.meet_all(value));
+            budget.bytes += bytes(&fact);
+            budget.step()?;
+        }
+        Ok(budget)
+    }
+
+    fn meet_all(&mut self, value: &Value) {
+        value.visit(&mut |value| value.as_integer().into_iter().for_each(|n| self.meet(n)));
+    }
+
+    pub fn check(&self) -> Result<(), Stop> {
+        self.meter.check(self.bytes)
     }
 
     /// Notes an integer, so that a narrower engine is not asked about this program.
     pub fn meet(&mut self, n: i64) {
         self.integer_bits = self.integer_bits.max(65 - (if n < 0 { !n } else { n }).leading_zeros());
+    }
+
+    /// Notes that `factor*X` was solved for `X`. Another engine may go the other way, and multiply
+    /// any integer of the run.
+    pub fn solve_with(&mut self, factor: i64) {
+        self.largest_factor = self.largest_factor.max(factor.unsigned_abs());
+    }
+
+    pub fn integer_bits(&self) -> u32 {
+        (self.integer_bits + self.largest_factor.next_power_of_two().ilog2()).min(64)
     }
 
     pub fn step(&mut self) -> Result<(), Stop> {
@@ -40,14 +67,13 @@ impl<'a> Budget<'a> {
         }
         match self.meter.limits.steps.filter(|limit| self.steps > *limit) {
             Some(limit) => Err(Limit::Steps(limit).into()),
-            None => self.meter.check(self.bytes),
+            None => self.check(),
         }
     }
 
     /// Accounts for a new fact.
     pub fn store(&mut self, fact: &Fact) -> Result<(), Stop> {
-        let size = |value: &Value| if value.depth() > 0 { 128 } else { size_of::<Value>() };
-        self.bytes += 96 + fact.arguments.iter().map(size).sum::<usize>();
+        self.bytes += bytes(fact);
         self.last_stored = Some(fact.predicate());
         if let Some(limit) = self.meter.limits.values {
             self.values.extend(fact.arguments.iter().cloned());
@@ -57,4 +83,8 @@ impl<'a> Budget<'a> {
         }
         Ok(())
     }
+}
+
+fn bytes(fact: &Fact) -> usize {
+    96 + fact.arguments.iter().map(|value| if value.depth() > 0 { 128 } else { size_of::<Value>() }).sum::<usize>()
 }

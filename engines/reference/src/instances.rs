@@ -35,13 +35,16 @@ pub(crate) struct Instances<'a> {
 type OnHead<'a> = dyn FnMut(Fact, &mut Budget) -> Result<(), Stop> + 'a;
 
 impl<'a> Instances<'a> {
-    pub fn of(rule: &'a Rule) -> Result<Self, Stop> {
+    pub fn of(rule: &'a Rule, budget: &Budget) -> Result<Self, Stop> {
         let unsafe_rule = || Stop::declined("unsafe", format!("this rule is unsafe: {rule}"), Some(rule));
         let mut bound = Variables::default();
         let mut steps = Vec::new();
         // Each literal waits until it is known to hold. The flag says whether it has been matched.
         let mut waiting: Vec<(&Literal, bool)> = rule.body.iter().map(|literal| (literal, false)).collect();
         while !waiting.is_empty() {
+            if waiting.len().is_multiple_of(64) {
+                budget.check()?;
+            }
             let options = waiting.iter().enumerate().filter_map(|(i, &(literal, is_matched))| {
                 step(literal, &bound)
                     .filter(|(_, step)| !is_matched || matches!(step, Step::Test(_)))

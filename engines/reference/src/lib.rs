@@ -44,9 +44,9 @@ impl Engine for Reference {
             return Err(Stop::declined("not stratified", message, Some(rule)));
         }
 
-        let mut budget = Budget::new(limits, task);
+        let mut budget = Budget::new(limits, task)?;
         let rules = program.desugared_rules();
-        let components = models::components(&rules)?;
+        let components = models::components(&rules, &budget)?;
         let facts = Interpretation::from_iter(database.iter());
         let model = match (&not_stratified, mode) {
             (None, Mode::Models | Mode::Brave | Mode::Cautious) => {
@@ -67,7 +67,7 @@ impl Engine for Reference {
         let mut stats = Stats::default();
         stats.sizes = Some(program.derived().into_iter().map(|p| (p, model.truths.size(p) as u64)).collect());
         stats.firings = Some(model.firings);
-        stats.integer_bits = Some(budget.integer_bits);
+        stats.integer_bits = Some(budget.integer_bits());
         Ok(Outcome { answer, stats })
     }
 }

@@ -27,7 +27,7 @@ pub(crate) struct Model {
 }
 
 /// Groups normal rules by component, each after those that it depends on.
-pub(crate) fn components<'a>(rules: &'a [Cow<Rule>]) -> Result<Vec<Component<'a>>, Stop> {
+pub(crate) fn components<'a>(rules: &'a [Cow<Rule>], budget: &Budget) -> Result<Vec<Component<'a>>, Stop> {
     let dependencies = Dependencies::of(rules.iter().map(AsRef::as_ref));
     let mut components: Vec<Component> =
         dependencies.components().iter().map(|_| Component::default()).collect();
@@ -36,7 +36,7 @@ pub(crate) fn components<'a>(rules: &'a [Cow<Rule>]) -> Result<Vec<Component<'a>
         let Some(index) = dependencies.component(head) else { continue };
         let component = &mut components[index];
         component.predicates.insert(head);
-        component.rules.push(Instances::of(rule)?);
+        component.rules.push(Instances::of(rule, budget)?);
         component.is_recursive |=
             rule.body_atoms().any(|atom| dependencies.are_mutual(head, atom.predicate()));
         component.negates_itself |= dependencies.recursive_negations(rule).next().is_some();

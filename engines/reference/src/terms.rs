@@ -82,7 +82,10 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
     }
 
     pub fn interval(&mut self, low: &Term, high: &Term) -> Result<Option<RangeInclusive<i64>>, Stop> {
-        Ok(self.integers(low, high)?.map(|(low, high)| low..=high))
+        let ends = self.integers(low, high)?;
+        // An engine that counts through it meets the integer after its end.
+        ends.iter().for_each(|(_, high)| self.budget.meet(high.saturating_add(1)));
+        Ok(ends.map(|(low, high)| low..=high))
     }
 
     /// Evaluates all but the `_` in `terms`.
@@ -131,6 +134,7 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
                     self.budget.meet(i64::try_from(product).unwrap_or(i64::MAX));
                     if self.get(linear.variable).is_none() {
                         let solution = self.integer(product / i128::from(linear.factor))?;
+                        self.budget.solve_with(linear.factor);
                         self.bindings.push((linear.variable, solution));
                     }
                     Ok(true)

@@ -63,6 +63,8 @@ fn it_tells_how_wide_the_integers_got() {
     let bits = |text| run(text, Mode::Models, &Limits::default()).unwrap().stats.integer_bits.unwrap();
     assert_eq!(bits("p(-2147483648). p(2147483647)."), 32);
     assert_eq!(bits("e(65536). p :- e(X), X*X/X < 0."), 34);
+    // In 32 bits, twice the first is the second.
+    assert_eq!(bits("e(-2147483647). e(2). p :- e(2*X), e(X)."), 33);
 }
 
 #[test]

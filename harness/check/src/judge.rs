@@ -1,5 +1,6 @@
 //! Judges one program: each rewriting against the oracle, then each engine on each program.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -8,6 +9,7 @@ use rulediff_rewrite::{Chain, Invariant, Rewriting};
 use rulediff_syntax::{Database, Program};
 
 use crate::engines::{self, Question};
+use crate::guarantees::{self, TopDown};
 use crate::invariants::{self, Broken};
 use crate::oracle::{Oracle, Subject, Truth, skip_reason};
 use crate::panics;
@@ -35,6 +37,8 @@ pub(crate) struct Judgement {
     pub is_nonempty: bool,
     /// For each chain, whether it derives fewer facts than the original there.
     pub derives_fewer: Vec<bool>,
+    /// The guarantees that applied, and were checked.
+    pub guarantees: BTreeSet<&'static str>,
 }
 
 /// A program, and on each database either its truth or why there is none.
@@ -42,6 +46,8 @@ pub(crate) struct Judgement {
 struct Evaluated {
     subject: Arc<Subject>,
     truths: Vec<Result<Arc<Truth>, &'static str>>,
+    /// Theorem 1 was checked on the way to it.
+    met_theorem: bool,
 }
 
 impl Judge {
@@ -60,7 +66,11 @@ impl Judge {
                 Err(reason)
             }
         };
-        let original = Evaluated { truths: databases.iter().enumerate().map(truth).collect(), subject };
+        let original = Evaluated {
+            truths: databases.iter().enumerate().map(truth).collect(),
+            subject,
+            met_theorem: false,
+        };
 
         let mut firsts = Firsts::default();
         let mut results = Vec::new();
@@ -77,9 +87,22 @@ impl Judge {
         self.ask_engines(&results, databases, chains, &mut rulings);
 
         let first = |evaluated: &Evaluated| evaluated.truths.first()?.clone().ok();
+        let mut guarantees = BTreeSet::from_iter(
+            results.iter().any(|result| result.met_theorem).then_some(guarantees::THEOREM),
+        );
+        for (chain, result) in results.iter().enumerate() {
+            let bound = first(result).and_then(|truth| {
+                guarantees::firing_bound(&result.subject.program, &databases[0], &truth, &self.oracle)
+            });
+            guarantees.extend(bound.is_some().then_some(guarantees::BOUND));
+            if let Some(verdict @ Verdict::Fault(_)) = bound {
+                rulings.push(Ruling { chain, database: 0, engine: None, verdict });
+            }
+        }
         let derived = |evaluated| first(evaluated)?.stats.derived();
         Judgement {
             rulings,
+            guarantees,
             is_nonempty: first(&original).is_some_and(|truth| truth.outputs.has_atom()),
             derives_fewer: results
                 .iter()
@@ -120,7 +143,11 @@ impl Judge {
         let (name, original) = (rewriting.name(), &before.subject.program);
         let without_result = |reason, verdict: Verdict| {
             (
-                Evaluated { subject: before.subject.clone(), truths: vec![Err(reason); databases.len()] },
+                Evaluated {
+                    subject: before.subject.clone(),
+                    truths: vec![Err(reason); databases.len()],
+                    met_theorem: false,
+                },
                 vec![verdict; databases.len()],
             )
         };
@@ -143,6 +170,7 @@ impl Judge {
             _ => None,
         });
 
+        let mut met_theorem = before.met_theorem;
         let on_database = |(i, database): (usize, _)| {
             let expected: &Arc<Truth> = match &before.truths[i] {
                 Ok(truth) => truth,
@@ -157,7 +185,13 @@ impl Judge {
                         let result = invariants::of_models(&promises, original, expected, &actual, rival);
                         result.map_or_else(|invariant| broken(invariant).into(), |()| Verdict::Agree)
                     };
-                    (Ok(Arc::new(actual)), verdict)
+                    let top_down =
+                        TopDown { name, original, expected, rewritten: &subject, actual: &actual, database };
+                    let theorem = matches!(verdict, Verdict::Agree)
+                        .then(|| top_down.check(&promises, &self.oracle.limits))
+                        .flatten();
+                    met_theorem |= theorem.is_some();
+                    (Ok(Arc::new(actual)), theorem.unwrap_or(verdict))
                 }
                 Err(stop @ Stop::Limit { limit: Limit::Values(_) | Limit::Nesting, .. }) => {
                     let message = format!("the original ends, but the rewritten program {stop}");
@@ -175,7 +209,7 @@ impl Judge {
             }
         };
         let (truths, verdicts) = databases.iter().enumerate().map(on_database).unzip();
-        (Evaluated { subject, truths }, verdicts)
+        (Evaluated { subject, truths, met_theorem }, verdicts)
     }
 
     fn ask_engines(
@@ -187,7 +221,7 @@ impl Judge {
     ) {
         let places = (0..results.len()).cartesian_product(0..databases.len()).collect_vec();
         let question = |&(chain, database): &(usize, usize)| {
-            let Evaluated { subject, truths } = &results[chain];
+            let Evaluated { subject, truths, .. } = &results[chain];
             Question {
                 program: &subject.program,
                 database: &databases[database],

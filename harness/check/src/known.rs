@@ -23,6 +23,14 @@ pub(crate) fn recognise(engine: &dyn Engine, task: Task, fault: &Fault, limits: 
             fault.identity.kind == Kind::WrongAnswer && is_cured_by(guard_identities)
         }
         Sign::TrapNearIntegerBounds => fault.message.contains("(signal 8)") && has_large_integer(task),
+        Sign::EndlessIntervalNearIntegerBounds => {
+            let has_interval = |rule: &Rule| {
+                rule.terms().any(|term| term.contains(&|term| matches!(term, Term::Interval(..))))
+            };
+            fault.message.starts_with("it reached")
+                && task.program.rules.iter().any(has_interval)
+                && has_large_integer(task)
+        }
     });
     matching.next().map(|known| known.name.clone())
 }

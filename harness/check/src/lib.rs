@@ -15,6 +15,7 @@
 mod campaign;
 mod engines;
 mod finding;
+mod guarantees;
 mod invariants;
 mod judge;
 mod known;

@@ -16,7 +16,7 @@ const REWRITTEN_STEPS: u64 = 50_000_000;
 pub(crate) struct Subject {
     pub program: Program,
     goals: Vec<Atom>,
-    showing_all: Program,
+    pub showing_all: Program,
 }
 
 impl Subject {

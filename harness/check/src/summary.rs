@@ -22,6 +22,8 @@ pub struct Summary {
     pub seed: u64,
     /// For each rewriting, the cases in which it derives fewer facts on the first database.
     pub fewer: BTreeMap<String, u64>,
+    /// For each of Tekle and Liu's guarantees, the cases in which it applied and was checked.
+    pub guarantees: BTreeMap<String, u64>,
     pub table: Vec<Row>,
     pub interrupted: bool,
 }

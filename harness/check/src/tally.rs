@@ -60,6 +60,9 @@ impl<'a> Tally<'a> {
         {
             *self.summary.fewer.entry(chain.to_string()).or_default() += 1;
         }
+        for guarantee in judgement.guarantees {
+            *self.summary.guarantees.entry(guarantee.to_owned()).or_default() += 1;
+        }
         // One fault often shows on several databases and programs of a case.
         let mut confirmed = BTreeSet::new();
         for Ruling { chain, database, engine, verdict } in judgement.rulings {

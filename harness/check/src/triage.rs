@@ -139,6 +139,10 @@ impl Probe for Prober {
 
 fn minimise(judge: &Judge, suspect: Suspect, time: Duration) -> Option<Suspect> {
     let Identity { kind, blame, ref subject, .. } = suspect.fault.identity;
+    if kind == Kind::Hang && suspect.fault.identity.known.is_some() {
+        // The corpus has a small case of it, and each step here would cost a time-out.
+        return Some(suspect);
+    }
     let judge = narrowed(judge, blame, subject);
     let timeout = judge.oracle.limits.timeout;
     let mut prober = Prober { judge, suspect, deadline: Instant::now() + time };

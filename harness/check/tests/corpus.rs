@@ -52,7 +52,9 @@ fn assert_answers(engine: &dyn Engine) {
                 Ok(outcome) => {
                     assert_eq!(models(&outcome.answer), case.models.iter().cloned().collect(), "{context}")
                 }
-                Err(Stop::Declined(_)) if case.models.len() != 1 && engine.name() == "reference" => {}
+                Err(Stop::Declined(_)) if case.models.len() != 1 && engine.name() != "clingo" => {}
+                Err(Stop::Declined(_))
+                    if rewritten.program.class() > Class::Stratified && engine.name() == "tabled" => {}
                 Err(stop) => panic!("{context}: {stop}"),
             }
         }
@@ -60,8 +62,10 @@ fn assert_answers(engine: &dyn Engine) {
 }
 
 #[test]
-fn the_reference_gives_each_answer() {
+fn the_embedded_engines_give_each_answer() {
     assert_answers(&Reference);
+    assert_answers(&rulediff_native::Native);
+    assert_answers(&rulediff_tabled::Tabled);
 }
 
 #[test]
@@ -111,9 +115,11 @@ fn rewritings_give_the_papers_rules_workings_and_sizes() {
 fn known_faults_are_right_on_the_reference_and_wrong_on_the_versions_named() {
     for fault in known_faults() {
         let input = parse(&fault.program).unwrap();
+        let mut limits = Limits::default();
+        limits.timeout = Some(std::time::Duration::from_secs(1));
         let run = |engine: &dyn Engine| {
             engine
-                .run(Task::new(&input.program, &input.database), &Limits::default())
+                .run(Task::new(&input.program, &input.database), &limits)
                 .map(|outcome| models(&outcome.answer))
                 .ok()
         };

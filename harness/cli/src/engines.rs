@@ -19,7 +19,11 @@ pub const ORACLE: &str = "reference";
 
 /// A new embedded engine is one line here.
 pub fn embedded() -> Vec<Arc<dyn Engine>> {
-    vec![Arc::new(rulediff_reference::Reference)]
+    vec![
+        Arc::new(rulediff_reference::Reference),
+        Arc::new(rulediff_native::Native),
+        Arc::new(rulediff_tabled::Tabled),
+    ]
 }
 
 #[derive(Default, Deserialize)]

@@ -30,6 +30,14 @@ pub fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
+/// `text` with `marker` before each line, and an empty line after it.
+pub fn commented(marker: &str, text: &str) -> String {
+    text.lines()
+        .map(|line| format!("{marker} {line}").trim_end().to_owned() + "\n")
+        .chain(["\n".to_owned()])
+        .collect()
+}
+
 pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
     let mut table = Table::new();
     table.load_preset(presets::NOTHING).set_header(header).add_rows(rows);

@@ -3,10 +3,11 @@
 use std::iter::once;
 
 use indexmap::IndexMap;
-use rulediff_syntax::{Atom, Literal, Program, Rule, Symbol, Term};
+use itertools::Itertools;
+use rulediff_syntax::{Atom, Literal, Program, Rule};
 
 use crate::demand::{Adorned, AdornedRule, Demands, Keep, Pattern, Sips, assemble, demand_rule};
-use crate::{Declined, Invariant, Rewriting, Rewritten};
+use crate::{Declined, Demanded, Invariant, Rewriting, Rewritten};
 
 pub(crate) struct Edt;
 
@@ -75,15 +76,7 @@ impl<'a> Transformation<'a> {
 
     /// The atom that stands for `not atom`. Its arguments are the parts of `atom` without `_`.
     fn complement(&mut self, atom: &Atom) -> Atom {
-        let (mut arguments, mut variables) = (Vec::new(), Vec::new());
-        let mut generalise = |term: &Term| {
-            (!term.has_anonymous()).then(|| {
-                arguments.push(term.clone());
-                variables.push(Term::Variable(Symbol::new(&format!("X{}", arguments.len()))));
-                variables[variables.len() - 1].clone()
-            })
-        };
-        let general = atom.map_terms(|term| term.replace(&mut generalise));
+        let (general, variables, arguments) = atom.generalise();
         let names = &mut self.demands.names;
         let complement = self
             .complements
@@ -108,11 +101,24 @@ impl Rewriting for Edt {
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
         let adorned = demand_patterns(program)?;
-        let rules = Transformation::new(program, &adorned).rules();
-        Ok(Rewritten::new(
-            assemble(program, &adorned, rules),
-            vec![Invariant::TwoValued, Invariant::NoNewFacts],
-        ))
+        let mut transformation = Transformation::new(program, &adorned);
+        let mut result = assemble(program, &adorned, transformation.rules());
+        let by_stratum = transformation
+            .complements
+            .iter()
+            .sorted_by_key(|(negated, _)| adorned.dependencies.component(negated.predicate()));
+        result.complements = by_stratum.map(|(_, complement)| complement.predicate()).collect();
+
+        let mut invariants = vec![Invariant::TwoValued, Invariant::NoNewFacts];
+        if adorned.is_as_top_down() {
+            let demanded = adorned.patterns.iter().map(|(predicate, pattern)| Demanded {
+                demands: transformation.demands.atom(&predicate.general_atom(), pattern).predicate(),
+                predicate: *predicate,
+                is_bound: pattern.0.clone(),
+            });
+            invariants.push(Invariant::MatchesTopDown(demanded.collect()));
+        }
+        Ok(Rewritten::new(result, invariants))
     }
 
     fn explain(&self, program: &Program) -> Result<String, Declined> {

@@ -10,20 +10,29 @@
 //! ```
 
 mod chain;
+mod complexity;
 mod demand;
 mod edt;
 mod filtering;
 mod magic;
+mod supplementary;
 
 use std::sync::Arc;
 
 pub use chain::{Chain, UnknownRewriting};
+pub use complexity::Decomposition;
 pub use filtering::Filters;
-use rulediff_syntax::{NotStratified, Program, Rule};
+use rulediff_syntax::{NotStratified, Predicate, Program, Rule};
 
 /// Every rewriting. Campaigns and benchmarks pick up a new one from here.
 pub fn all() -> Vec<Arc<dyn Rewriting>> {
-    vec![Arc::new(filtering::SF), Arc::new(filtering::CASF), Arc::new(edt::Edt), Arc::new(magic::Magic)]
+    vec![
+        Arc::new(filtering::SF),
+        Arc::new(filtering::CASF),
+        Arc::new(edt::Edt),
+        Arc::new(magic::Magic),
+        Arc::new(supplementary::Supplementary),
+    ]
 }
 
 pub trait Rewriting: Send + Sync {
@@ -75,6 +84,18 @@ pub enum Invariant {
     Filtered(Filters),
     /// It derives no fact that this other rewriting's result doesn't.
     Refines(Arc<dyn Rewriting>),
+    /// Tekle and Liu's Theorem 1: it infers exactly the facts, and demands exactly the subqueries,
+    /// that top-down evaluation of the original with variant tabling does.
+    MatchesTopDown(Vec<Demanded>),
+}
+
+/// The facts of `demands` are the bound arguments of the subqueries on `predicate` with one pattern.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Demanded {
+    pub demands: Predicate,
+    pub predicate: Predicate,
+    pub is_bound: Vec<bool>,
 }
 
 /// Why a rewriting doesn't take a program.

@@ -1,7 +1,7 @@
 //! What the rewritings make of particular programs. The papers' own examples are in the corpus.
 
 use itertools::Itertools;
-use rulediff_rewrite::{Chain, Declined, Rewritten};
+use rulediff_rewrite::{Chain, Declined, Decomposition, Rewritten};
 use rulediff_syntax::parse;
 
 fn rewrite(chain: &str, text: &str) -> Result<Rewritten, Declined> {
@@ -78,6 +78,50 @@ fn invented_names_avoid_the_users() {
         rules("edt", "#defined n_q/1. q(X) :- e(X). p :- not q(1). p?")
             .contains("n_q2(X1) :- d_n_q2_b(X1), not q(X1).")
     );
+}
+
+#[test]
+fn an_equation_between_function_terms_filters_their_arguments() {
+    assert_eq!(filtered("casf", "p(A,B), f(A,B) = f(1,C)"), "p(1,Y) :- e(1,Y).");
+}
+
+#[test]
+fn no_demand_counts_through_an_interval_that_a_later_atom_limits() {
+    for chain in ["edt", "magic", "magic-sup"] {
+        let result = rules(chain, "q(X) :- e(X). p(N) :- q(1..N), small(N). p(2000000000)?");
+        assert_eq!(result.matches("..").count(), 1, "{result}");
+    }
+}
+
+#[test]
+fn magic_takes_bindings_from_the_right_unless_they_only_multiply_the_demands() {
+    let result = rules("magic", "t(X,Y) :- e(X,Y). t(X,Z) :- t(X,Y), e(Y,Z). out(Y) :- t(X,Y), s(X). #show out/1.");
+    assert!(result.contains("magic_t_bf(X) :- magic_out_f, s(X).") && !result.contains("magic_t_bb"), "{result}");
+}
+
+#[test]
+fn supplementary_predicates_hold_each_join_once() {
+    let same_generation = "sg(X,Y) :- flat(X,Y). sg(X,Y) :- up(X,U), sg(U,V), flat(V,W), sg(W,Z), down(Z,Y). sg(a,Y)?";
+    let expected = [
+        "magic_sg_bf(a).",
+        "sg(X,Y) :- magic_sg_bf(X), flat(X,Y).",
+        "sup_2_1(X,U) :- magic_sg_bf(X), up(X,U).",
+        "magic_sg_bf(U) :- sup_2_1(X,U).",
+        "sup_2_2(X,W) :- sup_2_1(X,U), sg(U,V), flat(V,W).",
+        "magic_sg_bf(W) :- sup_2_2(X,W).",
+        "sg(X,Y) :- sup_2_2(X,W), sg(W,Z), down(Z,Y).",
+    ];
+    assert_eq!(rules("magic-sup", same_generation), expected.join(" "));
+}
+
+#[test]
+fn time_formulas_are_those_of_tekle_and_liu() {
+    let explain = |text| Decomposition::of(&parse(text).unwrap().program).explain(None);
+    let closure = explain("p(X,Y) :- e(X,Y). p(X,Z) :- e(X,Y), p(Y,Z).");
+    assert!(closure.contains("O(#e)\n") && closure.contains("O(min(#e × #p.2/1, #p × #e.1/2))"), "{closure}");
+    // (R4''). The paper has #i1.1/2, but by its definition the shared X is i1's first argument.
+    let longest = explain("p2(X,Z) :- d(X,Z), n(X,Z), e2(X,Y), p2(Y,Z).");
+    assert!(longest.contains("i2(X,Z,Y) :- i1(X,Z), e2(X,Y).\n      O(min(#i1 × #e2.2/1, #e2 × #i1.2/1))"), "{longest}");
 }
 
 #[test]

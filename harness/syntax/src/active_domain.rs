@@ -1,6 +1,6 @@
 //! Chang's DOM: an unbound variable ranges over the constants of the program and its data.
 
-use crate::{Atom, Database, Literal, Names, Program, Rule, Term};
+use crate::{Atom, Comparator, Database, Literal, Names, Program, Rule, Term};
 
 /// Makes every rule safe with a new input predicate. Its facts are data, so a rewriting that drops
 /// a constant doesn't shrink the domain.
@@ -20,7 +20,14 @@ pub(crate) fn close(program: &mut Program, database: &mut Database) {
 
     let guard = |mut rule: Rule| {
         let in_domain = |variable| Literal::Positive(Atom::new(dom, vec![Term::Variable(variable)]));
-        rule.body.extend(rule.unbound().into_iter().map(in_domain));
+        // In `Y = X+1` only `X` ranges over the domain, and the equation then binds `Y`.
+        let is_defined = |rule: &Rule, variable| {
+            let mut equations = rule.body.iter().filter_map(Literal::as_comparison).filter(|c| c.comparator == Comparator::Equal);
+            equations.any(|c| [&c.left, &c.right].contains(&&Term::Variable(variable)))
+        };
+        while let Some(variable) = rule.unbound().into_iter().min_by_key(|variable| is_defined(&rule, *variable)) {
+            rule.body.push(in_domain(variable));
+        }
         rule.resugar()
     };
     let rules = program.rules.iter().flat_map(|rule| {

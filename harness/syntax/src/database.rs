@@ -109,6 +109,11 @@ impl Dictionary {
         cell.as_small().map_or_else(|index| self.0[index].clone(), Value::Integer)
     }
 
+    /// The cell of a value, if it needs no new entry.
+    pub fn find(&self, value: &Value) -> Option<Cell> {
+        value.as_integer().and_then(Cell::small).or_else(|| self.0.get_index_of(value).map(Cell::entry))
+    }
+
     /// The entries, by index.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = &Value> {
         self.0.iter()
@@ -147,6 +152,10 @@ impl Database {
     /// The predicates that have facts, with their rows.
     pub fn relations(&self) -> impl Iterator<Item = (Predicate, &Relation)> {
         self.relations.iter().map(|(predicate, relation)| (*predicate, relation))
+    }
+
+    pub fn relation(&self, predicate: Predicate) -> Option<&Relation> {
+        self.relations.get(&predicate)
     }
 
     /// The facts as they are stored: in no particular order, and maybe repeated.

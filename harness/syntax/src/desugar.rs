@@ -12,15 +12,7 @@ const INVENTED: &str = "_V";
 impl Program {
     /// Its rules, [desugared](Rule::desugar).
     pub fn desugared_rules(&self) -> Vec<Cow<'_, Rule>> {
-        let mut rules = Vec::with_capacity(self.rules.len());
-        for rule in &self.rules {
-            if rule.has_sugar() {
-                rules.extend(rule.desugar().into_iter().map(Cow::Owned));
-            } else {
-                rules.push(Cow::Borrowed(rule));
-            }
-        }
-        rules
+        self.rules.iter().flat_map(Rule::desugared).collect()
     }
 }
 
@@ -43,6 +35,37 @@ impl Rule {
             .filter(|rule| !rule.terms().any(|term| term.contains(&Term::is_undefined)))
             .map(|rule| Lifter { names: Names::of_variables(&rule), body: Vec::new() }.rule(&rule))
             .collect()
+    }
+
+    /// Like [`desugar`](Self::desugar), without a copy of a rule that needs no change.
+    pub fn desugared(&self) -> impl Iterator<Item = Cow<'_, Rule>> {
+        let changed = self.has_sugar().then(|| self.desugar());
+        changed
+            .is_none()
+            .then_some(Cow::Borrowed(self))
+            .into_iter()
+            .chain(changed.into_iter().flatten().map(Cow::Owned))
+    }
+
+    /// The same desugared rule, where matching any atom or any side of an equation is enough to
+    /// test it. `p(X*Y)` becomes `V = X*Y, p(V)`.
+    pub fn flatten(&self) -> Rule {
+        let mut lifter = Lifter { names: Names::of_variables(self), body: Vec::new() };
+        let head = self.head.map_atoms(|atom| atom.map_terms(|term| lifter.pattern(term)));
+        for literal in &self.body {
+            let literal = match literal {
+                Literal::Positive(_) => literal.map_terms(|term| lifter.pattern(term)),
+                Literal::Comparison(c) if c.comparator == Comparator::Equal => {
+                    literal.map_terms(|side| match side {
+                        Term::Binary(..) | Term::Interval(..) => side.clone(),
+                        _ => lifter.pattern(side),
+                    })
+                }
+                _ => literal.clone(),
+            };
+            lifter.body.push(literal);
+        }
+        Rule { head, body: lifter.body }
     }
 
     /// Writes `_` again for each variable that [`desugar`](Self::desugar) invented and that still
@@ -71,7 +94,7 @@ impl Rule {
     }
 }
 
-/// Names each `_`, and moves each interval into an equation before the literal that held it.
+/// Names each `_`, and moves terms into equations before the literals that held them.
 struct Lifter {
     names: Names,
     body: Vec<Literal>,
@@ -97,6 +120,20 @@ impl Lifter {
         Rule { head, body: self.body }
     }
 
+    fn pattern(&mut self, term: &Term) -> Term {
+        match term {
+            Term::Binary(..) if term.linear().is_some() => term.clone(),
+            Term::Binary(..) => term.constant().map_or_else(|| self.define(term.clone()), Term::Value),
+            _ => term.map_children(|child| self.pattern(child)),
+        }
+    }
+
+    fn define(&mut self, term: Term) -> Term {
+        let variable = Term::Variable(self.names.fresh(INVENTED));
+        self.body.push(Literal::comparison(variable.clone(), Comparator::Equal, term));
+        variable
+    }
+
     fn negated(&mut self, term: &Term) -> Term {
         match term {
             Term::Anonymous | Term::Function(..) => term.map_children(|child| self.negated(child)),
@@ -105,14 +142,10 @@ impl Lifter {
     }
 
     fn term(&mut self, term: &Term) -> Term {
-        let term = term.map_children(|child| self.term(child));
-        if !matches!(term, Term::Anonymous | Term::Interval(..)) {
-            return term;
+        match term.map_children(|child| self.term(child)) {
+            Term::Anonymous => Term::Variable(self.names.fresh(INVENTED)),
+            interval @ Term::Interval(..) => self.define(interval),
+            other => other,
         }
-        let variable = Term::Variable(self.names.fresh(INVENTED));
-        if term != Term::Anonymous {
-            self.body.push(Literal::comparison(variable.clone(), Comparator::Equal, term));
-        }
-        variable
     }
 }

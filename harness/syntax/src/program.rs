@@ -18,6 +18,9 @@ pub struct Program {
     pub shows: Option<Vec<Atom>>,
     /// Takes precedence over `shows`. It holds no arithmetic and no interval.
     pub query: Option<Atom>,
+    /// The complement predicates that `edt` made, those of the lowest stratum first. They let an
+    /// engine use extended bottom-up evaluation. They don't change the meaning, and aren't printed.
+    pub complements: Vec<Predicate>,
 }
 
 impl Program {
@@ -28,7 +31,13 @@ impl Program {
     /// Other rules, with the same outputs.
     pub fn with_rules(&self, rules: Vec<Rule>) -> Self {
         let shows = self.query.is_none().then(|| self.goals());
-        Self { rules, defined: self.defined.clone(), shows, query: self.query.clone() }
+        Self {
+            rules,
+            defined: self.defined.clone(),
+            shows,
+            query: self.query.clone(),
+            complements: Vec::new(),
+        }
     }
 
     /// The same rules, with every predicate as an output.
@@ -84,6 +93,7 @@ impl Program {
             defined: self.defined.iter().map(|p| map(&p.general_atom()).predicate()).collect(),
             shows: self.shows.as_ref().map(|shows| shows.iter().map(&mut map).collect()),
             query: self.query.as_ref().map(&mut map),
+            complements: self.complements.iter().map(|p| map(&p.general_atom()).predicate()).collect(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Atoms, literals and rules.
 
 use std::cmp::Ordering;
+use std::sync::LazyLock;
 
 use crate::{Fact, Symbol, Term, Variables};
 
@@ -63,8 +64,7 @@ impl Predicate {
 
     /// `p(X1,…,Xn)`, which every fact of the predicate matches.
     pub fn general_atom(self) -> Atom {
-        let variable = |i| Term::Variable(Symbol::new(&format!("X{i}")));
-        Atom::new(self.name, (1..=self.arity).map(variable).collect())
+        Atom::new(self.name, (1..=self.arity).map(numbered_variable).collect())
     }
 }
 
@@ -87,6 +87,20 @@ impl Atom {
             Term::Variable(_) => !self.arguments[..i].contains(term),
             other => *other == Term::Anonymous,
         })
+    }
+
+    /// Takes the parts without `_` out of it. For `p(a,f(Y,_))` that gives `p(X1,f(X2,_))`, the
+    /// variables `X1` and `X2`, and the parts `a` and `Y`.
+    pub fn generalise(&self) -> (Self, Vec<Term>, Vec<Term>) {
+        let (mut variables, mut parts) = (Vec::new(), Vec::new());
+        let mut take_out = |term: &Term| {
+            (!term.has_anonymous()).then(|| {
+                parts.push(term.clone());
+                variables.push(numbered_variable(parts.len()));
+                numbered_variable(parts.len())
+            })
+        };
+        (self.map_terms(|term| term.replace(&mut take_out)), variables, parts)
     }
 
     /// The fact that it is, if each argument has one value.
@@ -173,6 +187,14 @@ impl Literal {
             Self::Negative(atom) => Self::Negative(atom.map_terms(map)),
             Self::Comparison(c) => Self::comparison(map(&c.left), c.comparator, map(&c.right)),
         }
+    }
+
+    /// Whether it is a desugared interval that isn't known to be short. Counting through one before
+    /// the atoms that limit it can take very long.
+    pub fn may_be_long_interval(&self) -> bool {
+        let Self::Comparison(Comparison { right: Term::Interval(low, high), .. }) = self else { return false };
+        let end = |end: &Term| end.constant()?.as_integer();
+        end(low).zip(end(high)).is_none_or(|(low, high)| high.saturating_sub(low) > 1000)
     }
 
     /// Its named variables.
@@ -269,6 +291,12 @@ impl Rule {
         let replacement = &mut |t: &Term| (t.as_variable() == Some(variable)).then(|| term.clone());
         self.map_terms(|outer| outer.replace(replacement))
     }
+}
+
+fn numbered_variable(number: usize) -> Term {
+    static FIRST: LazyLock<[Symbol; 8]> =
+        LazyLock::new(|| std::array::from_fn(|i| Symbol::new(&format!("X{i}"))));
+    Term::Variable(FIRST.get(number).copied().unwrap_or_else(|| Symbol::new(&format!("X{number}"))))
 }
 
 fn variables_of<'a>(terms: impl Iterator<Item = &'a Term>) -> Variables {

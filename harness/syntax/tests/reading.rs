@@ -173,11 +173,17 @@ fn data_files_give_integers_symbols_and_strings() {
 }
 
 #[test]
+fn quotes_keep_their_spaces_and_empty_rows_are_no_facts() {
+    let input = with_data("", &[("e.csv", "\" a\" , \"b\"\n,\n5\" disk,\"\"")], Cells::Detect).unwrap();
+    assert_eq!(input.database.lines(), [r#"e(" a",b)"#, r#"e("5\" disk","")"#]);
+}
+
+#[test]
 fn bad_data_names_its_file_and_line() {
     for (text, place, cause) in [
         ("1,2\n\n3\n", "e.csv:3:1", "first row has 2"),
         ("1,2,3\n", "e.csv:1:1", "uses e/2"),
-        ("1,2\n3,\"4\n5,6\n", "e.csv:2:1", "never closed"),
+        ("1,2\n3,\"4\n5,6\n", "e.csv:2:1", "never closed"), ("a,\"b\nc,d\ne,\"f\ng,h\n", "e.csv:1:1", "text follows it"),
     ] {
         let error =
             with_data("p(X) :- e(X,_).", &[("e.csv", text)], Cells::Detect).err().unwrap().to_string();
@@ -200,4 +206,13 @@ fn the_active_domain_holds_the_constants_of_rules_query_and_data() {
     input.use_active_domain();
     assert_eq!(input.program.rules[0].to_string(), "p(X) :- not e(X), X != b, dom(X).");
     assert_eq!(input.database.lines(), ["dom(1)", "dom(b)", "dom(c)", "dom(f(1))", "e(f(1))"]);
+}
+
+#[test]
+fn a_variable_that_an_equation_defines_is_not_held_to_the_active_domain() {
+    let mut reader = Reader::default();
+    reader.text("t", "p(Y) :- Y = X+1, not q(X).".to_owned()).unwrap();
+    let mut input = reader.finish().unwrap();
+    input.use_active_domain();
+    assert_eq!(input.program.rules[0].to_string(), "p(Y) :- Y = X+1, not q(X), dom(X).");
 }

@@ -186,7 +186,12 @@ impl Finding {
         };
         let judgement =
             judge.judge(&self.program, std::slice::from_ref(&self.database), std::slice::from_ref(chain));
-        let mut replay = Replay::Skipped("there is nothing to compare".to_owned());
+        let is_bound_alone = judgement.rulings.is_empty() && !judgement.guarantees.is_empty();
+        let mut replay = if is_bound_alone {
+            Replay::Gone
+        } else {
+            Replay::Skipped("there is nothing to compare".to_owned())
+        };
         for (i, ruling) in judgement.rulings.into_iter().enumerate() {
             match ruling.verdict {
                 Verdict::Fault(fault) => {

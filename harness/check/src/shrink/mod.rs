@@ -37,6 +37,7 @@ impl Sample {
                 rulediff_syntax::parse(&rule.to_string()).iter().flat_map(|input| input.database.iter()),
             );
         }
+        self.program.complements.clear();
         self.facts.sort();
         self.facts.dedup();
         self.program.defined = self.facts.iter().map(Fact::predicate).collect();

@@ -126,6 +126,9 @@ fn closing_text(summary: &Summary) -> String {
             .join(", ");
         text += &format!("fewer facts derived than by the original: {fewer}\n");
     }
+    for (guarantee, count) in &summary.guarantees {
+        text += &format!("{guarantee} checked in {} of cases\n", share(*count));
+    }
     if !summary.has_new_finding() {
         text += "no new finding\n";
     }

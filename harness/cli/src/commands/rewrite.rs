@@ -1,5 +1,5 @@
 use clap::{Args, ValueEnum};
-use rulediff_rewrite::Chain;
+use rulediff_rewrite::{Chain, Decomposition};
 use rulediff_syntax::Clingo;
 
 use crate::exit::{Exit, Failure};
@@ -16,7 +16,7 @@ pub struct Arguments {
     with: Chain,
     #[arg(long, value_enum, value_name = "DIALECT", default_value_t = Dialect::Clingo)]
     to: Dialect,
-    /// Show the working first, in comments
+    /// Show the working first, and each rule's time formula, in comments
     #[arg(long)]
     explain: bool,
 }
@@ -44,10 +44,9 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let program = input::rewrite(&input, chain)?;
     if arguments.explain {
         let comment = if arguments.to == Dialect::Dot { "//" } else { "%" };
-        let working = chain.explain(&input.program).map_err(declined)?;
-        terminal::print(String::from_iter(
-            working.lines().map(|line| format!("{comment} {line}").trim_end().to_owned() + "\n"),
-        ))?;
+        let working =
+            chain.explain(&input.program).map_err(declined)? + &Decomposition::of(&program).explain(None);
+        terminal::print(terminal::commented(comment, &working))?;
     }
     match arguments.to {
         Dialect::Clingo => terminal::print(format_args!("{}{}", Clingo(&program), Clingo(&input.database))),

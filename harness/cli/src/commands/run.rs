@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
 use rulediff_api::{Outcome, Stop, Task};
-use rulediff_rewrite::Chain;
+use rulediff_rewrite::{Chain, Decomposition};
 use rulediff_syntax::{Answer, Database, Program};
 use serde_json::json;
 
-use crate::engines::{Engines, ORACLE};
+use crate::engines::Engines;
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
 use crate::options::{self, Global};
@@ -22,13 +22,16 @@ pub struct Arguments {
     #[arg(long, value_name = "REWRITING", default_value = "none")]
     with: Chain,
     /// See `rulediff engines`
-    #[arg(long, default_value = ORACLE)]
+    #[arg(long, default_value = "native")]
     engine: String,
     #[arg(long, value_enum, default_value_t = Mode::Models)]
     mode: Mode,
     /// Threads that the engine may use [default: all cores]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+    /// Run the rules in their decomposed form, and show each one's time formula beside its firings
+    #[arg(long)]
+    explain: bool,
     /// Print the models and the stats as one JSON document
     #[arg(long)]
     json: bool,
@@ -46,6 +49,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let engine = Engines::find(global)?.named(&arguments.engine)?;
     let input = arguments.files.read()?;
     let program = input::rewrite(&input, &arguments.with)?;
+    let decomposition = arguments.explain.then(|| Decomposition::of(&program));
+    let evaluated = decomposition.as_ref().map_or(&program, |decomposition| &decomposition.program);
     let mode = match arguments.mode {
         Mode::Models => rulediff_api::Mode::Models,
         Mode::Brave => rulediff_api::Mode::Brave,
@@ -54,15 +59,29 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     };
     let mut limits = global.limits(300, 8);
     limits.threads = options::jobs(arguments.jobs);
-    let outcome =
-        engine.run(Task::new(&program, &input.database).in_mode(mode), &limits).map_err(|stop| {
+    let mut outcome =
+        engine.run(Task::new(evaluated, &input.database).in_mode(mode), &limits).map_err(|stop| {
             let rule = match &stop {
                 Stop::Declined(declined) => declined.rule.as_ref(),
                 Stop::Overflow { rule } => Some(&**rule),
                 _ => None,
             };
-            input::failure_at(&input, rule, Exit::from(&stop), format_args!("{}: {stop}", engine.name()))
+            // Grounding ignores a negation within a recursion, also one that was meant to end it.
+        let cycle = matches!(stop, Stop::Limit { .. }).then(|| input.program.stratified().err()).flatten();
+        let note = cycle.map(|cycle| format!("\nnote: {cycle}")).unwrap_or_default();
+        input::failure_at(&input, rule, Exit::from(&stop), format_args!("{}: {stop}{note}", engine.name()))
         })?;
+    if let Some(decomposition) = decomposition {
+        let counts =
+            outcome.answer.models.first().map(|model| (model, outcome.stats.firings_by_rule.as_deref()));
+        let working = terminal::commented("%", &decomposition.explain(counts));
+        if arguments.json {
+            terminal::say(working)
+        } else {
+            terminal::print(working)?
+        }
+        outcome.answer = outcome.answer.select(&program.goals());
+    }
     terminal::write(|out| match arguments.json {
         true => write_json(out, &outcome, &input.program, arguments.mode),
         false => write_text(out, &outcome.answer),

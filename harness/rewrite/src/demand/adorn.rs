@@ -32,6 +32,7 @@ pub(crate) struct Adorned {
     /// The derived predicates that the goals need, and that stay unrewritten.
     pub kept: BTreeSet<Predicate>,
     keep: Keep,
+    pub dependencies: Dependencies,
 }
 
 /// A desugared rule under one pattern of its head.
@@ -92,7 +93,13 @@ impl Adorned {
             }
             done += 1;
         }
-        Ok(Self { goals, patterns, rules, kept, keep })
+        Ok(Self { goals, patterns, rules, kept, keep, dependencies })
+    }
+
+    /// Whether it passes every binding that top-down evaluation does.
+    pub fn is_as_top_down(&self) -> bool {
+        self.kept.is_empty()
+            && self.rules.iter().flat_map(|rule| &rule.calls).all(|call| call.withheld.is_empty())
     }
 
     /// The patterns, under `title`, and the adorned rules.
@@ -159,11 +166,12 @@ impl Adorner<'_> {
         let mut calls = Vec::new();
         for position in body.iter().positions(is_adorned) {
             let atom = body[position].atom()?;
-            let (passing, bound) = self.sips.passing(&body, position, &demanded, is_adorned);
+            let is_recursive = self.dependencies.are_mutual(head.predicate(), atom.predicate());
+            let (passing, bound) = self.sips.passing(&body, position, &demanded, is_adorned, is_recursive);
             *room = room.checked_sub(passing.len())?;
             let is_bound = |term: &Term| term.is_bound(&bound) && !term.has_anonymous();
             // Only a recursive call can hand a demand back to this rule.
-            let flow = (self.dependencies.are_mutual(head.predicate(), atom.predicate()))
+            let flow = is_recursive
                 .then(|| Flow::new(pattern.bound_arguments(head), passing.iter().map(|i| &body[*i])));
             let ends = |term: &Term| flow.as_ref().is_none_or(|flow| flow.is_bounded(term));
             let pattern = Pattern::of(atom, |term| is_bound(term) && ends(term));

@@ -16,7 +16,7 @@ pub(crate) use self::sips::Sips;
 
 /// Which arguments of a call are bound: Tekle and Liu's demand pattern, and magic sets' adornment.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Pattern(Vec<bool>);
+pub(crate) struct Pattern(pub Vec<bool>);
 
 impl Pattern {
     pub fn of(atom: &Atom, is_bound: impl Fn(&Term) -> bool) -> Self {

@@ -19,7 +19,8 @@ impl Sips {
         }
         // A negation or a comparison waits until its variables are bound, so nothing flounders.
         let (mut bound, mut ordered, mut waiting) = (demanded.clone(), Vec::new(), Vec::new());
-        for literal in body {
+        let (last, first): (Vec<_>, Vec<_>) = body.iter().partition(|literal| literal.may_be_long_interval());
+        for literal in first.into_iter().chain(last) {
             waiting.push(literal);
             while let Some(i) = waiting.iter().position(|literal| literal.bind(&mut bound)) {
                 ordered.push(waiting.remove(i).clone());
@@ -36,29 +37,26 @@ impl Sips {
         call: usize,
         demanded: &Variables,
         is_adorned: impl Fn(&Literal) -> bool,
+        is_recursive: bool,
     ) -> (Vec<usize>, Variables) {
         let mut bound = demanded.clone();
         if self == Self::LeftToRight {
             Literal::bind_all(&body[..call], &mut bound);
             return ((0..call).collect(), bound);
         }
-        // An atom to the right helps only if it joins with what is bound. Otherwise it would demand
-        // a whole column, in a product with the other demands.
-        let passes = |i: usize, bound: &mut Variables| match &body[i] {
-            Literal::Positive(atom)
-                if i > call && !atom.arguments.iter().any(|term| term.is_bound(bound)) =>
-            {
-                false
+        let can_pass = |literal: &Literal| literal.as_negative().is_none() && !is_adorned(literal) && !literal.may_be_long_interval();
+        let (mut waiting, mut passing) = (body.iter().positions(can_pass).collect_vec(), Vec::new());
+        // An atom to the right that joins with nothing bound demands a whole column, in a product with
+        // the other demands. So it is the last resort of a call that would get no binding.
+        for is_last_resort in [false, true] {
+            let has_binding = |literal: &Literal, bound: &Variables| literal.terms().any(|term| term.is_bound(bound));
+            if is_last_resort && (is_recursive || has_binding(&body[call], &bound)) {
+                break;
             }
-            literal => literal.bind(bound),
-        };
-        let mut waiting = body
-            .iter()
-            .positions(|literal| literal.as_negative().is_none() && !is_adorned(literal))
-            .collect_vec();
-        let mut passing = Vec::new();
-        while let Some(i) = waiting.iter().position(|i| passes(*i, &mut bound)) {
-            passing.push(waiting.remove(i));
+            let is_apart = |i: usize, bound: &Variables| i > call && body[i].as_positive().is_some() && !has_binding(&body[i], bound);
+            while let Some(i) = waiting.iter().position(|i| (is_last_resort || !is_apart(*i, &bound)) && body[*i].bind(&mut bound)) {
+                passing.push(waiting.remove(i));
+            }
         }
         (passing, bound)
     }

@@ -77,17 +77,17 @@ impl Table {
         let mut relation: Option<(usize, usize)> = None;
         let mut too_large = None;
         let mut offset = 0;
+        let has_quotes = self.format != Format::Souffle && text.contains('"');
         while reader.read_record(&mut record).map_err(|error| Fault::new(offset, error.to_string()))? {
             let end = reader.position().byte() as usize;
             let line = text[offset..end].trim_start_matches(['\r', '\n']);
             offset = end;
             let fault = |message| Fault::new(end - line.len(), message);
-            if line.trim_start().is_empty() && (self.format == Format::Csv || !line.contains('\t')) {
+            // A spreadsheet writes an empty row as its separators alone.
+            if line.bytes().all(|byte| byte.is_ascii_whitespace() || (byte == b',' && self.format == Format::Csv)) {
                 continue;
             }
-            if self.format != Format::Souffle && end == text.len() && has_open_quote(line, &record) {
-                return Err(fault("a quote in this row is never closed".to_owned()));
-            }
+            let quoted = (has_quotes && line.contains('"')).then(|| quoted_cells(line, &record)).transpose().map_err(|cause| fault(cause.to_owned()))?;
             let is_nullary = self.format == Format::Souffle && record.len() == 1 && &record[0] == "()";
             let width = if is_nullary { 0 } else { record.len() };
             if relation.is_none() && !arities.is_empty() && !arities.contains(&width) {
@@ -104,8 +104,8 @@ impl Table {
                 return Err(fault(format!("this row has {width} cells, but the first row has {arity}")));
             }
             let relation = &mut database.relations[index];
-            for cell in record.iter().take(width) {
-                let value = value(cell.trim_ascii(), cells, &mut too_large);
+            for (i, cell) in record.iter().enumerate().take(width) {
+                let value = value(quoted.as_ref().map_or(cell.trim_ascii(), |cells| &cells[i]), cells, &mut too_large);
                 relation.cells.push(database.dictionary.intern(value));
             }
             relation.rows += 1;
@@ -120,12 +120,26 @@ impl Table {
     }
 }
 
-/// The csv crate lets a quote that is never closed swallow the rest of the file as the last cell.
-fn has_open_quote(line: &str, record: &csv::StringRecord) -> bool {
-    let last = record.iter().next_back().unwrap_or_default();
-    let before = line.strip_suffix(&format!("\"{}", last.replace('"', "\"\"")));
-    before.is_some_and(|before| before.is_empty() || before.ends_with([',', '\t']))
-        && line.matches('"').count() % 2 == 1
+/// The cells of a row with quotes in it. The csv crate makes something of any stray quote, and may
+/// swallow the following rows for it, so each cell is compared with how it should have been written.
+fn quoted_cells(mut line: &str, record: &csv::StringRecord) -> Result<Vec<String>, &'static str> {
+    const STRAY: &str = "a quote in this row is never closed, or text follows it; write a quote inside a cell as \"\"";
+    let in_quotes = |cell: &str| format!("\"{}\"", cell.replace('"', "\"\""));
+    let mut cells = Vec::new();
+    for cell in record {
+        let (text, length) = if line.starts_with('"') {
+            let text = [cell, cell.trim_end_matches(' ')].into_iter().find(|text| line.starts_with(&in_quotes(text))).ok_or(STRAY)?;
+            (text.to_owned(), in_quotes(cell).len())
+        } else if let Some(opened) = cell.trim_ascii().strip_prefix('"') {
+            let text = opened.strip_suffix('"').ok_or("a quoted cell with a separator in it can't have spaces before it")?;
+            (text.replace("\"\"", "\""), cell.len())
+        } else {
+            (cell.trim_ascii().to_owned(), cell.len())
+        };
+        cells.push(text);
+        line = line.get(length + 1..).unwrap_or_default();
+    }
+    Ok(cells)
 }
 
 fn value(cell: &str, cells: Cells, too_large: &mut Option<String>) -> Value {

@@ -1,0 +1,275 @@
+//! A whole run: loads the data, evaluates each component in turn, and selects the outputs.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rulediff_api::{Meter, Mode, Outcome, Stats, Stop, Task};
+use rulediff_syntax::{
+    Answer, Atom, Cell, Database, Dependencies, Literal, Predicate, Program, Relation, Rule, Symbol,
+};
+use rustc_hash::FxHashMap;
+
+use crate::compile::{Compiled, compile};
+use crate::fixpoint::fixpoint;
+use crate::ground;
+use crate::rounds::Store;
+use crate::storage::{Table, Values};
+
+/// A desugared rule without `_`.
+pub(crate) struct Core<'a> {
+    pub rule: Cow<'a, Rule>,
+    pub source: &'a Rule,
+    /// The number of `source`, unless this is a fact or a rule of our own.
+    pub counts_for: Option<usize>,
+}
+
+pub(crate) struct Evaluation<'a> {
+    pub store: Store<'a>,
+    database: &'a Database,
+    /// For each predicate, the facts that may hold.
+    pub possible: FxHashMap<Predicate, usize>,
+    /// For a predicate with undefined facts, those that surely hold.
+    pub certain: FxHashMap<Predicate, usize>,
+    pub firings: Vec<u64>,
+}
+
+pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
+    let Task { program, database, mode, .. } = task;
+    if let Some(rule) = program.rules.iter().find(|rule| rule.normal_head().is_none()) {
+        let message = "the program is not stratified: it has a disjunction, a choice or a constraint";
+        return Err(Stop::declined("not stratified", message, Some(rule)));
+    }
+    let rules = core(program);
+    let dependencies = Dependencies::of(rules.iter().map(|core| &*core.rule));
+    let mut components: Vec<Vec<&Core>> = dependencies.components().iter().map(|_| Vec::new()).collect();
+    for core in &rules {
+        let component =
+            core.rule.head.atoms().first().and_then(|head| dependencies.component(head.predicate()));
+        component.into_iter().for_each(|component| components[component].push(core));
+    }
+    let strata: FxHashMap<Predicate, usize> = program.complements.iter().copied().zip(0..).collect();
+
+    let store = Store::new(Values::new(database.dictionary()), meter);
+    let (possible, certain) = Default::default();
+    let mut evaluation =
+        Evaluation { store, database, possible, certain, firings: vec![0; program.rules.len()] };
+    for component in components.iter().filter(|rules| !rules.is_empty()) {
+        evaluation.component(component, &dependencies, &strata)?;
+    }
+    if mode != Mode::WellFounded && !evaluation.certain.is_empty() {
+        program.stratified()?;
+    }
+    Ok(evaluation.outcome(program))
+}
+
+/// `not p(X,_)` becomes the negation of a projection of `p`, so a negation is always one probe.
+fn core(program: &Program) -> Vec<Core<'_>> {
+    let mut projections: FxHashMap<Atom, Symbol> = FxHashMap::default();
+    let mut rules = Vec::with_capacity(program.rules.len());
+    for (number, source) in program.rules.iter().enumerate() {
+        for mut rule in source.desugared() {
+            for i in 0..rule.body.len() {
+                let Some(atom) = rule.body[i]
+                    .as_negative()
+                    .filter(|atom| atom.arguments.iter().any(|term| term.has_anonymous()))
+                else {
+                    continue;
+                };
+                let (general, variables, parts) = atom.generalise();
+                let name = *projections.entry(general).or_insert_with_key(|general| {
+                    // No predicate of the user's has such a name, and it reads well in a message.
+                    let name = Symbol::new(&general.to_string());
+                    let projection =
+                        Rule::normal(Atom::new(name, variables), vec![Literal::Positive(general.clone())]);
+                    rules.extend(projection.desugar().into_iter().map(|rule| Core {
+                        rule: Cow::Owned(rule),
+                        source,
+                        counts_for: None,
+                    }));
+                    name
+                });
+                rule.to_mut().body[i] = Literal::Negative(Atom::new(name, parts));
+            }
+            rules.push(Core { counts_for: (!rule.body.is_empty()).then_some(number), rule, source });
+        }
+    }
+    rules
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new_table(&mut self, predicate: Predicate) -> usize {
+        self.store.tables.push(Table::new(predicate));
+        self.store.tables.len() - 1
+    }
+
+    /// The table of a predicate. One that has none by now is an input, and is loaded.
+    pub fn table(&mut self, predicate: Predicate) -> usize {
+        if let Some(table) = self.possible.get(&predicate) {
+            return *table;
+        }
+        let table = self.new_table(predicate);
+        match self.database.relation(predicate) {
+            Some(_) if predicate.arity == 0 => self.store.tables[table].load(&[Table::UNIT]),
+            Some(relation) => self.store.tables[table].load(&relation.cells),
+            None => {}
+        }
+        self.store.tables[table].complete();
+        self.store.add_bytes(self.store.tables[table].bytes());
+        self.possible.insert(predicate, table);
+        table
+    }
+
+    /// New, empty tables for the heads of `rules`.
+    pub fn open_heads(&mut self, rules: &[&Core]) -> Vec<usize> {
+        let heads =
+            rules.iter().flat_map(|core| core.rule.head.atoms()).map(Atom::predicate).unique().collect_vec();
+        let open = |predicate| {
+            let table = self.new_table(predicate);
+            self.possible.insert(predicate, table);
+            table
+        };
+        heads.into_iter().map(open).collect()
+    }
+
+    /// A negated atom fails only on what is certain.
+    pub fn compile(&mut self, source: &'a Rule, head: &Atom, body: &[Literal]) -> Compiled<'a> {
+        for atom in body.iter().filter_map(Literal::atom) {
+            self.table(atom.predicate());
+        }
+        let mut table = |predicate, is_negated| {
+            *self.certain.get(&predicate).filter(|_| is_negated).unwrap_or(&self.possible[&predicate])
+        };
+        compile(source, head, body, &self.store.values, &mut table)
+    }
+
+    fn component(
+        &mut self,
+        rules: &[&Core<'a>],
+        dependencies: &Dependencies,
+        strata: &FxHashMap<Predicate, usize>,
+    ) -> Result<(), Stop> {
+        let stratum = |core: &Core| match (core.rule.normal_head(), &core.rule.body[..]) {
+            (Some(head), [Literal::Positive(_), Literal::Negative(_)]) => {
+                strata.get(&head.predicate()).copied()
+            }
+            _ => None,
+        };
+        let (mut complements, others): (Vec<&Core>, Vec<&Core>) =
+            rules.iter().partition(|core| dependencies.recursive_negations(&core.rule).next().is_some());
+        complements.sort_by_key(|core| stratum(core));
+        let reads_undefined =
+            |core: &&Core| core.rule.body_atoms().any(|atom| self.certain.contains_key(&atom.predicate()));
+        let is_two_valued = complements.iter().all(|core| stratum(core).is_some())
+            && (self.certain.is_empty() || !rules.iter().any(reads_undefined));
+        if is_two_valued && self.bottom_up(rules, &others, &complements)? {
+            Ok(())
+        } else {
+            ground::well_founded(self, rules, dependencies)
+        }
+    }
+
+    /// Says whether it succeeded, which it always does without complements.
+    fn bottom_up(
+        &mut self,
+        all: &[&Core<'a>],
+        others: &[&Core<'a>],
+        complements: &[&Core<'a>],
+    ) -> Result<bool, Stop> {
+        let heads = self.open_heads(all);
+        let mut facts: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
+        let (mut compiled, mut owners) = (Vec::new(), Vec::new());
+        for core in others.iter().chain(complements) {
+            let Some(head) = core.rule.normal_head() else { continue };
+            if core.rule.body.is_empty()
+                && !head.arguments.is_empty()
+                && head.arguments.iter().all(|term| term.as_value().is_some())
+            {
+                let cells = head
+                    .arguments
+                    .iter()
+                    .filter_map(|term| term.as_value())
+                    .map(|value| self.store.values.intern(value));
+                facts.entry(self.possible[&head.predicate()]).or_default().extend(cells);
+            } else {
+                compiled.push(self.compile(core.source, head, &core.rule.body));
+                owners.push(core.counts_for);
+            }
+        }
+        facts.into_iter().for_each(|(table, rows)| self.store.tables[table].load(&rows));
+        let (others, complements) = compiled.split_at(compiled.len() - complements.len());
+        let Some(firings) = fixpoint(&mut self.store, &heads, others, complements)? else { return Ok(false) };
+        owners
+            .into_iter()
+            .zip(firings)
+            .for_each(|(owner, firings)| owner.into_iter().for_each(|owner| self.firings[owner] += firings));
+        Ok(true)
+    }
+
+    fn outcome(mut self, program: &Program) -> Outcome {
+        let truths = |evaluation: &Self, predicate| {
+            evaluation.certain.get(&predicate).or(evaluation.possible.get(&predicate)).copied()
+        };
+        let mut stats = Stats::default();
+        let size = |predicate| {
+            (predicate, truths(&self, predicate).map_or(0, |table| self.store.tables[table].len as u64))
+        };
+        stats.sizes = Some(program.derived().into_iter().map(size).collect());
+        stats.firings = Some(self.firings.iter().sum());
+
+        let (mut model, mut undefined) = (Vec::new(), Vec::new());
+        for (predicate, goals) in program.goals().into_iter().into_group_map_by(Atom::predicate) {
+            let possible = self.table(predicate);
+            let certain = truths(&self, predicate).unwrap_or(possible);
+            let Store { tables, values, .. } = &mut self.store;
+            if certain != possible {
+                let rows = tables[possible]
+                    .rows
+                    .chunks_exact(tables[possible].width)
+                    .filter(|row| !tables[certain].set.contains(row));
+                undefined.push((predicate, select(rows.flatten().copied().collect(), &goals, values)));
+            }
+            model.push((predicate, select(std::mem::take(&mut tables[certain].rows), &goals, values)));
+        }
+        stats.firings_by_rule = Some(self.firings);
+        let database = |mut relations: Vec<(Predicate, Relation)>| {
+            relations.sort_by_key(|(predicate, _)| *predicate);
+            if relations.is_empty() {
+                Database::default()
+            } else {
+                Database::from_relations(self.store.values.to_dictionary(), relations)
+            }
+        };
+        Outcome { answer: Answer { models: vec![database(model)], undefined: database(undefined) }, stats }
+    }
+}
+
+/// The rows that match one of `goals`, which share a predicate.
+fn select(mut cells: Vec<Cell>, goals: &[Atom], values: &Values) -> Relation {
+    let (name, arity) = (goals[0].name, goals[0].arguments.len());
+    if arity == 0 {
+        return Relation { rows: cells.len(), cells: Vec::new() };
+    }
+    if !goals.iter().any(Atom::is_general) {
+        // Constants rule out most rows before any is turned into values.
+        let constants = |goal: &Atom| {
+            goal.arguments
+                .iter()
+                .enumerate()
+                .filter_map(|(i, term)| Some((i, values.intern(term.as_value()?))))
+                .collect_vec()
+        };
+        let goals = goals.iter().map(|goal| (goal, constants(goal))).collect_vec();
+        let fact = |row: &[Cell]| rulediff_syntax::Fact {
+            name,
+            arguments: row.iter().map(|cell| values.value(*cell).into_owned()).collect(),
+        };
+        let matches = |row: &&[Cell]| {
+            goals.iter().any(|(goal, constants)| {
+                constants.iter().all(|(i, cell)| row[*i] == *cell) && fact(row).matches(goal)
+            })
+        };
+        cells = cells.chunks_exact(arity).filter(matches).flatten().copied().collect();
+    }
+    Relation { rows: cells.len() / arity, cells }
+}

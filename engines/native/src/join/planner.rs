@@ -1,0 +1,241 @@
+//! Orders the body of a rule. The atom that is expected to match the fewest rows comes next, and
+//! each condition comes as soon as its values are there: at the port, not after the join.
+
+use itertools::Itertools;
+use rulediff_syntax::Comparator;
+
+use super::{Builtin, Plan, Slot, Step};
+use crate::compile::{Access, Compiled, Condition, Operand, Register};
+use crate::storage::{Table, View};
+
+/// In a longer body, the atom with most bound arguments comes next, without looking at the data.
+const MAX_ESTIMATED: usize = 16;
+
+/// When a condition that can be evaluated should be, earliest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    Test,
+    /// After the plain tests, which may be there to keep it from overflowing.
+    Calculation,
+    /// It only makes a value for the head, or many values.
+    AfterAtoms,
+}
+
+struct Planner<'a> {
+    rule: &'a Compiled<'a>,
+    driver: Option<usize>,
+    is_bound: Vec<bool>,
+    /// How many literals and conditions of the body mention each register.
+    uses: Vec<u32>,
+    positive: Vec<usize>,
+    negative: Vec<&'a Access>,
+    /// Each with the registers that it reads when it runs from left to right, and from right to left.
+    conditions: Vec<(&'a Condition, [Vec<Register>; 2])>,
+    plan: Plan,
+}
+
+/// With a `driver`, that atom reads the delta, and the atoms before it only what is older, so that
+/// each match of the body is found once. `None` if the rule is unsafe.
+pub(crate) fn plan(rule: &Compiled, driver: Option<usize>, tables: &mut [Table]) -> Option<Plan> {
+    let conditions = rule.conditions.iter().map(|condition| (condition, sides(condition))).collect_vec();
+    let mut uses = vec![0; rule.constants.len()];
+    let arguments = rule.positive.iter().chain(&rule.negative).flat_map(|atom| &atom.arguments);
+    arguments
+        .chain(conditions.iter().flat_map(|(_, sides)| sides.iter().flatten()))
+        .for_each(|register| uses[*register] += 1);
+    let mut planner = Planner {
+        rule,
+        driver,
+        is_bound: rule.constants.iter().map(Option::is_some).collect(),
+        uses,
+        positive: (0..rule.positive.len()).filter(|i| Some(*i) != driver).collect(),
+        negative: rule.negative.iter().collect(),
+        conditions,
+        plan: Plan::default(),
+    };
+    if let Some(atom) = driver.map(|i| &rule.positive[i]) {
+        let slots = planner.slots(&atom.arguments);
+        planner.push(Step::Drive { table: atom.table, slots }, 1.0);
+    }
+    while planner.condition(Urgency::Test)
+        || planner.membership(tables)
+        || planner.condition(Urgency::Calculation)
+        || planner.atom(tables)
+        || planner.condition(Urgency::AfterAtoms)
+    {}
+    let is_safe = planner.conditions.is_empty()
+        && planner.negative.is_empty()
+        && planner.are_bound(&rule.head.arguments);
+    planner.plan.innermost = match planner.plan.steps.last() {
+        Some(Step::Lookup { slots, .. }) => match slots[..] {
+            [Slot::Bind(register)] => {
+                rule.head.arguments.iter().positions(|argument| *argument == register).exactly_one().ok()
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    is_safe.then_some(planner.plan)
+}
+
+fn sides(condition: &Condition) -> [Vec<Register>; 2] {
+    match condition {
+        Condition::Compare(left, _, right) => [left.registers(), right.registers()],
+        Condition::Function { whole, arguments, .. } => [vec![*whole], arguments.clone()],
+        Condition::Opposite(a, b) => [vec![*a], vec![*b]],
+        Condition::Interval { member, low, high } => {
+            let mut ends = Vec::new();
+            [low, high].iter().for_each(|end| end.add_registers(&mut ends));
+            [vec![*member], ends]
+        }
+    }
+}
+
+impl Planner<'_> {
+    fn are_bound(&self, registers: &[Register]) -> bool {
+        registers.iter().all(|register| self.is_bound[*register])
+    }
+
+    fn slot(&mut self, register: Register) -> Slot {
+        if std::mem::replace(&mut self.is_bound[register], true) {
+            Slot::Check(register)
+        } else {
+            Slot::Bind(register)
+        }
+    }
+
+    fn slots(&mut self, registers: &[Register]) -> Vec<Slot> {
+        registers.iter().map(|register| self.slot(*register)).collect()
+    }
+
+    fn push(&mut self, step: Step, fan_out: f64) -> bool {
+        self.plan.steps.push(step);
+        self.plan.fan_outs.push(fan_out);
+        true
+    }
+
+    fn urgency(&self, condition: &Condition, [left, right]: &[Vec<Register>; 2]) -> Option<Urgency> {
+        let making = |made: &[Register]| {
+            if made.iter().any(|register| self.uses[*register] > 1) {
+                Urgency::Calculation
+            } else {
+                Urgency::AfterAtoms
+            }
+        };
+        let is_solvable = |operand: &Operand| !matches!(operand, Operand::Arithmetic(_, None));
+        Some(match (condition, self.are_bound(left), self.are_bound(right)) {
+            (Condition::Compare(Operand::Register(_), _, Operand::Register(_)), true, true)
+            | (Condition::Function { .. }, true, _) => Urgency::Test,
+            (_, true, true) => Urgency::Calculation,
+            (Condition::Compare(_, Comparator::Equal, unknown), true, false) if is_solvable(unknown) => {
+                Urgency::Calculation
+            }
+            (
+                Condition::Compare(Operand::Register(_), Comparator::Equal, _)
+                | Condition::Function { .. }
+                | Condition::Opposite(..),
+                false,
+                true,
+            ) => making(left),
+            (Condition::Compare(unknown, Comparator::Equal, _), false, true) if is_solvable(unknown) => {
+                Urgency::Calculation
+            }
+            (Condition::Opposite(..), true, false) => Urgency::Calculation,
+            (Condition::Interval { .. }, false, true) => Urgency::AfterAtoms,
+            _ => return None,
+        })
+    }
+
+    fn condition(&mut self, urgency: Urgency) -> bool {
+        let Some(i) = self
+            .conditions
+            .iter()
+            .position(|(condition, sides)| self.urgency(condition, sides) == Some(urgency))
+        else {
+            return false;
+        };
+        let (condition, sides) = self.conditions.remove(i);
+        let [has_left, has_right] = sides.each_ref().map(|side| self.are_bound(side));
+        let builtin = match condition.clone() {
+            Condition::Interval { member, low, high } => {
+                let member = self.slot(member);
+                return self.push(Step::Interval { member, low, high }, if has_left { 1.0 } else { 16.0 });
+            }
+            Condition::Compare(left, comparator, right) if has_left && has_right => {
+                Builtin::Compare(left, comparator, right)
+            }
+            Condition::Compare(left, _, right) => {
+                match if has_left { (right, left) } else { (left, right) } {
+                    (Operand::Register(register), known) => Builtin::Assign(register, known),
+                    (Operand::Arithmetic(_, Some(linear)), known) => Builtin::Solve(linear, known),
+                    (Operand::Arithmetic(_, None), _) => unreachable!("such an equation has no urgency"),
+                }
+            }
+            Condition::Function { whole, name, arguments } if has_left => {
+                Builtin::Unpack(whole, name, self.slots(&arguments))
+            }
+            Condition::Function { whole, name, arguments } => Builtin::Build(whole, name, arguments),
+            Condition::Opposite(a, b) if has_right => Builtin::Negate(self.slot(a), b),
+            Condition::Opposite(a, b) => Builtin::Negate(self.slot(b), a),
+        };
+        sides.iter().flatten().for_each(|register| self.is_bound[*register] = true);
+        self.push(Step::Builtin(builtin), 1.0)
+    }
+
+    /// An atom, negated or not, whose arguments are all known.
+    fn membership(&mut self, tables: &mut [Table]) -> bool {
+        if let Some(i) = self.positive.iter().position(|i| self.are_bound(&self.rule.positive[*i].arguments))
+        {
+            return self.read(i, 1.0, tables);
+        }
+        let Some(i) = self.negative.iter().position(|atom| self.are_bound(&atom.arguments)) else {
+            return false;
+        };
+        let atom = self.negative.remove(i);
+        self.push(Step::Member { table: atom.table, row: atom.arguments.clone(), is_in: false }, 1.0)
+    }
+
+    fn bound_columns(&self, atom: &Access) -> Vec<usize> {
+        atom.arguments.iter().positions(|register| self.is_bound[*register]).collect()
+    }
+
+    fn atom(&mut self, tables: &mut [Table]) -> bool {
+        let atoms = self.positive.iter().map(|i| &self.rule.positive[*i]).enumerate();
+        let fan_out =
+            |(i, atom): (usize, &Access)| (i, tables[atom.table].fan_out(&self.bound_columns(atom)));
+        let best = match self.positive.len() {
+            0..=MAX_ESTIMATED => atoms.map(fan_out).min_by(|a, b| a.1.total_cmp(&b.1)),
+            _ => atoms
+                .rev()
+                .max_by_key(|(_, atom)| {
+                    atom.arguments.iter().filter(|register| self.is_bound[**register]).count()
+                })
+                .map(fan_out),
+        };
+        best.is_some_and(|(i, fan_out)| self.read(i, fan_out, tables))
+    }
+
+    /// Adds the step for the `i`th of the positive atoms that are left.
+    fn read(&mut self, i: usize, fan_out: f64, tables: &mut [Table]) -> bool {
+        let number = self.positive.remove(i);
+        let atom @ Access { table, arguments } = &self.rule.positive[number];
+        let (table, columns) = (*table, self.bound_columns(atom));
+        let view = if self.driver.is_some_and(|driver| number < driver) { View::Old } else { View::All };
+        let step = if columns.is_empty() {
+            Step::Scan { table, view, slots: self.slots(arguments) }
+        } else if columns.len() == arguments.len() && tables[table].is_complete {
+            Step::Member { table, row: arguments.clone(), is_in: true }
+        } else {
+            let (key, others): (Vec<Register>, Vec<Register>) =
+                arguments.iter().partition(|register| self.is_bound[**register]);
+            Step::Lookup {
+                table,
+                index: tables[table].index_on(columns),
+                view,
+                key,
+                slots: self.slots(&others),
+            }
+        };
+        self.push(step, fan_out)
+    }
+}

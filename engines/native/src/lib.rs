@@ -1,0 +1,42 @@
+//! The fast embedded engine: semi-naive evaluation, one strongly connected component at a time.
+//!
+//! `compile` turns rules into operations on registers. `fixpoint` decides what runs in each round,
+//! `join` plans and runs one rule, and `rounds` spreads a round over threads. Facts are rows of
+//! 32-bit cells in `storage`. Negation within a recursion takes extended bottom-up evaluation if
+//! `edt` made it, and otherwise the detour through `ground`.
+//!
+//! ```
+//! use rulediff_api::{Engine, Limits, Task};
+//!
+//! let input = rulediff_syntax::parse("e(1,2). e(2,3). p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z).")?;
+//! let task = Task::new(&input.program, &input.database);
+//! let outcome = rulediff_native::Native.run(task, &Limits::default())?;
+//! assert_eq!((outcome.stats.derived(), outcome.stats.firings), (Some(3), Some(3)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod compile;
+mod evaluation;
+mod fixpoint;
+mod ground;
+mod join;
+mod rounds;
+mod storage;
+
+use rulediff_api::{Engine, Limits, Meter, Outcome, Stop, Task};
+
+pub struct Native;
+
+impl Engine for Native {
+    fn name(&self) -> &str {
+        "native"
+    }
+
+    fn version(&self) -> &str {
+        env!("CARGO_PKG_VERSION")
+    }
+
+    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        evaluation::evaluate(task, &Meter::start(limits))
+    }
+}

@@ -1,0 +1,123 @@
+//! The facts of one predicate.
+
+use std::ops::Range;
+
+use rulediff_syntax::{Cell, Predicate};
+
+use super::{Index, Set, hash};
+
+/// A row's life has three stages:
+/// 1. it is *new*, after `end`, and no rule sees it yet;
+/// 2. for one round it is in the *delta*, from `old` to `end`;
+/// 3. it is *old*.
+pub(crate) struct Table {
+    pub predicate: Predicate,
+    /// The arity, but a nullary predicate has one column, which holds [`Table::UNIT`].
+    pub width: usize,
+    pub rows: Vec<Cell>,
+    pub len: usize,
+    pub old: usize,
+    pub end: usize,
+    pub set: Set,
+    pub indexes: Vec<Index>,
+    /// No more rows will come.
+    pub is_complete: bool,
+}
+
+/// Which rows an atom reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum View {
+    Old,
+    /// The old rows and the delta.
+    All,
+}
+
+impl Table {
+    pub const UNIT: Cell = Cell(0);
+
+    pub fn new(predicate: Predicate) -> Self {
+        let width = predicate.arity.max(1);
+        let (rows, indexes, set) = (Vec::new(), Vec::new(), Set::new(width));
+        Self { predicate, width, rows, len: 0, old: 0, end: 0, set, indexes, is_complete: false }
+    }
+
+    /// Adds rows that may repeat each other, or those that it has.
+    pub fn load(&mut self, rows: &[Cell]) {
+        if self.len == 0 {
+            self.set.reshape(rows, &[]);
+            self.rows.reserve(rows.len());
+        }
+        let (mut batch, mut scratch) = (Vec::new(), Vec::new());
+        for rows in rows.chunks(4096 * self.width) {
+            batch.extend_from_slice(rows);
+            self.set.insert(&mut batch, false, &mut self.rows, &mut scratch);
+        }
+        self.append(&[]);
+    }
+
+    /// Adds rows that its set has just accepted.
+    pub fn append(&mut self, rows: &[Cell]) {
+        self.rows.extend_from_slice(rows);
+        self.len = self.rows.len() / self.width;
+    }
+
+    /// Call it when it has every row that its set has accepted.
+    pub fn review(&mut self) {
+        self.set.review(&self.rows);
+    }
+
+    /// Moves each row on to its next stage.
+    pub fn advance(&mut self) {
+        (self.old, self.end) = (self.end, self.len);
+    }
+
+    pub fn complete(&mut self) {
+        (self.old, self.end, self.is_complete) = (self.len, self.len, true);
+        self.set.freeze();
+    }
+
+    pub fn visible(&self, view: View) -> usize {
+        if view == View::Old { self.old } else { self.end }
+    }
+
+    pub fn cells(&self, rows: Range<usize>) -> &[Cell] {
+        &self.rows[rows.start * self.width..rows.end * self.width]
+    }
+
+    /// The number of the index on `columns`. It is filled by [`update_index`](Self::update_index).
+    pub fn index_on(&mut self, columns: Vec<usize>) -> usize {
+        self.indexes.iter().position(|index| index.key_columns == columns).unwrap_or_else(|| {
+            self.indexes.push(Index::new(columns, self.width));
+            self.indexes.len() - 1
+        })
+    }
+
+    pub fn update_index(&mut self, index: usize, scratch: &mut Vec<Cell>) {
+        if !self.indexes[index].has(self.end) {
+            self.indexes[index].update(&self.rows[..self.end * self.width], self.old, scratch);
+        }
+    }
+
+    /// An estimate of how many rows agree with a typical one on `columns`.
+    pub fn fan_out(&self, columns: &[usize]) -> f64 {
+        let len = self.end as f64;
+        if columns.is_empty() || columns.len() == self.width || self.end < 64 {
+            return len.powf(1.0 - columns.len() as f64 / self.width as f64);
+        }
+        // The share of pairs in a sample that agree is about that of all pairs.
+        let size = (4 * self.end.isqrt()).min(2048);
+        let stride = self.end / size;
+        let sample = (0..size).map(|i| {
+            let row = i * stride + (hash([Cell(i as u32)]) >> 32) as usize % stride;
+            hash(columns.iter().map(|column| self.rows[row * self.width + column]))
+        });
+        let mut sample: Vec<u64> = sample.collect();
+        sample.sort_unstable();
+        let agreeing: usize = sample.chunk_by(|a, b| a == b).map(|run| run.len() * (run.len() - 1)).sum();
+        1.0 + (len - 1.0) * agreeing as f64 / (size * (size - 1)) as f64
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.rows[..]) + self.set.bytes() + self.indexes.iter().map(Index::bytes).sum::<usize>()
+    }
+}

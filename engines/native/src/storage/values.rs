@@ -1,0 +1,80 @@
+//! The values behind the cells: the database's dictionary, and those that rules invent.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rulediff_syntax::{Cell, Dictionary, Symbol, Value};
+use rustc_hash::FxHashMap;
+
+/// A generous guess at what an entry takes, with its compound and its place in the map.
+const ENTRY_BYTES: usize = 200;
+
+/// Any thread can add to it. Reading takes no lock.
+pub(crate) struct Values<'a> {
+    given: &'a Dictionary,
+    entries: boxcar::Vec<Entry>,
+    invented: Mutex<FxHashMap<Value, Cell>>,
+}
+
+struct Entry {
+    value: Value,
+    /// The cells of a compound's arguments, once a rule has taken it apart.
+    arguments: OnceLock<Box<[Cell]>>,
+}
+
+impl<'a> Values<'a> {
+    pub fn new(given: &'a Dictionary) -> Self {
+        let entries = given.entries().map(|value| Entry { value: value.clone(), arguments: OnceLock::new() });
+        Self { given, entries: entries.collect(), invented: Mutex::default() }
+    }
+
+    pub fn intern(&self, value: &Value) -> Cell {
+        self.given.find(value).unwrap_or_else(|| {
+            let mut invented = self.invented.lock().unwrap_or_else(PoisonError::into_inner);
+            let push =
+                || Cell::entry(self.entries.push(Entry { value: value.clone(), arguments: OnceLock::new() }));
+            *invented.entry(value.clone()).or_insert_with(push)
+        })
+    }
+
+    #[inline]
+    pub fn intern_integer(&self, n: i64) -> Cell {
+        Cell::small(n).unwrap_or_else(|| self.intern(&Value::Integer(n)))
+    }
+
+    pub fn value(&self, cell: Cell) -> Cow<'_, Value> {
+        cell.as_small()
+            .map_or_else(|index| Cow::Borrowed(&self.entries[index].value), |n| Cow::Owned(Value::Integer(n)))
+    }
+
+    #[inline]
+    pub fn integer(&self, cell: Cell) -> Option<i64> {
+        cell.as_small().map_or_else(|index| self.entries[index].value.as_integer(), Some)
+    }
+
+    #[inline]
+    pub fn compare(&self, a: Cell, b: Cell) -> Ordering {
+        if a.max(b).as_small().is_ok() { a.cmp(&b) } else { self.value(a).cmp(&self.value(b)) }
+    }
+
+    /// The arguments of `cell`, if it is `name(..)` with `arity` of them.
+    pub fn arguments(&self, cell: Cell, name: Symbol, arity: usize) -> Option<&[Cell]> {
+        let entry = &self.entries[cell.as_small().err()?];
+        let arguments = entry.value.arguments_of(name, arity)?;
+        Some(entry.arguments.get_or_init(|| arguments.iter().map(|argument| self.intern(argument)).collect()))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.entries.count() * ENTRY_BYTES
+    }
+
+    /// A dictionary with the same cells.
+    pub fn to_dictionary(&self) -> Dictionary {
+        let mut dictionary = self.given.clone();
+        for index in self.given.entries().len()..self.entries.count() {
+            dictionary.intern(self.entries[index].value.clone());
+        }
+        dictionary
+    }
+}

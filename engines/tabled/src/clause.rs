@@ -1,0 +1,146 @@
+//! A rule, made ready for the calls of one shape.
+
+use rulediff_syntax::{Atom, Comparator, Comparison, Dependencies, Literal, Rule, Term, Variables};
+
+/// What a call says of one argument. Two calls are variants if these and the bound values agree.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    Bound,
+    Free,
+    /// The same free variable as at this earlier position.
+    Same(usize),
+}
+
+pub(crate) struct Clause<'a> {
+    pub source: &'a Rule,
+    pub head: Atom,
+    pub goals: Vec<Goal>,
+}
+
+pub(crate) enum Goal {
+    Call(Call),
+    Negation(Call),
+    Test(Comparison),
+    Equation { pattern: Term, known: Term },
+    Interval { member: Term, is_bound: bool, low: Term, high: Term },
+}
+
+pub(crate) struct Call {
+    pub atom: Atom,
+    pub modes: Vec<Mode>,
+    /// An argument is free although its value is known.
+    pub withholds: bool,
+}
+
+pub(crate) fn modes(atom: &Atom, is_bound: impl Fn(&Term) -> bool) -> Vec<Mode> {
+    let mode =
+        |(i, term): (usize, &Term)| match atom.arguments[..i].iter().position(|earlier| earlier == term) {
+            _ if is_bound(term) => Mode::Bound,
+            Some(first) if term.as_variable().is_some() => Mode::Same(first),
+            _ => Mode::Free,
+        };
+    atom.arguments.iter().enumerate().map(mode).collect()
+}
+
+/// Makes the head's arguments the same where the call's are.
+fn specialise(mut rule: Rule, modes: &[Mode]) -> Rule {
+    for (i, mode) in modes.iter().enumerate() {
+        let Mode::Same(first) = *mode else { continue };
+        let arguments = &rule.head.atoms()[0].arguments;
+        match (arguments[first].clone(), arguments[i].clone()) {
+            (Term::Variable(variable), other @ (Term::Variable(_) | Term::Value(_)))
+            | (other @ Term::Value(_), Term::Variable(variable)) => {
+                rule = rule.substitute(variable, &other);
+            }
+            (a, b) => rule.body.insert(0, Literal::comparison(a, Comparator::Equal, b)),
+        }
+    }
+    rule
+}
+
+impl<'a> Clause<'a> {
+    /// `rule` is `source`, desugared. `None` if it is unsafe.
+    pub fn new(source: &'a Rule, rule: &Rule, call: &[Mode], dependencies: &Dependencies) -> Option<Self> {
+        let rule = specialise(rule.clone(), call);
+        let mut head = rule.normal_head()?.clone();
+        // Only the bound arguments are matched. The others are evaluated once the body holds.
+        let mut matched: Vec<&mut Term> = head.arguments.iter_mut().zip(call).filter(|(_, mode)| **mode == Mode::Bound).map(|(term, _)| term).collect();
+        let rule = Rule::normal(Atom::new(head.name, matched.iter().map(|term| (**term).clone()).collect()), rule.body).flatten();
+        matched.iter_mut().zip(rule.terms()).for_each(|(term, flat)| **term = flat.clone());
+        let mut bound = Variables::default();
+        // Variables whose values are parts of the call's or of a fact's, and not computed from them.
+        let mut copied = Variables::default();
+        for (term, _) in head.arguments.iter().zip(call).filter(|(_, mode)| **mode == Mode::Bound) {
+            term.add_matched(&mut bound);
+            add_parts(term, &mut copied);
+        }
+
+        let (mut goals, mut waiting) = (Vec::new(), Vec::new());
+        let (last, first): (Vec<_>, Vec<_>) = rule.body.iter().partition(|literal| literal.may_be_long_interval());
+        for literal in first.into_iter().chain(last) {
+            // A negation or a comparison is delayed until it can be evaluated, so nothing flounders.
+            waiting.push(literal);
+            while let Some(i) = waiting.iter().position(|literal| literal.bind(&mut bound.clone())) {
+                let literal = waiting.remove(i);
+                let is_known = |term: &Term| term.is_bound(&bound) && !term.has_anonymous();
+                let call = |atom: &Atom| {
+                    // `p(X) :- p(X+1), n(X).` would call for ever. Such an argument is tested on return.
+                    let is_recursive = dependencies.are_mutual(head.predicate(), atom.predicate());
+                    let is_passed = |term: &Term| {
+                        is_known(term)
+                            && (!is_recursive
+                                || term.is_ground()
+                                || term.as_variable().is_some_and(|v| copied.contains(&v)))
+                    };
+                    let withholds = atom.arguments.iter().any(|term| is_known(term) && !is_passed(term));
+                    Call { atom: atom.clone(), modes: modes(atom, is_passed), withholds }
+                };
+                let goal = match literal {
+                    Literal::Positive(atom) => Goal::Call(call(atom)),
+                    Literal::Negative(atom) => Goal::Negation(call(atom)),
+                    Literal::Comparison(comparison) => builtin(comparison.clone(), &bound),
+                };
+                match &goal {
+                    Goal::Call(call) => {
+                        call.atom.arguments.iter().for_each(|term| add_parts(term, &mut copied))
+                    }
+                    Goal::Equation { pattern, known }
+                        if known.is_ground() || known.as_variable().is_some_and(|v| copied.contains(&v)) =>
+                    {
+                        add_parts(pattern, &mut copied);
+                    }
+                    _ => {}
+                }
+                literal.bind(&mut bound);
+                goals.push(goal);
+            }
+        }
+        (waiting.is_empty() && head.arguments.iter().all(|term| term.is_bound(&bound))).then_some(Self {
+            source,
+            head,
+            goals,
+        })
+    }
+}
+
+fn builtin(comparison: Comparison, bound: &Variables) -> Goal {
+    let is_test = comparison.left.is_bound(bound) && comparison.right.is_bound(bound);
+    match comparison {
+        Comparison { left, right: Term::Interval(low, high), .. } => {
+            Goal::Interval { member: left, is_bound: is_test, low: *low, high: *high }
+        }
+        _ if is_test => Goal::Test(comparison),
+        Comparison { left, right, .. } if right.is_bound(bound) => {
+            Goal::Equation { pattern: left, known: right }
+        }
+        Comparison { left, right, .. } => Goal::Equation { pattern: right, known: left },
+    }
+}
+
+/// Adds the variables that stand for `term` or for a part of it.
+fn add_parts(term: &Term, parts: &mut Variables) {
+    match term {
+        Term::Function(_, arguments) => arguments.iter().for_each(|argument| add_parts(argument, parts)),
+        _ => parts.extend(term.as_variable()),
+    }
+}

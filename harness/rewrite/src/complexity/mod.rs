@@ -1,0 +1,59 @@
+//! Precise complexity (Tekle and Liu, §5): a bound on each rule's firings, once no rule has more
+//! than two hypotheses.
+
+mod decompose;
+mod formula;
+
+use rulediff_syntax::{Database, Names, Program};
+
+use self::formula::{Formula, Sizes};
+
+/// A program decomposed, with a time formula for each rule.
+#[non_exhaustive]
+pub struct Decomposition {
+    /// It has the original's model, and facts of intermediate predicates. It shows everything.
+    pub program: Program,
+    formulas: Vec<Formula>,
+}
+
+impl Decomposition {
+    pub fn of(original: &Program) -> Self {
+        let mut decomposer = decompose::Decomposer::new(Names::of_predicates(original));
+        original.desugared_rules().iter().for_each(|rule| decomposer.add(rule));
+        let (rules, formulas) = decomposer.rules.into_iter().unzip();
+        let mut program = Program::new(rules);
+        (program.defined, program.complements) = (original.defined.clone(), original.complements.clone());
+        Self { program, formulas }
+    }
+
+    /// The value of each rule's formula on a model of [`program`](Self::program).
+    pub fn bounds(&self, model: &Database) -> Vec<u64> {
+        let mut sizes = Sizes::new(model);
+        self.formulas.iter().map(|formula| formula.value(&mut sizes)).collect()
+    }
+
+    /// Each rule with its formula. Given a model, also the formula's value and the rule's firings.
+    pub fn explain(&self, run: Option<(&Database, Option<&[u64]>)>) -> String {
+        let mut text =
+            "Time formulas, after decomposition into rules of at most two hypotheses.\n".to_owned();
+        text += "#p is the number of facts of p, and #p.2/1 the most second arguments that go with one first argument.\n";
+        let bounds = run.map(|(model, _)| self.bounds(model));
+        for (i, (rule, formula)) in self
+            .program
+            .rules
+            .iter()
+            .zip(&self.formulas)
+            .enumerate()
+            .filter(|(_, (rule, _))| !rule.body.is_empty())
+        {
+            text += &format!("  {rule}\n      O({formula})");
+            if let Some((bounds, (_, firings))) = bounds.as_ref().zip(run) {
+                let firings =
+                    firings.map_or("not counted by this engine".to_owned(), |firings| firings[i].to_string());
+                text += &format!(" = {}, firings: {firings}", bounds[i]);
+            }
+            text += "\n";
+        }
+        text
+    }
+}

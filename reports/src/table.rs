@@ -16,6 +16,8 @@ fn table(workload: &Workload, preset: &str, escape: fn(&str) -> String) -> Strin
     let mut header = vec!["data".to_owned(), "engine".to_owned()];
     header.extend(rewritings.iter().map(|name| format!("{name} (s)")));
     header.extend(rewritings[1..].iter().map(|name| format!("{}/{name}", rewritings[0])));
+    let last = rewritings[rewritings.len() - 1];
+    header.push(format!("{last}/fastest"));
     header.extend(rewritings.iter().map(|name| format!("{name} (MiB)")));
     let mut table = Table::new();
     table.load_preset(preset).set_header(header.iter().map(|text| escape(text)));
@@ -38,6 +40,10 @@ fn table(workload: &Workload, preset: &str, escape: fn(&str) -> String) -> Strin
                 .iter()
                 .map(|other| or_dash(times[0].zip(*other).map(|(a, b)| rounded(a.median / b.median)))),
         );
+        let rivals =
+            workload.cells.iter().filter(|cell| cell.run.data == *data && cell.run.rewriting == *last);
+        let fastest = rivals.filter_map(|cell| Some(cell.times?.median)).fold(f64::INFINITY, f64::min);
+        row.push(or_dash(times[times.len() - 1].map(|times| rounded(times.median / fastest))));
         row.extend(times.iter().map(|times| {
             or_dash(times.and_then(|times| times.peak_bytes).map(|bytes| rounded(bytes / 1048576.0)))
         }));

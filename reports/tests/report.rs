@@ -19,7 +19,7 @@ fn the_table_has_medians_spreads_ratios_and_failures_and_names_stay_text() {
     let report = report(&rows, folder.path()).unwrap();
     let lines: Vec<String> =
         report.text.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")).collect();
-    assert_eq!(lines[2..4], ["d a 4.00 ±100% 0.500 ±0% 8.00 - -", "d <b>| time-out - - - -"]);
+    assert_eq!(lines[2..4], ["d a 4.00 ±100% 0.500 ±0% 8.00 1.00 - -", "d <b>| time-out - - - - -"]);
     assert!(report.files.iter().all(|file| file.parent() == Some(folder.path())));
     let [markdown, svg] = [0, 1].map(|i| std::fs::read_to_string(&report.files[i]).unwrap());
     assert!(markdown.contains(r"\<b\>\|") && svg.contains("&lt;b&gt;") && !svg.contains("<b>"));

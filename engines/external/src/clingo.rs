@@ -1,8 +1,5 @@
 //! clingo, from version 5.4 on, as a program of its own or as `python3 -m clingo`.
 
-use std::sync::OnceLock;
-use std::time::Duration;
-
 use rulediff_api::{Engine, Limits, Mode, Outcome, Script, Stats, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Class, Clingo as InClingoSyntax, Database, Symbol, parse_model};
 
@@ -12,7 +9,7 @@ use crate::runner::{Command, Finished};
 pub(crate) const KIND: Kind = Kind {
     name: "clingo",
     install_hint: "`apt-get install gringo`, `brew install clingo`, or `just engines`",
-    connect: |name, command| Box::new(Clingo { name, command, version: OnceLock::new() }),
+    connect: |name, command| Box::new(Clingo { name, command }),
 };
 
 const INPUT: &str = "input.lp";
@@ -20,7 +17,6 @@ const INPUT: &str = "input.lp";
 struct Clingo {
     name: String,
     command: Command,
-    version: OnceLock<String>,
 }
 
 impl Engine for Clingo {
@@ -33,21 +29,7 @@ impl Engine for Clingo {
     }
 
     fn version(&self) -> &str {
-        self.version.get_or_init(|| {
-            let mut limits = Limits::default();
-            limits.timeout = Some(Duration::from_secs(10));
-            let stdout = self
-                .command
-                .run(&["--version".to_owned()], &[], &limits)
-                .map(|run| run.stdout)
-                .unwrap_or_default();
-            let text = String::from_utf8_lossy(&stdout);
-            text.split_whitespace()
-                .skip_while(|word| *word != "version")
-                .nth(1)
-                .unwrap_or("unknown")
-                .to_owned()
-        })
+        self.command.version()
     }
 
     fn integer_bits(&self) -> u32 {

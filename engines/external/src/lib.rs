@@ -2,6 +2,7 @@
 
 mod clingo;
 mod runner;
+mod souffle;
 pub mod stopwatch;
 
 use rulediff_api::Engine;
@@ -15,7 +16,7 @@ pub struct Kind {
     connect: fn(String, Command) -> Box<dyn Engine>,
 }
 
-pub const KINDS: &[Kind] = &[clingo::KIND];
+pub const KINDS: &[Kind] = &[clingo::KIND, souffle::KIND];
 
 impl Kind {
     pub fn named(name: &str) -> Option<&'static Self> {

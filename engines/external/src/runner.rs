@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use nix::sys::signal::{Signal, killpg};
@@ -24,6 +25,7 @@ pub struct Command {
     program: PathBuf,
     /// As the user wrote them, the program's name included.
     pub(crate) words: Vec<String>,
+    version: OnceLock<String>,
 }
 
 #[non_exhaustive]
@@ -49,11 +51,32 @@ impl Finished {
 
 impl Command {
     pub fn find(words: &[String]) -> Option<Self> {
-        Some(Self { program: which::which(words.first()?).ok()?, words: words.to_vec() })
+        Some(Self {
+            program: which::which(words.first()?).ok()?,
+            words: words.to_vec(),
+            version: OnceLock::new(),
+        })
+    }
+
+    /// The word after "version" in what `--version` prints.
+    pub(crate) fn version(&self) -> &str {
+        self.version.get_or_init(|| {
+            let mut limits = Limits::default();
+            limits.timeout = Some(Duration::from_secs(10));
+            let stdout =
+                self.run(&["--version".to_owned()], &[], &limits).map(|run| run.stdout).unwrap_or_default();
+            let text = String::from_utf8_lossy(&stdout);
+            let is_label = |word: &&str| word.trim_end_matches(':').eq_ignore_ascii_case("version");
+            let version = text.split_whitespace().skip_while(|word| !is_label(word)).nth(1);
+            version
+                .filter(|word| word.starts_with(|c: char| c.is_ascii_digit()))
+                .unwrap_or("unknown")
+                .to_owned()
+        })
     }
 
     /// Writes `files` into a private folder and runs the program. An argument that is the name of
-    /// one of them becomes its path.
+    /// one of them becomes its path, and `.` that of the folder.
     pub fn run(
         &self,
         arguments: &[String],
@@ -70,7 +93,11 @@ impl Command {
             .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
             .map_err(unavailable)?;
         let resolve = |word: &String| {
-            if files.iter().any(|(name, _)| name == word) { folder.join(word) } else { word.into() }
+            if word == "." || files.iter().any(|(name, _)| name == word) {
+                folder.join(word)
+            } else {
+                word.into()
+            }
         };
         let arguments = self.words[1..].iter().map(PathBuf::from).chain(arguments.iter().map(resolve));
 

@@ -6,7 +6,8 @@ use rulediff_api::Stop;
 use rustc_hash::FxHashMap;
 
 use crate::compile::Compiled;
-use crate::rounds::{Job, Store, Variant};
+use crate::rounds::{Job, Store};
+use crate::variant::Variant;
 
 /// Fills and completes the tables `heads`. Gives the firings of `rules`, then of `complements`.
 ///
@@ -34,9 +35,9 @@ pub(crate) fn fixpoint(
     }
     let mut jobs = Vec::new();
     let mut driven_by: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-    for (variant, Variant { rule, driver, .. }) in variants.iter().enumerate() {
-        match driver {
-            Some(driver) => driven_by.entry(rule.positive[*driver].table).or_default().push(variant),
+    for (variant, Variant { rule, delta, .. }) in variants.iter().enumerate() {
+        match delta {
+            Some(atom) => driven_by.entry(rule.positive[*atom].table).or_default().push(variant),
             None => jobs.push(Job { variant, delta: 0..0 }),
         }
     }

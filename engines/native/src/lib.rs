@@ -22,10 +22,14 @@ mod ground;
 mod join;
 mod rounds;
 mod storage;
+mod variant;
 
 use rulediff_api::{Engine, Limits, Meter, Outcome, Stop, Task};
 
 pub struct Native;
+
+/// [`Native`] on one thread whatever the limits allow, so that a benchmark can have both.
+pub struct Serial;
 
 impl Engine for Native {
     fn name(&self) -> &str {
@@ -38,5 +42,25 @@ impl Engine for Native {
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
         evaluation::evaluate(task, &Meter::start(limits))
+    }
+}
+
+impl Engine for Serial {
+    fn name(&self) -> &str {
+        "native:serial"
+    }
+
+    fn kind(&self) -> &str {
+        Native.name()
+    }
+
+    fn version(&self) -> &str {
+        Native.version()
+    }
+
+    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        let mut limits = limits.clone();
+        limits.threads = 1;
+        Native.run(task, &limits)
     }
 }

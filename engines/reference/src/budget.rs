@@ -86,5 +86,9 @@ impl<'a> Budget<'a> {
 }
 
 fn bytes(fact: &Fact) -> usize {
-    96 + fact.arguments.iter().map(|value| if value.depth() > 0 { 128 } else { size_of::<Value>() }).sum::<usize>()
+    96 + fact
+        .arguments
+        .iter()
+        .map(|value| if value.depth() > 0 { 128 } else { size_of::<Value>() })
+        .sum::<usize>()
 }

@@ -3,6 +3,8 @@
 //! By definition, that is every substitution under which each literal holds. Matching atoms and
 //! equations only proposes the substitutions worth trying.
 
+use std::collections::BTreeSet;
+
 use rulediff_api::Stop;
 use rulediff_syntax::{Atom, Comparator, Comparison, Fact, Literal, Rule, Term, Value, Variables};
 
@@ -30,6 +32,8 @@ enum Step<'a> {
 pub(crate) struct Instances<'a> {
     pub rule: &'a Rule,
     steps: Vec<Step<'a>>,
+    /// Different facts may propose one substitution, as `p(1,2)` and `p(1,3)` do for `p(X,X*X)`.
+    may_repeat: bool,
 }
 
 type OnHead<'a> = dyn FnMut(Fact, &mut Budget) -> Result<(), Stop> + 'a;
@@ -63,7 +67,13 @@ impl<'a> Instances<'a> {
             steps.push(step);
         }
         if rule.terms().all(|term| term.is_bound(&bound)) {
-            Ok(Self { rule, steps })
+            let may_repeat = rule
+                .body
+                .iter()
+                .filter_map(Literal::as_positive)
+                .flat_map(|atom| &atom.arguments)
+                .any(Term::has_binary);
+            Ok(Self { rule, steps, may_repeat })
         } else {
             Err(unsafe_rule())
         }
@@ -71,9 +81,13 @@ impl<'a> Instances<'a> {
 
     /// Calls `on_head` for each instance that applies.
     pub fn for_each_head(&self, truth: Truth, budget: &mut Budget, on_head: &mut OnHead) -> Result<(), Stop> {
+        let mut seen = BTreeSet::new();
         let growing = self.rule.normal_head().map(Atom::predicate);
         let result =
             extend(&self.steps, &mut Substitution::new(self.rule, budget), truth, &mut |substitution| {
+                if self.may_repeat && !seen.insert(substitution.bindings.clone()) {
+                    return Ok(());
+                }
                 for atom in self.rule.head.atoms() {
                     let Some(arguments) = substitution.values(&atom.arguments)? else { continue };
                     on_head(Fact { name: atom.name, arguments }, substitution.budget)?;

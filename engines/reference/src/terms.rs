@@ -11,7 +11,7 @@ use crate::budget::Budget;
 pub(crate) struct Substitution<'a, 'limits> {
     rule: &'a Rule,
     pub budget: &'a mut Budget<'limits>,
-    bindings: Vec<(Symbol, Value)>,
+    pub bindings: Vec<(Symbol, Value)>,
 }
 
 impl<'a, 'limits> Substitution<'a, 'limits> {

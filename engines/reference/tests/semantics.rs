@@ -59,6 +59,12 @@ fn stats_count_derived_facts_and_matches_of_bodies() {
 }
 
 #[test]
+fn an_instance_fires_once_however_many_facts_propose_it() {
+    let stats = run("e(1,1). e(1,2). p(X) :- e(X,X*X).", Mode::Models, &Limits::default()).unwrap().stats;
+    assert_eq!(stats.firings, Some(1));
+}
+
+#[test]
 fn it_tells_how_wide_the_integers_got() {
     let bits = |text| run(text, Mode::Models, &Limits::default()).unwrap().stats.integer_bits.unwrap();
     assert_eq!(bits("p(-2147483648). p(2147483647)."), 32);

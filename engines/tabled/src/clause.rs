@@ -64,8 +64,18 @@ impl<'a> Clause<'a> {
         let rule = specialise(rule.clone(), call);
         let mut head = rule.normal_head()?.clone();
         // Only the bound arguments are matched. The others are evaluated once the body holds.
-        let mut matched: Vec<&mut Term> = head.arguments.iter_mut().zip(call).filter(|(_, mode)| **mode == Mode::Bound).map(|(term, _)| term).collect();
-        let rule = Rule::normal(Atom::new(head.name, matched.iter().map(|term| (**term).clone()).collect()), rule.body).flatten();
+        let mut matched: Vec<&mut Term> = head
+            .arguments
+            .iter_mut()
+            .zip(call)
+            .filter(|(_, mode)| **mode == Mode::Bound)
+            .map(|(term, _)| term)
+            .collect();
+        let rule = Rule::normal(
+            Atom::new(head.name, matched.iter().map(|term| (**term).clone()).collect()),
+            rule.body,
+        )
+        .flatten();
         matched.iter_mut().zip(rule.terms()).for_each(|(term, flat)| **term = flat.clone());
         let mut bound = Variables::default();
         // Variables whose values are parts of the call's or of a fact's, and not computed from them.
@@ -76,7 +86,8 @@ impl<'a> Clause<'a> {
         }
 
         let (mut goals, mut waiting) = (Vec::new(), Vec::new());
-        let (last, first): (Vec<_>, Vec<_>) = rule.body.iter().partition(|literal| literal.may_be_long_interval());
+        let (last, first): (Vec<_>, Vec<_>) =
+            rule.body.iter().partition(|literal| literal.may_be_long_interval());
         for literal in first.into_iter().chain(last) {
             // A negation or a comparison is delayed until it can be evaluated, so nothing flounders.
             waiting.push(literal);

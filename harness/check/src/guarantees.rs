@@ -54,27 +54,8 @@ impl TopDown<'_> {
         }
         let bottom_up =
             run(&Native, Task::new(&self.rewritten.showing_all, self.database), limits).ok()?.answer;
-        let (bottom_up, oracle) =
-            (BTreeSet::from_iter(bottom_up.models.first()?.iter()), self.actual.models.first()?);
-        if !bottom_up.iter().eq(oracle) {
-            let how = difference(
-                ("extended bottom-up", &bottom_up),
-                ("the oracle", &oracle.iter().cloned().collect()),
-            );
-            return broken(Blame::Engine, Native.name(), THEOREM, how);
-        }
-        let top_down = BTreeSet::from_iter(trace.facts.iter());
-        if let Some(fact) = top_down
-            .iter()
-            .find(|fact| self.expected.models.iter().all(|model| model.binary_search(fact).is_err()))
-        {
-            return broken(
-                Blame::Engine,
-                Tabled.name(),
-                THEOREM,
-                format!("it infers {fact}, which doesn't hold"),
-            );
-        }
+        let (bottom_up, top_down) =
+            (BTreeSet::from_iter(bottom_up.models.first()?.iter()), BTreeSet::from_iter(trace.facts.iter()));
 
         let derived = self.original.derived();
         let inferred: BTreeSet<Fact> =
@@ -93,22 +74,21 @@ impl TopDown<'_> {
         };
         let (demands, subqueries) =
             (bottom_up.iter().filter_map(subquery).collect(), BTreeSet::from_iter(trace.subqueries));
-        if inferred != top_down {
-            broken(
-                Blame::Rewriting,
-                self.name,
-                THEOREM,
-                difference(("bottom-up", &inferred), ("top-down", &top_down)),
-            )
+        let how = if inferred != top_down {
+            difference(("bottom-up", &inferred), ("top-down", &top_down))
         } else if demands != subqueries {
-            broken(
-                Blame::Rewriting,
-                self.name,
-                THEOREM,
-                difference(("bottom-up", &demands), ("top-down", &subqueries)),
-            )
+            difference(("bottom-up", &demands), ("top-down", &subqueries))
         } else {
-            Some(Verdict::Agree)
+            return Some(Verdict::Agree);
+        };
+
+        let holds = |fact| self.expected.models.iter().any(|model| model.binary_search(fact).is_ok());
+        if !bottom_up.iter().eq(self.actual.models.first()?) {
+            broken(Blame::Engine, Native.name(), THEOREM, how)
+        } else if !top_down.iter().all(holds) {
+            broken(Blame::Engine, Tabled.name(), THEOREM, how)
+        } else {
+            broken(Blame::Rewriting, self.name, THEOREM, how)
         }
     }
 }
@@ -149,8 +129,12 @@ pub(crate) fn firing_bound(
         ),
     };
     let second_opinion = run(&*oracle.engine, task, &oracle.limits).ok()?;
-    if (second_opinion.answer, second_opinion.stats.firings) == (outcome.answer, outcome.stats.firings) {
-        broken(Blame::Rewriting, DECOMPOSITION, BOUND, how)
+    if (&second_opinion.answer, second_opinion.stats.firings) == (&outcome.answer, outcome.stats.firings) {
+        return broken(Blame::Rewriting, DECOMPOSITION, BOUND, how);
+    }
+    let third_opinion = run(&Tabled, task, &oracle.limits).map(|outcome| outcome.answer);
+    if second_opinion.answer != outcome.answer && third_opinion.is_ok_and(|answer| answer == outcome.answer) {
+        broken(Blame::Reference, oracle.engine.name(), BOUND, how)
     } else {
         broken(Blame::Engine, Native.name(), BOUND, how)
     }

@@ -151,6 +151,32 @@ fn magic_without_its_longer_magic_rules() {
 }
 
 #[test]
+fn magic_sup_whose_joins_forget_their_last_literal() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        for rule in rules.iter_mut().filter(|rule| is_demand_rule(rule, "sup_", original)) {
+            rule.body.pop_if(|literal| {
+                literal.as_comparison().is_some_and(|c| c.comparator != Comparator::Equal)
+                    || literal.as_negative().is_some()
+            });
+        }
+    };
+    assert_caught(Spoiled("magic-sup", spoil), Kind::WrongAnswer, 600);
+}
+
+#[test]
+fn edt_that_is_right_but_demands_too_much_breaks_theorem_1() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        for rule in rules
+            .iter_mut()
+            .filter(|rule| is_demand_rule(rule, "d_", original) && rule.head.atoms()[0].arguments.is_empty())
+        {
+            rule.body.truncate(1);
+        }
+    };
+    assert_caught(Spoiled("edt", spoil), Kind::Invariant, 200);
+}
+
+#[test]
 fn a_rewriting_that_keeps_the_answers_but_filters_nothing() {
     assert_caught(Spoiled("sf", |original, rules| *rules = original.rules.clone()), Kind::Invariant, 20);
 }
@@ -209,7 +235,7 @@ fn the_oracle_is_blamed_only_against_two_kinds_of_engine() {
         summary
             .findings
             .iter()
-            .filter(|finding| !finding.known)
+            .filter(|finding| !finding.known && finding.kind == Kind::WrongAnswer)
             .map(|finding| finding.blame)
             .collect::<Vec<_>>()
     };

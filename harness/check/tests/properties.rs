@@ -4,13 +4,25 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rulediff_api::{Engine, Limits, Mode, Outcome, Stop, Task};
 use rulediff_generate::{Profile, cases};
+use rulediff_native::Native;
 use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Clingo, Database, Program, parse};
+use rulediff_syntax::{Atom, Clingo, Database, Literal, Program, Term, parse};
 
 fn run(program: &Program, database: &Database, mode: Mode) -> Result<Outcome, TestCaseError> {
-    Reference.run(Task::new(program, database).in_mode(mode), &Limits::default()).map_err(|stop| match stop {
-        Stop::Overflow { .. } => TestCaseError::reject("overflow"),
+    run_on(&Reference, program, database, mode)
+}
+
+fn run_on(
+    engine: &dyn Engine,
+    program: &Program,
+    database: &Database,
+    mode: Mode,
+) -> Result<Outcome, TestCaseError> {
+    let mut limits = Limits::default();
+    limits.values = Some(500);
+    engine.run(Task::new(program, database).in_mode(mode), &limits).map_err(|stop| match stop {
+        Stop::Overflow { .. } | Stop::Limit { .. } => TestCaseError::reject(stop.to_string()),
         other => TestCaseError::fail(other.to_string()),
     })
 }
@@ -21,7 +33,8 @@ fn rewrite(chain: &str, program: &Program) -> Program {
 
 fn chains() -> impl Strategy<Value = &'static str> {
     prop::sample::select(
-        &["sf", "casf", "edt", "magic", "casf+edt", "sf+magic", "magic+edt", "edt+sf", "sf+sf"][..],
+        &["sf", "casf", "edt", "magic", "casf+edt", "sf+magic", "magic+edt", "edt+sf", "sf+sf", "magic-sup"]
+            [..],
     )
 }
 
@@ -48,6 +61,29 @@ proptest! {
         let (program, database) = (case.program.showing_all(), &case.databases[0]);
         let (perfect, well_founded) = (run(&program, database, Mode::Models)?, run(&program, database, Mode::WellFounded)?);
         prop_assert_eq!((perfect.answer, perfect.stats.firings), (well_founded.answer, well_founded.stats.firings));
+    }
+
+    #[test]
+    fn native_counts_what_the_oracle_does(case in cases(Profile::Stratified), chain in chains()) {
+        let (program, database) = (rewrite(chain, &case.program).showing_all(), &case.databases[0]);
+        let expected = run(&program, database, Mode::Models)?;
+        let actual = run_on(&Native, &program, database, Mode::Models)?;
+        prop_assert_eq!((actual.answer, actual.stats.sizes, actual.stats.firings), (expected.answer, expected.stats.sizes, expected.stats.firings));
+    }
+
+    #[test]
+    fn native_has_the_oracles_well_founded_model(case in cases(Profile::Stratified), flips: Vec<prop::sample::Index>) {
+        // A negated copy of a head in its own body, or in one below it, makes loops through negation.
+        let mut program = case.program.showing_all();
+        let derived = Vec::from_iter(program.derived());
+        for pair in flips.chunks_exact(2).take(4) {
+            let (rule, negated) = (pair[0].get_mut(&mut program.rules), pair[1].get(&derived));
+            let terms = rule.variables().into_iter().map(Term::Variable).chain(std::iter::repeat(Term::Anonymous));
+            rule.body.push(Literal::Negative(Atom::new(negated.name, terms.take(negated.arity).collect())));
+        }
+        let expected = run(&program, &case.databases[0], Mode::WellFounded)?;
+        let actual = run_on(&Native, &program, &case.databases[0], Mode::WellFounded)?;
+        prop_assert_eq!((actual.answer, actual.stats.firings), (expected.answer, expected.stats.firings));
     }
 
     #[test]

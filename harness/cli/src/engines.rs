@@ -22,6 +22,7 @@ pub fn embedded() -> Vec<Arc<dyn Engine>> {
     vec![
         Arc::new(rulediff_reference::Reference),
         Arc::new(rulediff_native::Native),
+        Arc::new(rulediff_native::Serial),
         Arc::new(rulediff_tabled::Tabled),
     ]
 }
@@ -92,6 +93,7 @@ impl Engines {
     }
 
     /// Those that `names` asks for, or else all that are there, with a word on each that isn't.
+    /// A variant, such as `native:serial`, has to be asked for.
     pub fn chosen(&self, names: &[String]) -> Result<Vec<Arc<dyn Engine>>, Failure> {
         if !names.is_empty() {
             return names.iter().unique().map(|name| self.named(name)).collect();
@@ -99,6 +101,6 @@ impl Engines {
         let present = |(_, engine): &(String, Found)| {
             engine.clone().map_err(|hint| terminal::say(format_args!("note: {hint}"))).ok()
         };
-        Ok(self.0.iter().filter_map(present).collect())
+        Ok(self.0.iter().filter(|(name, _)| !name.contains(':')).filter_map(present).collect())
     }
 }

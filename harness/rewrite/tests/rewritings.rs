@@ -43,7 +43,7 @@ fn an_unsatisfiable_rule_goes_under_the_order_of_mixed_values() {
 #[test]
 fn a_constant_is_pushed_into_a_function_term() {
     let program = "q(X) :- e(X). p(f(X)) :- q(X). p(g(X)) :- q(X). p(f(a))?";
-    assert!(rules("sf", program).starts_with("q(a) :- e(a). p(f(X)) :- q(X)"), "{}", rules("sf", program));
+    assert!(rules("sf", program).starts_with("q(a) :- e(a). p(f(a)) :- q(X)"), "{}", rules("sf", program));
     assert!(!rules("sf", program).contains("g("));
 }
 
@@ -95,13 +95,18 @@ fn no_demand_counts_through_an_interval_that_a_later_atom_limits() {
 
 #[test]
 fn magic_takes_bindings_from_the_right_unless_they_only_multiply_the_demands() {
-    let result = rules("magic", "t(X,Y) :- e(X,Y). t(X,Z) :- t(X,Y), e(Y,Z). out(Y) :- t(X,Y), s(X). #show out/1.");
-    assert!(result.contains("magic_t_bf(X) :- magic_out_f, s(X).") && !result.contains("magic_t_bb"), "{result}");
+    let result =
+        rules("magic", "t(X,Y) :- e(X,Y). t(X,Z) :- t(X,Y), e(Y,Z). out(Y) :- t(X,Y), s(X). #show out/1.");
+    assert!(
+        result.contains("magic_t_bf(X) :- magic_out_f, s(X).") && !result.contains("magic_t_bb"),
+        "{result}"
+    );
 }
 
 #[test]
 fn supplementary_predicates_hold_each_join_once() {
-    let same_generation = "sg(X,Y) :- flat(X,Y). sg(X,Y) :- up(X,U), sg(U,V), flat(V,W), sg(W,Z), down(Z,Y). sg(a,Y)?";
+    let same_generation =
+        "sg(X,Y) :- flat(X,Y). sg(X,Y) :- up(X,U), sg(U,V), flat(V,W), sg(W,Z), down(Z,Y). sg(a,Y)?";
     let expected = [
         "magic_sg_bf(a).",
         "sg(X,Y) :- magic_sg_bf(X), flat(X,Y).",
@@ -121,7 +126,10 @@ fn time_formulas_are_those_of_tekle_and_liu() {
     assert!(closure.contains("O(#e)\n") && closure.contains("O(min(#e × #p.2/1, #p × #e.1/2))"), "{closure}");
     // (R4''). The paper has #i1.1/2, but by its definition the shared X is i1's first argument.
     let longest = explain("p2(X,Z) :- d(X,Z), n(X,Z), e2(X,Y), p2(Y,Z).");
-    assert!(longest.contains("i2(X,Z,Y) :- i1(X,Z), e2(X,Y).\n      O(min(#i1 × #e2.2/1, #e2 × #i1.2/1))"), "{longest}");
+    assert!(
+        longest.contains("i2(X,Z,Y) :- i1(X,Z), e2(X,Y).\n      O(min(#i1 × #e2.2/1, #e2 × #i1.2/1))"),
+        "{longest}"
+    );
 }
 
 #[test]

@@ -22,10 +22,16 @@ pub(crate) fn close(program: &mut Program, database: &mut Database) {
         let in_domain = |variable| Literal::Positive(Atom::new(dom, vec![Term::Variable(variable)]));
         // In `Y = X+1` only `X` ranges over the domain, and the equation then binds `Y`.
         let is_defined = |rule: &Rule, variable| {
-            let mut equations = rule.body.iter().filter_map(Literal::as_comparison).filter(|c| c.comparator == Comparator::Equal);
+            let mut equations = rule
+                .body
+                .iter()
+                .filter_map(Literal::as_comparison)
+                .filter(|c| c.comparator == Comparator::Equal);
             equations.any(|c| [&c.left, &c.right].contains(&&Term::Variable(variable)))
         };
-        while let Some(variable) = rule.unbound().into_iter().min_by_key(|variable| is_defined(&rule, *variable)) {
+        while let Some(variable) =
+            rule.unbound().into_iter().min_by_key(|variable| is_defined(&rule, *variable))
+        {
             rule.body.push(in_domain(variable));
         }
         rule.resugar()

@@ -192,7 +192,9 @@ impl Literal {
     /// Whether it is a desugared interval that isn't known to be short. Counting through one before
     /// the atoms that limit it can take very long.
     pub fn may_be_long_interval(&self) -> bool {
-        let Self::Comparison(Comparison { right: Term::Interval(low, high), .. }) = self else { return false };
+        let Self::Comparison(Comparison { right: Term::Interval(low, high), .. }) = self else {
+            return false;
+        };
         let end = |end: &Term| end.constant()?.as_integer();
         end(low).zip(end(high)).is_none_or(|(low, high)| high.saturating_sub(low) > 1000)
     }

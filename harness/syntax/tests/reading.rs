@@ -183,7 +183,8 @@ fn bad_data_names_its_file_and_line() {
     for (text, place, cause) in [
         ("1,2\n\n3\n", "e.csv:3:1", "first row has 2"),
         ("1,2,3\n", "e.csv:1:1", "uses e/2"),
-        ("1,2\n3,\"4\n5,6\n", "e.csv:2:1", "never closed"), ("a,\"b\nc,d\ne,\"f\ng,h\n", "e.csv:1:1", "text follows it"),
+        ("1,2\n3,\"4\n5,6\n", "e.csv:2:1", "never closed"),
+        ("a,\"b\nc,d\ne,\"f\ng,h\n", "e.csv:1:1", "text follows it"),
     ] {
         let error =
             with_data("p(X) :- e(X,_).", &[("e.csv", text)], Cells::Detect).err().unwrap().to_string();

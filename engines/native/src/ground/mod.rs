@@ -35,7 +35,9 @@ pub(crate) fn well_founded<'a>(
     let bodies = rules.iter().map(|core| relaxed(core)).collect_vec();
     let heads = evaluation.open_heads(rules);
     let own = heads[0]..heads[0] + heads.len();
-    let compiled = rules.iter().zip(&bodies)
+    let compiled = rules
+        .iter()
+        .zip(&bodies)
         .map(|(core, body)| evaluation.compile(core.source, &core.rule.head.atoms()[0], body))
         .collect_vec();
     fixpoint(&mut evaluation.store, &heads, &compiled, &[])?;

@@ -11,17 +11,43 @@ pub(crate) use self::worker::{Buffers, Context, Part, run};
 use crate::compile::{Arithmetic, Linear, Operand, Register};
 use crate::storage::View;
 
+/// The widest head that [`Plan::innermost`] is for.
+const MAX_INNERMOST_WIDTH: usize = 8;
+
 #[derive(Default)]
 pub(crate) struct Plan {
     pub steps: Vec<Step>,
     /// For each step, an estimate of how many times it passes for each time that it is reached.
+    /// For a step that reads the delta, that is for each row of the delta.
     pub fan_outs: Vec<f64>,
     /// The head's column, if the last step does nothing but fill that one.
     pub innermost: Option<usize>,
 }
 
+impl Plan {
+    /// For each step, how many times it is expected to be reached, and its fan-out.
+    pub fn estimates(&self, delta: usize) -> impl Iterator<Item = (&Step, f64, f64)> {
+        self.steps.iter().zip(&self.fan_outs).scan(1.0, move |reached, (step, fan_out)| {
+            let reads_delta = matches!(step, Step::Drive { .. } | Step::Lookup { view: View::Delta, .. });
+            let fan_out = fan_out * if reads_delta { delta as f64 } else { 1.0 };
+            Some((step, std::mem::replace(reached, *reached * fan_out), fan_out))
+        })
+    }
+
+    /// In units of one row read.
+    pub fn cost(&self, delta: usize) -> f64 {
+        const STEP: f64 = 4.0;
+        const INDEXING: f64 = 8.0;
+        let cost = |(step, reached, fan_out): (&Step, f64, f64)| {
+            let indexed = if let Step::Lookup { view: View::Delta, .. } = step { delta as f64 } else { 0.0 };
+            reached * (STEP + fan_out) + indexed * INDEXING
+        };
+        self.estimates(delta).map(cost).sum()
+    }
+}
+
 /// What to do with a value: keep it, or compare it with one from before.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Slot {
     Bind(Register),
     Check(Register),

@@ -1,10 +1,12 @@
 //! Orders the body of a rule. The atom that is expected to match the fewest rows comes next, and
 //! each condition comes as soon as its values are there: at the port, not after the join.
 
+use std::cmp::Ordering;
+
 use itertools::Itertools;
 use rulediff_syntax::Comparator;
 
-use super::{Builtin, Plan, Slot, Step};
+use super::{Builtin, MAX_INNERMOST_WIDTH, Plan, Slot, Step};
 use crate::compile::{Access, Compiled, Condition, Operand, Register};
 use crate::storage::{Table, View};
 
@@ -23,8 +25,10 @@ enum Urgency {
 
 struct Planner<'a> {
     rule: &'a Compiled<'a>,
-    driver: Option<usize>,
+    delta: Option<usize>,
     is_bound: Vec<bool>,
+    /// The table and the column that gave each register its values.
+    sources: Vec<Option<(usize, usize)>>,
     /// How many literals and conditions of the body mention each register.
     uses: Vec<u32>,
     positive: Vec<usize>,
@@ -34,9 +38,14 @@ struct Planner<'a> {
     plan: Plan,
 }
 
-/// With a `driver`, that atom reads the delta, and the atoms before it only what is older, so that
-/// each match of the body is found once. `None` if the rule is unsafe.
-pub(crate) fn plan(rule: &Compiled, driver: Option<usize>, tables: &mut [Table]) -> Option<Plan> {
+/// The atom `delta` reads the delta, and the atoms before it only what is older, so that each match
+/// of the body is found once. The plan starts with the atom `first`. `None` if the rule is unsafe.
+pub(crate) fn plan(
+    rule: &Compiled,
+    delta: Option<usize>,
+    first: Option<usize>,
+    tables: &mut [Table],
+) -> Option<Plan> {
     let conditions = rule.conditions.iter().map(|condition| (condition, sides(condition))).collect_vec();
     let mut uses = vec![0; rule.constants.len()];
     let arguments = rule.positive.iter().chain(&rule.negative).flat_map(|atom| &atom.arguments);
@@ -45,17 +54,17 @@ pub(crate) fn plan(rule: &Compiled, driver: Option<usize>, tables: &mut [Table])
         .for_each(|register| uses[*register] += 1);
     let mut planner = Planner {
         rule,
-        driver,
+        delta,
         is_bound: rule.constants.iter().map(Option::is_some).collect(),
+        sources: vec![None; rule.constants.len()],
         uses,
-        positive: (0..rule.positive.len()).filter(|i| Some(*i) != driver).collect(),
+        positive: (0..rule.positive.len()).collect(),
         negative: rule.negative.iter().collect(),
         conditions,
         plan: Plan::default(),
     };
-    if let Some(atom) = driver.map(|i| &rule.positive[i]) {
-        let slots = planner.slots(&atom.arguments);
-        planner.push(Step::Drive { table: atom.table, slots }, 1.0);
+    if let Some(first) = first {
+        planner.read(first, tables);
     }
     while planner.condition(Urgency::Test)
         || planner.membership(tables)
@@ -67,12 +76,14 @@ pub(crate) fn plan(rule: &Compiled, driver: Option<usize>, tables: &mut [Table])
         && planner.negative.is_empty()
         && planner.are_bound(&rule.head.arguments);
     planner.plan.innermost = match planner.plan.steps.last() {
-        Some(Step::Lookup { slots, .. }) => match slots[..] {
-            [Slot::Bind(register)] => {
-                rule.head.arguments.iter().positions(|argument| *argument == register).exactly_one().ok()
+        Some(Step::Lookup { slots, .. }) if rule.head.arguments.len() <= MAX_INNERMOST_WIDTH => {
+            match slots[..] {
+                [Slot::Bind(register)] => {
+                    rule.head.arguments.iter().positions(|argument| *argument == register).exactly_one().ok()
+                }
+                _ => None,
             }
-            _ => None,
-        },
+        }
         _ => None,
     };
     is_safe.then_some(planner.plan)
@@ -186,7 +197,7 @@ impl Planner<'_> {
     fn membership(&mut self, tables: &mut [Table]) -> bool {
         if let Some(i) = self.positive.iter().position(|i| self.are_bound(&self.rule.positive[*i].arguments))
         {
-            return self.read(i, 1.0, tables);
+            return self.read(i, tables);
         }
         let Some(i) = self.negative.iter().position(|atom| self.are_bound(&atom.arguments)) else {
             return false;
@@ -199,28 +210,59 @@ impl Planner<'_> {
         atom.arguments.iter().positions(|register| self.is_bound[*register]).collect()
     }
 
+    /// How many rows `atom` is expected to match. Where the key takes more values than the table
+    /// has, most look-ups find nothing.
+    fn fan_out(&self, atom: &Access, tables: &[Table]) -> f64 {
+        let (table, columns) = (&tables[atom.table], self.bound_columns(atom));
+        let sources = columns.iter().filter_map(|column| self.sources[atom.arguments[*column]]);
+        let asked: f64 = sources.map(|(table, column)| tables[table].distinct(&[column])).product();
+        table.end as f64 / table.distinct(&columns).max(asked)
+    }
+
     fn atom(&mut self, tables: &mut [Table]) -> bool {
-        let atoms = self.positive.iter().map(|i| &self.rule.positive[*i]).enumerate();
-        let fan_out =
-            |(i, atom): (usize, &Access)| (i, tables[atom.table].fan_out(&self.bound_columns(atom)));
+        let atoms = self.positive.iter().map(|i| &self.rule.positive[*i]);
         let best = match self.positive.len() {
-            0..=MAX_ESTIMATED => atoms.map(fan_out).min_by(|a, b| a.1.total_cmp(&b.1)),
-            _ => atoms
-                .rev()
-                .max_by_key(|(_, atom)| {
-                    atom.arguments.iter().filter(|register| self.is_bound[**register]).count()
-                })
-                .map(fan_out),
+            0 | 1 => self.positive.first().map(|_| 0),
+            2..=MAX_ESTIMATED => {
+                // A product with a small table may be the least step, but seldom leads to the least plan.
+                let is_product = |atom: &Access| {
+                    !self.plan.steps.is_empty()
+                        && tables[atom.table].end > 1
+                        && self.bound_columns(atom).is_empty()
+                };
+                atoms
+                    .map(|atom| (is_product(atom), self.fan_out(atom, tables)))
+                    .position_min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
+            }
+            _ => atoms.position_min_by_key(|atom| {
+                std::cmp::Reverse(atom.arguments.iter().filter(|register| self.is_bound[**register]).count())
+            }),
         };
-        best.is_some_and(|(i, fan_out)| self.read(i, fan_out, tables))
+        best.is_some_and(|i| self.read(i, tables))
     }
 
     /// Adds the step for the `i`th of the positive atoms that are left.
-    fn read(&mut self, i: usize, fan_out: f64, tables: &mut [Table]) -> bool {
+    fn read(&mut self, i: usize, tables: &mut [Table]) -> bool {
         let number = self.positive.remove(i);
         let atom @ Access { table, arguments } = &self.rule.positive[number];
-        let (table, columns) = (*table, self.bound_columns(atom));
-        let view = if self.driver.is_some_and(|driver| number < driver) { View::Old } else { View::All };
+        let (table, columns, mut fan_out) = (*table, self.bound_columns(atom), self.fan_out(atom, tables));
+        let view = match self.delta.map(|delta| number.cmp(&delta)) {
+            Some(Ordering::Less) => View::Old,
+            Some(Ordering::Equal) => View::Delta,
+            _ => View::All,
+        };
+        for (column, register) in
+            arguments.iter().enumerate().filter(|(_, register)| !self.is_bound[**register])
+        {
+            self.sources[*register] = Some((table, column));
+        }
+        if view == View::Delta {
+            if columns.is_empty() || self.plan.steps.is_empty() {
+                let slots = self.slots(arguments);
+                return self.push(Step::Drive { table, slots }, 1.0);
+            }
+            fan_out /= tables[table].end.max(1) as f64;
+        }
         let step = if columns.is_empty() {
             Step::Scan { table, view, slots: self.slots(arguments) }
         } else if columns.len() == arguments.len() && tables[table].is_complete {

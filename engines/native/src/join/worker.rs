@@ -7,9 +7,9 @@ use rulediff_api::{Meter, Stop};
 use rulediff_syntax::Cell;
 
 use super::builtins::{Failure, fill};
-use super::{Plan, Slot, Step};
+use super::{MAX_INNERMOST_WIDTH, Plan, Slot, Step};
 use crate::compile::{Compiled, Register};
-use crate::storage::{Set, Table, Values, View};
+use crate::storage::{ByShard, Set, Table, Values, View, with_width};
 
 /// How many cells of head rows are gathered before they go to the set together.
 const BATCH: usize = 8192;
@@ -53,8 +53,9 @@ pub(crate) struct Part {
 pub(crate) struct Buffers {
     /// The rows that the head's set accepted. The caller takes them.
     pub new: Vec<Cell>,
+    /// Head rows that the set has yet to see. The worker knows how many.
     undecided: Vec<Cell>,
-    by_shard: Vec<Vec<Cell>>,
+    by_shard: ByShard,
     registers: Vec<Cell>,
     row: Vec<Cell>,
     read_since_check: usize,
@@ -67,9 +68,20 @@ struct Worker<'a> {
     part: &'a Part,
     head: &'a Set,
     buffers: &'a mut Buffers,
+    undecided: usize,
     /// How much of `buffers.new` the estimate of memory has in it.
     accounted: usize,
     firings: u64,
+}
+
+/// The last step of a plan: it looks up one column by one cell of the outer row.
+#[derive(Clone, Copy)]
+struct Inner<'a> {
+    table: &'a Table,
+    index: usize,
+    view: View,
+    key: usize,
+    column: usize,
 }
 
 /// Boxed, so that success is cheap to return.
@@ -86,7 +98,8 @@ pub(crate) fn run(
     buffers.registers.clear();
     buffers.registers.extend(rule.constants.iter().map(|constant| constant.unwrap_or_default()));
     let (head, accounted) = (&context.tables[rule.head.table], buffers.new.len());
-    let mut worker = Worker { context, rule, plan, part, head: &head.set, buffers, accounted, firings: 0 };
+    let mut worker =
+        Worker { context, rule, plan, part, head: &head.set, buffers, undecided: 0, accounted, firings: 0 };
     worker.descend(0).map_err(|stop| stop.while_growing(Some(head.predicate)))?;
     worker.flush();
     Ok(worker.firings)
@@ -97,9 +110,14 @@ impl<'a> Worker<'a> {
     fn descend(&mut self, depth: usize) -> Flow {
         let Some(step) = self.plan.steps.get(depth) else {
             self.firings += 1;
+            let head = &self.rule.head.arguments;
+            self.make_room(head.len());
             let Buffers { undecided, registers, .. } = &mut *self.buffers;
-            undecided.extend(self.rule.head.arguments.iter().map(|register| registers[*register]));
-            self.flush_if_full();
+            undecided[self.undecided..]
+                .iter_mut()
+                .zip(head)
+                .for_each(|(cell, register)| *cell = registers[*register]);
+            self.undecided += head.len();
             return Ok(());
         };
         self.step(step, depth)
@@ -112,15 +130,10 @@ impl<'a> Worker<'a> {
                 return self.each_row(tables[*table].cells(self.part.delta.clone()), slots, depth);
             }
             Step::Scan { table, view, slots } => {
-                return self.each_row(tables[*table].cells(0..tables[*table].visible(*view)), slots, depth);
+                return self.each_row(tables[*table].cells(tables[*table].visible(*view)), slots, depth);
             }
             Step::Lookup { table, index, view, key, slots } => {
-                let table = &tables[*table];
-                let (index, before) = (&table.indexes[*index], (*view == View::Old).then_some(table.old));
-                let (len, cells) = match key[..] {
-                    [only] => index.rows(&[self.buffers.registers[only]], before),
-                    _ => index.rows(self.gather(key), before),
-                };
+                let (len, cells) = self.look_up(&tables[*table], *index, *view, key);
                 if len > 0 && !slots.is_empty() {
                     return self.each_row(cells, slots, depth);
                 }
@@ -169,21 +182,113 @@ impl<'a> Worker<'a> {
             cells = &cells[len * number / of * width..len * (number + 1) / of * width];
         }
         self.tick(cells.len())?;
-        if let Some(column) = self.plan.innermost.filter(|_| depth + 1 == self.plan.steps.len()) {
-            self.firings += cells.len() as u64;
-            self.gather(&self.rule.head.arguments);
-            let Buffers { row, new, undecided, .. } = &mut *self.buffers;
-            self.head.insert_along(row, column, cells, self.context.is_shared, new, undecided);
-            self.flush_if_full();
-            return Ok(());
+        if let Some(column) = self.plan.innermost {
+            let head = self.rule.head.arguments.len();
+            match &self.plan.steps[depth + 1..] {
+                [] => return with_width!(head, self.last_loop(cells, column, head)),
+                [last]
+                    if self.part.depth <= depth && slots.iter().all(|slot| matches!(slot, Slot::Bind(_))) =>
+                {
+                    if let Step::Lookup { table, index, view, key, .. } = last
+                        && let [key] = key[..]
+                        && let Some(key) = slots.iter().position(|slot| *slot == Slot::Bind(key))
+                    {
+                        let inner = Inner {
+                            table: &self.context.tables[*table],
+                            index: *index,
+                            view: *view,
+                            key,
+                            column,
+                        };
+                        return with_width!(head, self.last_two_loops(cells, slots, inner, head));
+                    }
+                }
+                _ => {}
+            }
         }
         while let Some((row, rest)) = cells.split_at_checked(width) {
             cells = rest;
-            if slots.iter().zip(row).all(|(slot, cell)| fill(*slot, *cell, &mut self.buffers.registers)) {
+            if self.fill(slots, row) {
                 self.descend(depth + 1)?;
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, slots: &[Slot], row: &[Cell]) -> bool {
+        for (slot, cell) in slots.iter().zip(row) {
+            if !fill(*slot, *cell, &mut self.buffers.registers) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn look_up(
+        &mut self,
+        table: &'a Table,
+        index: usize,
+        view: View,
+        key: &[Register],
+    ) -> (usize, &'a [Cell]) {
+        let (index, registers) = (&table.indexes[index], &self.buffers.registers);
+        match *key {
+            [only] => index.rows(&[registers[only]], view, table.old),
+            [first, second] => index.rows(&[registers[first], registers[second]], view, table.old),
+            _ => index.rows(self.gather(key), view, table.old),
+        }
+    }
+
+    /// The head, as far as the registers tell it.
+    #[inline(always)]
+    fn head_row(&self, width: usize) -> [Cell; MAX_INNERMOST_WIDTH] {
+        let mut row = [Cell(0); MAX_INNERMOST_WIDTH];
+        for (cell, register) in row[..width].iter_mut().zip(&self.rule.head.arguments) {
+            *cell = self.buffers.registers[*register];
+        }
+        row
+    }
+
+    #[inline(always)]
+    fn last_loop(&mut self, cells: &[Cell], column: usize, width: usize) -> Flow {
+        self.fire_along(&self.head_row(width)[..width], column, cells);
+        Ok(())
+    }
+
+    /// Most of the time of a typical program goes here, so it bypasses the registers: each outer
+    /// row gives its cells straight to the key and to the head.
+    #[inline(always)]
+    fn last_two_loops(&mut self, mut rows: &[Cell], slots: &[Slot], inner: Inner<'a>, width: usize) -> Flow {
+        let (mut head, mut sources) = (self.head_row(width), [usize::MAX; MAX_INNERMOST_WIDTH]);
+        for (source, register) in sources[..width].iter_mut().zip(&self.rule.head.arguments) {
+            *source = slots.iter().position(|slot| *slot == Slot::Bind(*register)).unwrap_or(usize::MAX);
+        }
+        let (index, delta) = (&inner.table.indexes[inner.index], inner.table.old);
+        while let Some((row, rest)) = rows.split_at_checked(slots.len()) {
+            rows = rest;
+            for i in 0..width {
+                head[i] = *row.get(sources[i]).unwrap_or(&head[i]);
+            }
+            let cells = index.column(row[inner.key], inner.view, delta);
+            self.tick(cells.len())?;
+            self.fire_along(&head[..width], inner.column, cells);
+        }
+        Ok(())
+    }
+
+    /// Fires once for each of `cells`, which go into `column` of the head.
+    #[inline(always)]
+    fn fire_along(&mut self, head: &[Cell], column: usize, mut cells: &[Cell]) {
+        self.firings += cells.len() as u64;
+        while !cells.is_empty() {
+            let some;
+            (some, cells) = cells.split_at(cells.len().min(BATCH / MAX_INNERMOST_WIDTH));
+            self.make_room(some.len() * head.len());
+            self.undecided +=
+                self.head.sieve(head, column, some, &mut self.buffers.undecided[self.undecided..]);
+        }
     }
 
     fn each_integer(
@@ -214,17 +319,26 @@ impl<'a> Worker<'a> {
     }
 
     #[inline(always)]
-    fn flush_if_full(&mut self) {
-        if self.buffers.undecided.len() >= BATCH {
+    fn make_room(&mut self, cells: usize) {
+        if self.undecided + cells > self.buffers.undecided.len() {
             self.flush();
+            // It starts small, since most runs in a campaign are.
+            let len = (2 * self.buffers.undecided.len()).clamp(64, BATCH).max(cells);
+            self.buffers.undecided.resize(len, Cell(0));
         }
     }
 
     fn flush(&mut self) {
         let Buffers { undecided, new, by_shard, .. } = &mut *self.buffers;
-        if !undecided.is_empty() {
-            self.head.insert(undecided, self.context.is_shared, new, by_shard);
+        if self.undecided == 0 {
+            return;
         }
+        self.head.insert(
+            &undecided[..std::mem::take(&mut self.undecided)],
+            self.context.is_shared,
+            new,
+            by_shard,
+        );
         self.context.bytes.fetch_add((new.len() - self.accounted) * BYTES_PER_CELL, Relaxed);
         self.accounted = new.len();
     }

@@ -4,7 +4,7 @@
 use hashbrown::HashTable;
 use rulediff_syntax::Cell;
 
-use super::{hash, same};
+use super::{View, hash, same};
 
 /// Tables with fewer rows aren't worth the passes that make a tight index.
 const BULK: usize = 256;
@@ -55,17 +55,34 @@ impl Index {
         if position < self.direct {
             return Some(position as usize);
         }
-        let has_key = |group: &u32| same(&self.keys[(group - self.direct) as usize * key.len()..], key);
+        let has_key =
+            |group: &u32| same(&self.keys[(group - self.direct) as usize * key.len()..][..key.len()], key);
         self.hashed.find(key_hash(key), has_key).map(|group| *group as usize)
     }
 
-    /// The number of rows with `key`, and their other columns. With `before`, the row at which
-    /// the delta starts, only those before it.
+    /// [`rows`](Self::rows), for a key of one column and one other column.
     #[inline(always)]
-    pub fn rows(&self, key: &[Cell], before: Option<usize>) -> (usize, &[Cell]) {
+    pub fn column(&self, key: Cell, view: View, delta: usize) -> &[Cell] {
+        self.slice(&[key], view, delta, 1).1
+    }
+
+    /// The number of rows in `view` that have `key`, and their other columns. The table's delta
+    /// starts at row `delta`.
+    #[inline(always)]
+    pub fn rows(&self, key: &[Cell], view: View, delta: usize) -> (usize, &[Cell]) {
+        self.slice(key, view, delta, self.other_columns.len())
+    }
+
+    #[inline(always)]
+    fn slice(&self, key: &[Cell], view: View, delta: usize, width: usize) -> (usize, &[Cell]) {
         let Some(group) = self.find(key).map(|group| &self.groups[group]) else { return (0, &[]) };
-        let len = if before == Some(group.delta as usize) { group.old } else { group.len } as usize;
-        (len, &self.cells[group.start..][..len * self.other_columns.len()])
+        let old = if group.delta as usize == delta { group.old } else { group.len };
+        let (skipped, len) = match view {
+            View::Old => (0, old as usize),
+            View::Delta => (old as usize, (group.len - old) as usize),
+            View::All => (0, group.len as usize),
+        };
+        (len, &self.cells[group.start + skipped * width..][..len * width])
     }
 
     pub fn has(&self, rows: usize) -> bool {

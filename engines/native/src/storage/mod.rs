@@ -7,11 +7,18 @@ mod shard;
 mod table;
 mod values;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub(crate) use index::Index;
 use rulediff_syntax::Cell;
-pub(crate) use set::Set;
+pub(crate) use set::{ByShard, Set};
 pub(crate) use table::{Table, View};
 pub(crate) use values::Values;
+
+/// A panic of another thread ends the run anyway.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Its high bits are the good ones.
 #[inline(always)]
@@ -23,17 +30,20 @@ fn hash(cells: impl IntoIterator<Item = Cell>) -> u64 {
     (mixed ^ mixed >> 29).wrapping_mul(GOLDEN)
 }
 
-/// Calls `work` with a width that the compiler knows, for the usual ones, so that it can unroll
-/// the loops over a row.
+/// Compiles `work` once for each of the usual values of `width`, so that loops over a row unroll.
 macro_rules! with_width {
-    ($width:expr, $work:expr) => {
+    ($width:ident, $work:expr) => {
         match $width {
-            1 => $work(1),
-            2 => $work(2),
-            3 => $work(3),
-            other => $work(other),
+            1 => with_width!($width = 1, $work),
+            2 => with_width!($width = 2, $work),
+            3 => with_width!($width = 3, $work),
+            _ => $work,
         }
     };
+    ($width:ident = $constant:literal, $work:expr) => {{
+        let $width: usize = $constant;
+        $work
+    }};
 }
 pub(crate) use with_width;
 

@@ -1,18 +1,20 @@
 //! The rows of a table as a set, which tells new rows from repeats. Threads insert side by side.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use rulediff_syntax::Cell;
 
 use super::bitmap::Bitmap;
 use super::shard::{SHARD_BITS, Shard};
-use super::{hash, with_width};
+use super::{hash, lock, with_width};
 
 /// A smaller set is one shard, and has no bitmap.
 const SMALL: usize = 512;
 
-/// Up to this many rows go to their shards one by one.
-const FEW: usize = 8;
+const SHARDS: usize = 1 << SHARD_BITS;
+
+/// Room to sort rows by their shards.
+pub(crate) type ByShard = [Vec<Cell>; SHARDS];
 
 /// A row inside the bitmap's box is in the bitmap, and any other is in a shard.
 pub(crate) struct Set {
@@ -23,10 +25,6 @@ pub(crate) struct Set {
     frozen: Vec<Shard>,
     /// The number of rows at which to think about the representation again.
     next_review: usize,
-}
-
-fn lock(shard: &Mutex<Shard>) -> MutexGuard<'_, Shard> {
-    shard.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[inline(always)]
@@ -51,99 +49,79 @@ impl Set {
         }
     }
 
-    /// Drains `rows`, and appends those that it didn't hold to `new`. `is_shared` says whether
-    /// another thread may be inserting too.
-    pub fn insert(
-        &self,
-        rows: &mut Vec<Cell>,
-        is_shared: bool,
-        new: &mut Vec<Cell>,
-        scratch: &mut Vec<Vec<Cell>>,
-    ) {
-        with_width!(self.width, |width| self.insert_with(rows, width, is_shared, new, scratch));
-        rows.clear();
+    /// Appends those of `rows` that it didn't hold to `new`. `is_shared` says whether another
+    /// thread may be inserting too.
+    pub fn insert(&self, rows: &[Cell], is_shared: bool, new: &mut Vec<Cell>, by_shard: &mut ByShard) {
+        let width = self.width;
+        with_width!(width, self.insert_with(rows, width, is_shared, new, by_shard));
     }
 
     #[inline(always)]
     fn insert_with(
         &self,
-        rows: &mut Vec<Cell>,
+        rows: &[Cell],
         width: usize,
         is_shared: bool,
         new: &mut Vec<Cell>,
-        by_shard: &mut Vec<Vec<Cell>>,
+        by_shard: &mut ByShard,
     ) {
-        if let Some(bitmap) = &self.bitmap {
-            let mut outside = 0;
-            for start in (0..rows.len()).step_by(width) {
-                let row = &rows[start..][..width];
-                match bitmap.bit(row) {
-                    Some(bit) if bitmap.set(bit, is_shared) => new.extend_from_slice(row),
-                    Some(_) => {}
-                    None => {
-                        rows.copy_within(start..start + width, outside);
-                        outside += width;
-                    }
-                }
-            }
-            rows.truncate(outside);
-        }
-        if rows.len() <= FEW * width {
-            return rows.chunks_exact(width).for_each(|row| {
-                lock(&self.shards[shard_of(row, self.shards.len())]).insert(row, width, new)
-            });
-        }
-        if let [only] = &self.shards[..] {
+        if let (None, [only]) = (&self.bitmap, &self.shards[..]) {
             return lock(only).insert(rows, width, new);
         }
-        by_shard.resize_with(self.shards.len(), Vec::new);
-        rows.chunks_exact(width)
-            .for_each(|row| by_shard[shard_of(row, 1 << SHARD_BITS)].extend_from_slice(row));
+        let mut filled = 0u32;
+        for row in rows.chunks_exact(width) {
+            match self.bitmap.as_ref().and_then(|bitmap| Some((bitmap, bitmap.bit(row)?))) {
+                Some((bitmap, bit)) if bitmap.set(bit, is_shared) => new.extend_from_slice(row),
+                Some(_) => {}
+                None => {
+                    let shard = shard_of(row, SHARDS);
+                    by_shard[shard].extend_from_slice(row);
+                    filled |= 1 << shard;
+                }
+            }
+        }
         // A shard that another thread holds is left for the second pass.
         for waits in [false, true] {
-            for (shard, rows) in self.shards.iter().zip(&mut *by_shard).filter(|(_, rows)| !rows.is_empty()) {
-                if let Some(mut shard) = if waits { Some(lock(shard)) } else { shard.try_lock().ok() } {
-                    shard.insert(rows, width, new);
-                    rows.clear();
+            let mut rest = filled;
+            while rest != 0 {
+                let i = rest.trailing_zeros() as usize;
+                rest &= rest - 1;
+                if let Some(mut shard) =
+                    if waits { Some(lock(&self.shards[i])) } else { self.shards[i].try_lock().ok() }
+                {
+                    shard.insert(&by_shard[i], width, new);
+                    by_shard[i].clear();
+                    filled &= !(1 << i);
                 }
             }
         }
     }
 
-    /// The innermost loop of a join: inserts `row` with each of `cells` in `column`. It appends
-    /// the new rows to `new`, and those that it has no bits for to `undecided`.
-    #[inline]
-    pub fn insert_along(
-        &self,
-        row: &mut [Cell],
-        column: usize,
-        cells: &[Cell],
-        is_shared: bool,
-        new: &mut Vec<Cell>,
-        undecided: &mut Vec<Cell>,
-    ) {
-        with_width!(self.width, |width: usize| {
-            let row = &mut row[..width];
-            let start = |bitmap: &Bitmap| {
-                let mut others = bitmap.axes().iter().zip(&*row).enumerate().filter(|(i, _)| *i != column);
-                others.try_fold(0, |bit, (_, (axis, cell))| Some(bit + axis.offset(*cell)?))
-            };
-            let line =
-                self.bitmap.as_ref().and_then(|bitmap| Some((bitmap, start(bitmap)?, bitmap.axes()[column])));
-            let append = |cell: Cell, rows: &mut Vec<Cell>| {
-                rows.extend(row.iter().enumerate().map(|(i, other)| if i == column { cell } else { *other }))
-            };
-            let Some((bitmap, start, axis)) = line else {
-                return cells.iter().for_each(|cell| append(*cell, undecided));
-            };
-            for &cell in cells {
-                match axis.offset(cell) {
-                    Some(offset) if bitmap.set(start + offset, is_shared) => append(cell, new),
-                    Some(_) => {}
-                    None => append(cell, undecided),
-                }
+    /// The innermost loop of a join. It writes `row` into `out` with each of `cells` in `column`,
+    /// but for the rows that its bitmap has already, and gives the number of cells written.
+    ///
+    /// Whether a row is new is as good as random, so no branch depends on it.
+    #[inline(always)]
+    pub fn sieve(&self, row: &[Cell], column: usize, cells: &[Cell], out: &mut [Cell]) -> usize {
+        let line = match &self.bitmap {
+            Some(bitmap) => bitmap.line(row, column).map(|(start, axis)| (bitmap, start, axis)),
+            None => None,
+        };
+        let mut written = 0;
+        for &cell in cells {
+            let place = &mut out[written..][..row.len()];
+            for i in 0..row.len() {
+                place[i] = if i == column { cell } else { row[i] };
             }
-        });
+            let is_known = match line {
+                Some((bitmap, start, axis)) => {
+                    matches!(axis.offset(cell), Some(offset) if bitmap.get(start + offset))
+                }
+                None => false,
+            };
+            written += usize::from(!is_known) * row.len();
+        }
+        written
     }
 
     /// Each time that `rows`, which it holds, have doubled, it looks for a better representation.
@@ -162,18 +140,18 @@ impl Set {
         }
         self.next_review = 2 * len;
         let hashed: usize = self.shards.iter().map(|shard| lock(shard).len).sum();
-        if self.bitmap.is_some() && hashed < len / 64 {
+        let is_apt = |bitmap: &Bitmap| hashed < len / 64 && bitmap.is_oriented_for(expected);
+        if self.bitmap.as_ref().is_some_and(is_apt) {
             return;
         }
         // A hashed row takes about 150 bits. A bitmap that fits the cache may take more.
         let bitmap = Bitmap::around(expected, self.width, (256 * len).max((4096 * len).min(1 << 25)));
         if bitmap.is_some() || self.shards.len() == 1 {
             self.bitmap = bitmap;
-            self.shards = std::iter::repeat_with(Mutex::default).take(1 << SHARD_BITS).collect();
-            let (mut batch, mut ignored, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+            self.shards = std::iter::repeat_with(Mutex::default).take(SHARDS).collect();
+            let (mut ignored, mut by_shard) = Default::default();
             for rows in rows.chunks(4096 * self.width) {
-                batch.extend_from_slice(rows);
-                self.insert(&mut batch, false, &mut ignored, &mut scratch);
+                self.insert(rows, false, &mut ignored, &mut by_shard);
                 ignored.clear();
             }
         }

@@ -50,7 +50,7 @@ impl Shard {
 
     /// Appends those of `rows` that it didn't hold to `new`.
     pub fn insert(&mut self, rows: &[Cell], width: usize, new: &mut Vec<Cell>) {
-        with_width!(width, |width| self.insert_with(rows, width, new));
+        with_width!(width, self.insert_with(rows, width, new));
     }
 
     #[inline(always)]
@@ -80,7 +80,7 @@ impl Shard {
     fn grow(&mut self, width: usize) {
         self.bits = (self.bits + 1).max(4);
         let old = std::mem::replace(&mut self.slots, vec![FREE; width << self.bits]);
-        with_width!(width, |width: usize| {
+        with_width!(width, {
             for row in old.chunks_exact(width).filter(|row| row[0] != FREE) {
                 let (Ok(slot) | Err(slot)) = self.probe(row, self.home(row));
                 self.slots[slot * width..][..width].copy_from_slice(row);

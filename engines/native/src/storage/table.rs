@@ -1,10 +1,11 @@
 //! The facts of one predicate.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rulediff_syntax::{Cell, Predicate};
 
-use super::{Index, Set, hash};
+use super::{Index, Set, hash, lock};
 
 /// A row's life has three stages:
 /// 1. it is *new*, after `end`, and no rule sees it yet;
@@ -22,12 +23,15 @@ pub(crate) struct Table {
     pub indexes: Vec<Index>,
     /// No more rows will come.
     pub is_complete: bool,
+    /// Columns, the size at which they were sampled, and their distinct values.
+    estimates: Mutex<Vec<(Vec<usize>, usize, f64)>>,
 }
 
 /// Which rows an atom reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum View {
     Old,
+    Delta,
     /// The old rows and the delta.
     All,
 }
@@ -38,7 +42,18 @@ impl Table {
     pub fn new(predicate: Predicate) -> Self {
         let width = predicate.arity.max(1);
         let (rows, indexes, set) = (Vec::new(), Vec::new(), Set::new(width));
-        Self { predicate, width, rows, len: 0, old: 0, end: 0, set, indexes, is_complete: false }
+        Self {
+            predicate,
+            width,
+            rows,
+            len: 0,
+            old: 0,
+            end: 0,
+            set,
+            indexes,
+            is_complete: false,
+            estimates: Mutex::default(),
+        }
     }
 
     /// Adds rows that may repeat each other, or those that it has.
@@ -47,10 +62,9 @@ impl Table {
             self.set.reshape(rows, &[]);
             self.rows.reserve(rows.len());
         }
-        let (mut batch, mut scratch) = (Vec::new(), Vec::new());
+        let mut by_shard = Default::default();
         for rows in rows.chunks(4096 * self.width) {
-            batch.extend_from_slice(rows);
-            self.set.insert(&mut batch, false, &mut self.rows, &mut scratch);
+            self.set.insert(rows, false, &mut self.rows, &mut by_shard);
         }
         self.append(&[]);
     }
@@ -76,8 +90,12 @@ impl Table {
         self.set.freeze();
     }
 
-    pub fn visible(&self, view: View) -> usize {
-        if view == View::Old { self.old } else { self.end }
+    pub fn visible(&self, view: View) -> Range<usize> {
+        match view {
+            View::Old => 0..self.old,
+            View::Delta => self.old..self.end,
+            View::All => 0..self.end,
+        }
     }
 
     pub fn cells(&self, rows: Range<usize>) -> &[Cell] {
@@ -98,12 +116,24 @@ impl Table {
         }
     }
 
-    /// An estimate of how many rows agree with a typical one on `columns`.
-    pub fn fan_out(&self, columns: &[usize]) -> f64 {
-        let len = self.end as f64;
+    /// An estimate of how many values `columns` take together. Frequent values weigh more, as they
+    /// do in a join.
+    pub fn distinct(&self, columns: &[usize]) -> f64 {
+        let len = self.end.max(1) as f64;
         if columns.is_empty() || columns.len() == self.width || self.end < 64 {
-            return len.powf(1.0 - columns.len() as f64 / self.width as f64);
+            return len.powf(columns.len() as f64 / self.width as f64);
         }
+        let mut estimates = lock(&self.estimates);
+        estimates.retain(|(_, rows, _)| self.end < rows + rows / 2);
+        let known = estimates.iter().find(|(known, ..)| known == columns).map(|(.., distinct)| *distinct);
+        known.unwrap_or_else(|| {
+            estimates.push((columns.to_vec(), self.end, len / self.sample_fan_out(columns)));
+            estimates[estimates.len() - 1].2
+        })
+    }
+
+    /// How many rows agree with a typical one on `columns`.
+    fn sample_fan_out(&self, columns: &[usize]) -> f64 {
         // The share of pairs in a sample that agree is about that of all pairs.
         let size = (4 * self.end.isqrt()).min(2048);
         let stride = self.end / size;
@@ -114,7 +144,7 @@ impl Table {
         let mut sample: Vec<u64> = sample.collect();
         sample.sort_unstable();
         let agreeing: usize = sample.chunk_by(|a, b| a == b).map(|run| run.len() * (run.len() - 1)).sum();
-        1.0 + (len - 1.0) * agreeing as f64 / (size * (size - 1)) as f64
+        1.0 + (self.end - 1) as f64 * agreeing as f64 / (size * (size - 1)) as f64
     }
 
     pub fn bytes(&self) -> usize {

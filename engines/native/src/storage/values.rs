@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use rulediff_syntax::{Cell, Dictionary, Symbol, Value};
 use rustc_hash::FxHashMap;
+
+use super::lock;
 
 /// A generous guess at what an entry takes, with its compound and its place in the map.
 const ENTRY_BYTES: usize = 200;
@@ -31,7 +33,7 @@ impl<'a> Values<'a> {
 
     pub fn intern(&self, value: &Value) -> Cell {
         self.given.find(value).unwrap_or_else(|| {
-            let mut invented = self.invented.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut invented = lock(&self.invented);
             let push =
                 || Cell::entry(self.entries.push(Entry { value: value.clone(), arguments: OnceLock::new() }));
             *invented.entry(value.clone()).or_insert_with(push)

@@ -67,9 +67,15 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
                 _ => None,
             };
             // Grounding ignores a negation within a recursion, also one that was meant to end it.
-        let cycle = matches!(stop, Stop::Limit { .. }).then(|| input.program.stratified().err()).flatten();
-        let note = cycle.map(|cycle| format!("\nnote: {cycle}")).unwrap_or_default();
-        input::failure_at(&input, rule, Exit::from(&stop), format_args!("{}: {stop}{note}", engine.name()))
+            let cycle =
+                matches!(stop, Stop::Limit { .. }).then(|| input.program.stratified().err()).flatten();
+            let note = cycle.map(|cycle| format!("\nnote: {cycle}")).unwrap_or_default();
+            input::failure_at(
+                &input,
+                rule,
+                Exit::from(&stop),
+                format_args!("{}: {stop}{note}", engine.name()),
+            )
         })?;
     if let Some(decomposition) = decomposition {
         let counts =

@@ -18,10 +18,15 @@ fn count(summary: &Value, key: &str) -> u64 {
 fn the_generator_meets_its_shares_and_our_code_has_no_finding() {
     for profile in ["positive", "stratified"] {
         let ran = Sandbox::with(&[])
-            .run(&format!("fuzz --profile {profile} --engine reference --seed 1 --cases 1000 --json"));
+            .run(&format!("fuzz --profile {profile} --engine native tabled --seed 1 --cases 1000 --json"));
         let summary = ran.exits(0).json();
         assert!(count(&summary, "nonempty") >= 900, "{summary}");
-        for rewriting in ["sf", "casf", "edt", "magic"] {
+        assert!(
+            count(&summary["guarantees"], "Theorem 1") >= 250
+                && count(&summary["guarantees"], "firing bound") >= 990,
+            "{summary}"
+        );
+        for rewriting in ["sf", "casf", "edt", "magic", "magic-sup"] {
             assert!(count(&summary["fewer"], rewriting) >= 300, "{profile}: {}", summary["fewer"]);
         }
     }

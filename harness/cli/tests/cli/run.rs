@@ -88,9 +88,12 @@ fn bad_input_exits_2_and_a_limit_3() {
     sandbox.run("run cycle.lp --engine nothing").exits(2).says("`nothing`");
     sandbox.run("run cycle.lp --query p(").exits(2).says("--query:1:3");
     sandbox.run("run cycle.lp --config missing.toml").exits(2).says("missing.toml");
-    sandbox.run("run endless.lp --timeout 100ms").exits(3).says("--timeout").says("n/1");
-    sandbox.run("run endless.lp --memory 100K").exits(3).says("--memory");
-    sandbox.run("run big.lp").exits(3).says("big.lp:2:1").says("overflow");
+    for engine in ["reference", "native", "tabled"] {
+        let run = |arguments| sandbox.run(&format!("run {arguments} --engine {engine}")).exits(3);
+        run("endless.lp --timeout 100ms").says("--timeout").says("n/1");
+        run("endless.lp --memory 100K").says("--memory").says("n/1");
+        run("big.lp").says("big.lp:2:1").says("overflow");
+    }
 }
 
 #[test]
@@ -101,4 +104,17 @@ fn generate_is_reproducible_and_its_output_runs() {
     assert!(generate(5) == generate(5) && generate(5) != generate(6));
     sandbox.write("g.lp", &generate(5));
     assert!(!sandbox.run("run g.lp").exits(0).stdout.is_empty());
+}
+
+#[test]
+fn explain_shows_each_formulas_value_beside_the_firings() {
+    let sandbox = Sandbox::with(&[("p.lp", &format!("{CLOSURE} e(1,2). e(2,3). e(3,4). p(3,Y)?"))]);
+    let stdout = sandbox.run("run p.lp --explain").exits(0).stdout;
+    // Three edges times at most three successors, or six paths times one predecessor.
+    assert!(
+        stdout.contains("O(min(#e × #p.2/1, #p × #e.1/2)) = 6, firings: 3\n")
+            && stdout.ends_with("\np(3,4).\n"),
+        "{stdout}"
+    );
+    assert_eq!(sandbox.run("run p.lp --explain --json").exits(0).json()["models"], json!([["p(3,4)"]]));
 }

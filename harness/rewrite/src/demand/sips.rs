@@ -44,17 +44,25 @@ impl Sips {
             Literal::bind_all(&body[..call], &mut bound);
             return ((0..call).collect(), bound);
         }
-        let can_pass = |literal: &Literal| literal.as_negative().is_none() && !is_adorned(literal) && !literal.may_be_long_interval();
+        let can_pass = |literal: &Literal| {
+            literal.as_negative().is_none() && !is_adorned(literal) && !literal.may_be_long_interval()
+        };
         let (mut waiting, mut passing) = (body.iter().positions(can_pass).collect_vec(), Vec::new());
         // An atom to the right that joins with nothing bound demands a whole column, in a product with
         // the other demands. So it is the last resort of a call that would get no binding.
         for is_last_resort in [false, true] {
-            let has_binding = |literal: &Literal, bound: &Variables| literal.terms().any(|term| term.is_bound(bound));
+            let has_binding =
+                |literal: &Literal, bound: &Variables| literal.terms().any(|term| term.is_bound(bound));
             if is_last_resort && (is_recursive || has_binding(&body[call], &bound)) {
                 break;
             }
-            let is_apart = |i: usize, bound: &Variables| i > call && body[i].as_positive().is_some() && !has_binding(&body[i], bound);
-            while let Some(i) = waiting.iter().position(|i| (is_last_resort || !is_apart(*i, &bound)) && body[*i].bind(&mut bound)) {
+            let is_apart = |i: usize, bound: &Variables| {
+                i > call && body[i].as_positive().is_some() && !has_binding(&body[i], bound)
+            };
+            while let Some(i) = waiting
+                .iter()
+                .position(|i| (is_last_resort || !is_apart(*i, &bound)) && body[*i].bind(&mut bound))
+            {
                 passing.push(waiting.remove(i));
             }
         }

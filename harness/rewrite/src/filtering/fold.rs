@@ -40,7 +40,9 @@ fn parts(literal: &Literal) -> Option<Vec<Literal>> {
         Term::Function(other, others) if *other == name && others.len() == terms.len() => others.clone(),
         _ => other.as_value()?.arguments_of(name, terms.len())?.iter().cloned().map(Term::Value).collect(),
     };
-    Some(terms.iter().zip(others).map(|(a, b)| Literal::comparison(a.clone(), Comparator::Equal, b)).collect())
+    Some(
+        terms.iter().zip(others).map(|(a, b)| Literal::comparison(a.clone(), Comparator::Equal, b)).collect(),
+    )
 }
 
 fn definition(literal: &Literal) -> Option<(Symbol, Term)> {

@@ -55,7 +55,9 @@ pub(super) fn least_fixpoint(
 
     let normal = rules.iter().enumerate().filter_map(|(i, rule)| Some((i, *rule, rule.normal_head()?)));
     // A rule over input predicates alone has ports to show, but no filter to change.
-    let normal = normal.filter(|(_, rule, _)| pusher.trace.is_some() || rule.body_atoms().any(|atom| pusher.filters.contains_key(&atom.predicate())));
+    let normal = normal.filter(|(_, rule, _)| {
+        pusher.trace.is_some() || rule.body_atoms().any(|atom| pusher.filters.contains_key(&atom.predicate()))
+    });
     let definitions = normal.into_group_map_by(|(_, _, head)| head.predicate());
     while !pusher.added.is_empty() {
         let mut round = std::mem::take(&mut pusher.added);

@@ -84,10 +84,16 @@ impl Table {
             offset = end;
             let fault = |message| Fault::new(end - line.len(), message);
             // A spreadsheet writes an empty row as its separators alone.
-            if line.bytes().all(|byte| byte.is_ascii_whitespace() || (byte == b',' && self.format == Format::Csv)) {
+            if line
+                .bytes()
+                .all(|byte| byte.is_ascii_whitespace() || (byte == b',' && self.format == Format::Csv))
+            {
                 continue;
             }
-            let quoted = (has_quotes && line.contains('"')).then(|| quoted_cells(line, &record)).transpose().map_err(|cause| fault(cause.to_owned()))?;
+            let quoted = (has_quotes && line.contains('"'))
+                .then(|| quoted_cells(line, &record))
+                .transpose()
+                .map_err(|cause| fault(cause.to_owned()))?;
             let is_nullary = self.format == Format::Souffle && record.len() == 1 && &record[0] == "()";
             let width = if is_nullary { 0 } else { record.len() };
             if relation.is_none() && !arities.is_empty() && !arities.contains(&width) {
@@ -105,7 +111,11 @@ impl Table {
             }
             let relation = &mut database.relations[index];
             for (i, cell) in record.iter().enumerate().take(width) {
-                let value = value(quoted.as_ref().map_or(cell.trim_ascii(), |cells| &cells[i]), cells, &mut too_large);
+                let value = value(
+                    quoted.as_ref().map_or(cell.trim_ascii(), |cells| &cells[i]),
+                    cells,
+                    &mut too_large,
+                );
                 relation.cells.push(database.dictionary.intern(value));
             }
             relation.rows += 1;
@@ -123,15 +133,21 @@ impl Table {
 /// The cells of a row with quotes in it. The csv crate makes something of any stray quote, and may
 /// swallow the following rows for it, so each cell is compared with how it should have been written.
 fn quoted_cells(mut line: &str, record: &csv::StringRecord) -> Result<Vec<String>, &'static str> {
-    const STRAY: &str = "a quote in this row is never closed, or text follows it; write a quote inside a cell as \"\"";
+    const STRAY: &str =
+        "a quote in this row is never closed, or text follows it; write a quote inside a cell as \"\"";
     let in_quotes = |cell: &str| format!("\"{}\"", cell.replace('"', "\"\""));
     let mut cells = Vec::new();
     for cell in record {
         let (text, length) = if line.starts_with('"') {
-            let text = [cell, cell.trim_end_matches(' ')].into_iter().find(|text| line.starts_with(&in_quotes(text))).ok_or(STRAY)?;
+            let text = [cell, cell.trim_end_matches(' ')]
+                .into_iter()
+                .find(|text| line.starts_with(&in_quotes(text)))
+                .ok_or(STRAY)?;
             (text.to_owned(), in_quotes(cell).len())
         } else if let Some(opened) = cell.trim_ascii().strip_prefix('"') {
-            let text = opened.strip_suffix('"').ok_or("a quoted cell with a separator in it can't have spaces before it")?;
+            let text = opened
+                .strip_suffix('"')
+                .ok_or("a quoted cell with a separator in it can't have spaces before it")?;
             (text.replace("\"\"", "\""), cell.len())
         } else {
             (cell.trim_ascii().to_owned(), cell.len())

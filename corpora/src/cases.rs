@@ -23,7 +23,7 @@ pub struct Case {
     pub data: String,
     #[serde(default)]
     pub active_domain: bool,
-    /// The original never ends on this data, so only the rewritings under `with` are run.
+    /// The original is unsafe, or never ends on this data, so only the rewritings under `with` are run.
     #[serde(default)]
     pub endless: bool,
     pub models: Vec<Vec<String>>,
@@ -54,7 +54,9 @@ impl Case {
         if self.active_domain {
             input.use_active_domain();
         }
-        input.check_safety()?;
+        if !self.endless {
+            input.check_safety()?;
+        }
         Ok(input)
     }
 }

@@ -32,6 +32,8 @@ pub struct KnownFault {
 pub enum Sign {
     /// The answer is right once each term that simplifies to `X` has a test that `X` is an integer.
     CuredByIntegerGuards,
+    /// The program has a disjunction, and the answer is right with this switch.
+    DisjunctionCuredBy(String),
     /// It dies of an arithmetic trap, on an input that holds an integer near the bounds of 32 bits.
     TrapNearIntegerBounds,
     /// It reaches a limit, on an input that holds an interval and such an integer.

@@ -41,6 +41,9 @@ pub struct Workload {
     pub program: String,
     /// The first is the baseline of the ratios.
     pub rewritings: Vec<String>,
+    /// It asks for the brave answers, and not for the models.
+    #[serde(default)]
+    pub brave: bool,
     pub data: BTreeMap<Scale, Vec<Data>>,
 }
 

@@ -14,6 +14,10 @@ use serde::Deserialize;
 pub enum Data {
     /// For each predicate, so many distinct edges, drawn uniformly between nodes numbered from 1.
     RandomGraphs { nodes: u32, edges: BTreeMap<String, u64> },
+    /// For each predicate, its arity and a number of rows of values from 1 on.
+    RandomRows { values: u32, shapes: BTreeMap<String, (usize, u64)> },
+    /// For each predicate, one fact that holds a list of so many bits.
+    RandomLists { lengths: BTreeMap<String, u32> },
 }
 
 impl Data {
@@ -21,6 +25,30 @@ impl Data {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut database = Database::default();
         match self {
+            Self::RandomRows { values, shapes } => {
+                for (name, &(arity, rows)) in shapes {
+                    (0..rows).for_each(|_| {
+                        database.insert(
+                            Symbol::new(name),
+                            (0..arity).map(|_| Value::Integer(random.random_range(1..=*values).into())),
+                        )
+                    });
+                }
+            }
+            Self::RandomLists { lengths } => {
+                for (name, length) in lengths {
+                    let cons = |tail, _| {
+                        Value::function(
+                            "_cons".into(),
+                            vec![Value::Integer(random.random_range(0..=1)), tail],
+                        )
+                    };
+                    database.insert(
+                        Symbol::new(name),
+                        [(0..*length).fold(Value::Symbol("_nil".into()), cons)].into_iter(),
+                    );
+                }
+            }
             Self::RandomGraphs { nodes, edges } => {
                 for (name, edges) in edges.iter().map(|(name, edges)| (Symbol::new(name), edges)) {
                     let mut seen = HashSet::new();
@@ -42,6 +70,8 @@ impl Data {
             Self::RandomGraphs { nodes, edges } => {
                 format!("{nodes} nodes, {} edges", edges.values().max().unwrap_or(&0))
             }
+            Self::RandomRows { values, .. } => format!("{values} values"),
+            Self::RandomLists { lengths } => format!("{} elements", lengths.values().max().unwrap_or(&0)),
         }
     }
 }

@@ -76,6 +76,11 @@ pub trait Engine: Send + Sync {
         None
     }
 
+    /// The same engine with another switch on its command line, if it has one.
+    fn with_switch(&self, _switch: &str) -> Option<Box<dyn Engine>> {
+        None
+    }
+
     /// What [`run`](Self::run) would execute, if that is another program.
     fn script(&self, _task: Task) -> Option<Script> {
         None

@@ -16,7 +16,8 @@ pub struct Outcome {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The number of facts of each derived predicate.
+    /// The number of facts of each derived predicate. If models have to be searched for, it is the
+    /// number that the grounding leaves possible.
     pub sizes: Option<BTreeMap<Predicate, u64>>,
     /// The matches of whole rule bodies. A fact has no body, and doesn't count.
     pub firings: Option<u64>,
@@ -80,6 +81,14 @@ pub struct Declined {
 impl Stop {
     pub fn declined(reason: &'static str, message: impl Into<String>, rule: Option<&Rule>) -> Self {
         Self::Declined(Box::new(Declined { reason, message: message.into(), rule: rule.cloned() }))
+    }
+
+    /// Declines a program that has no well-founded semantics.
+    pub fn unless_normal(program: &Program) -> Result<(), Self> {
+        let message =
+            "the well-founded model is for normal rules, and this is a disjunction, a choice or a constraint";
+        let other = program.rules.iter().find(|rule| rule.normal_head().is_none());
+        other.map_or(Ok(()), |rule| Err(Self::declined("not a normal program", message, Some(rule))))
     }
 
     pub fn overflow(rule: &Rule) -> Self {

@@ -67,6 +67,10 @@ impl Engine for Clingo {
         Some(models.into_iter().map(|model| outcome(vec![model])).collect())
     }
 
+    fn with_switch(&self, switch: &str) -> Option<Box<dyn Engine>> {
+        KIND.build(&self.name, &[&self.command.words[..], &[switch.to_owned()]].concat())
+    }
+
     fn script(&self, task: Task) -> Option<Script> {
         let command = [self.command.words.clone(), arguments(task.mode)].concat();
         Some(Script { files: vec![(INPUT.to_owned(), text(task))], command })
@@ -106,7 +110,13 @@ fn admit(task: Task) -> Result<(), Stop> {
 }
 
 fn text(task: Task) -> String {
-    format!("{}{}", InClingoSyntax(task.database), InClingoSyntax(task.program))
+    let mut text = format!("{}{}", InClingoSyntax(task.database), InClingoSyntax(task.program));
+    // Left to itself, `--project` passes over the atoms whose names start with an underscore.
+    let goals = task.program.goals();
+    if task.mode == Mode::Models && goals.iter().any(|goal| goal.name.as_str().starts_with('_')) {
+        text.extend(goals.iter().map(|goal| format!("#project {}.\n", goal.predicate())));
+    }
+    text
 }
 
 fn arguments(mode: Mode) -> Vec<String> {

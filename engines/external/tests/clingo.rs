@@ -27,6 +27,8 @@ fn it_reads_models_in_every_mode() {
         (guess, Mode::Cautious, "{c}\n"),
         ("a :- not a.", Mode::Models, "no model\n"),
         ("a :- not a.", Mode::Brave, "no model\n"),
+        ("a | b. _p :- b. #show _p/0.", Mode::Models, "{}\n{_p}\n"),
+        ("a | b. _p :- b. #show _p/0.", Mode::Brave, "{_p}\n"),
         ("a :- b.", Mode::Models, "{}\n"),
         (r#"p(1,"a \"b\\\n"). p(2,[x]). p(3,3). p(1,_)?"#, Mode::Models, "{p(1,\"a \\\"b\\\\\\n\")}\n"),
         ("p([x,-f(1)]).", Mode::Models, "{p([x,-f(1)])}\n"),

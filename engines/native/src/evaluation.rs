@@ -1,28 +1,21 @@
 //! A whole run: loads the data, evaluates each component in turn, and selects the outputs.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rulediff_api::{Meter, Mode, Outcome, Stats, Stop, Task};
 use rulediff_syntax::{
-    Answer, Atom, Cell, Database, Dependencies, Literal, Predicate, Program, Relation, Rule, Symbol,
+    Answer, Atom, Cell, Database, Dependencies, Fact, Literal, Predicate, Program, Relation, Rule,
 };
 use rustc_hash::FxHashMap;
 
 use crate::compile::{Compiled, compile};
+use crate::core::{Core, core};
 use crate::fixpoint::fixpoint;
 use crate::ground;
 use crate::rounds::Store;
+use crate::solver::solve;
 use crate::storage::{Table, Values};
-
-/// A desugared rule without `_`.
-pub(crate) struct Core<'a> {
-    pub rule: Cow<'a, Rule>,
-    pub source: &'a Rule,
-    /// The number of `source`, unless this is a fact or a rule of our own.
-    pub counts_for: Option<usize>,
-}
 
 pub(crate) struct Evaluation<'a> {
     pub store: Store<'a>,
@@ -36,11 +29,14 @@ pub(crate) struct Evaluation<'a> {
 
 pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     let Task { program, database, mode, .. } = task;
-    if let Some(rule) = program.rules.iter().find(|rule| rule.normal_head().is_none()) {
-        let message = "the program is not stratified: it has a disjunction, a choice or a constraint";
-        return Err(Stop::declined("not stratified", message, Some(rule)));
+    if mode == Mode::WellFounded {
+        Stop::unless_normal(program)?;
     }
-    let rules = core(program);
+    let whole = core(program);
+    let rules = whole
+        .iter()
+        .flat_map(|core| core.rule.as_choices().into_iter().map(|rule| Core { rule, ..*core }))
+        .collect_vec();
     let dependencies = Dependencies::of(rules.iter().map(|core| &*core.rule));
     let mut components: Vec<Vec<&Core>> = dependencies.components().iter().map(|_| Vec::new()).collect();
     for core in &rules {
@@ -57,44 +53,53 @@ pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     for component in components.iter().filter(|rules| !rules.is_empty()) {
         evaluation.component(component, &dependencies, &strata)?;
     }
-    if mode != Mode::WellFounded && !evaluation.certain.is_empty() {
-        program.stratified()?;
+    if mode == Mode::WellFounded
+        || (evaluation.certain.is_empty() && whole.iter().all(|core| core.rule.normal_head().is_some()))
+    {
+        return Ok(evaluation.outcome(program));
     }
-    Ok(evaluation.outcome(program))
+    stable_models(evaluation, &whole, task)
 }
 
-/// `not p(X,_)` becomes the negation of a projection of `p`, so a negation is always one probe.
-fn core(program: &Program) -> Vec<Core<'_>> {
-    let mut projections: FxHashMap<Atom, Symbol> = FxHashMap::default();
-    let mut rules = Vec::with_capacity(program.rules.len());
-    for (number, source) in program.rules.iter().enumerate() {
-        for mut rule in source.desugared() {
-            for i in 0..rule.body.len() {
-                let Some(atom) = rule.body[i]
-                    .as_negative()
-                    .filter(|atom| atom.arguments.iter().any(|term| term.has_anonymous()))
-                else {
-                    continue;
-                };
-                let (general, variables, parts) = atom.generalise();
-                let name = *projections.entry(general).or_insert_with_key(|general| {
-                    // No predicate of the user's has such a name, and it reads well in a message.
-                    let name = Symbol::new(&general.to_string());
-                    let projection =
-                        Rule::normal(Atom::new(name, variables), vec![Literal::Positive(general.clone())]);
-                    rules.extend(projection.desugar().into_iter().map(|rule| Core {
-                        rule: Cow::Owned(rule),
-                        source,
-                        counts_for: None,
-                    }));
-                    name
-                });
-                rule.to_mut().body[i] = Literal::Negative(Atom::new(name, parts));
-            }
-            rules.push(Core { counts_for: (!rule.body.is_empty()).then_some(number), rule, source });
-        }
-    }
-    rules
+/// Solves what the well-founded bounds of `evaluation` leave open.
+fn stable_models<'a>(
+    mut evaluation: Evaluation<'a>,
+    rules: &[Core<'a>],
+    task: Task,
+) -> Result<Outcome, Stop> {
+    let (Task { program, mode, .. }, meter) = (task, evaluation.store.meter);
+    let (atoms, residue) = ground::residue(&mut evaluation, rules)?;
+    let sizes =
+        program.derived().into_iter().map(|predicate| (predicate, evaluation.possible.get(&predicate)));
+    let mut stats = Stats::default();
+    stats.sizes = Some(
+        sizes
+            .map(|(predicate, table)| {
+                (predicate, table.map_or(0, |table| evaluation.store.tables[*table].len as u64))
+            })
+            .collect(),
+    );
+    let goals = program.goals().into_iter().into_group_map_by(Atom::predicate);
+    let is_shown = |(_, fact): &(usize, Fact)| {
+        goals.get(&fact.predicate()).is_some_and(|goals| goals.iter().any(|goal| fact.matches(goal)))
+    };
+    let (shown, facts): (Vec<usize>, Vec<Fact>) =
+        atoms.facts(&evaluation.store).enumerate().filter(is_shown).unzip();
+    let held = evaluation.store.bytes();
+    let settled = evaluation.outcome(program).answer.models.remove(0);
+    let bytes_per_model =
+        300 + 8 * settled.rows() + 16 * facts.len() + 64 * settled.dictionary().entries().len();
+    let found =
+        solve(&residue, atoms.len(), &shown, mode, &|models| meter.check(held + models * bytes_per_model))?;
+    let model = |holds: Vec<bool>| {
+        let mut model = settled.clone();
+        model.extend(facts.iter().zip(holds).filter(|(_, holds)| *holds).map(|(fact, _)| fact.clone()));
+        model
+    };
+    Ok(Outcome {
+        answer: Answer { models: found.into_iter().map(model).collect(), undefined: Database::default() },
+        stats,
+    })
 }
 
 impl<'a> Evaluation<'a> {
@@ -160,7 +165,8 @@ impl<'a> Evaluation<'a> {
         complements.sort_by_key(|core| stratum(core));
         let reads_undefined =
             |core: &&Core| core.rule.body_atoms().any(|atom| self.certain.contains_key(&atom.predicate()));
-        let is_two_valued = complements.iter().all(|core| stratum(core).is_some())
+        let is_two_valued = rules.iter().all(|core| core.rule.normal_head().is_some())
+            && complements.iter().all(|core| stratum(core).is_some())
             && (self.certain.is_empty() || !rules.iter().any(reads_undefined));
         if is_two_valued && self.bottom_up(rules, &others, &complements)? {
             Ok(())
@@ -260,7 +266,7 @@ fn select(mut cells: Vec<Cell>, goals: &[Atom], values: &Values) -> Relation {
                 .collect_vec()
         };
         let goals = goals.iter().map(|goal| (goal, constants(goal))).collect_vec();
-        let fact = |row: &[Cell]| rulediff_syntax::Fact {
+        let fact = |row: &[Cell]| Fact {
             name,
             arguments: row.iter().map(|cell| values.value(*cell).into_owned()).collect(),
         };

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::Compiled;
 use crate::rounds::{Job, Store};
+use crate::triggers::Triggers;
 use crate::variant::Variant;
 
 /// Fills and completes the tables `heads`. Gives the firings of `rules`, then of `complements`.
@@ -34,10 +35,14 @@ pub(crate) fn fixpoint(
         owners.resize(variants.len(), owner);
     }
     let mut jobs = Vec::new();
-    let mut driven_by: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+    let mut driven_by: FxHashMap<usize, Triggers> = FxHashMap::default();
     for (variant, Variant { rule, delta, .. }) in variants.iter().enumerate() {
         match delta {
-            Some(atom) => driven_by.entry(rule.positive[*atom].table).or_default().push(variant),
+            Some(atom) => driven_by.entry(rule.positive[*atom].table).or_default().add(
+                variant,
+                rule,
+                &rule.positive[*atom],
+            ),
             None => jobs.push(Job { variant, delta: 0..0 }),
         }
     }
@@ -55,13 +60,14 @@ pub(crate) fn fixpoint(
         for &table in &in_delta {
             let rows = &mut store.tables[table];
             rows.advance();
-            for &variant in driven_by.get(&table).into_iter().flatten() {
+            let Some(triggers) = driven_by.get(&table) else { continue };
+            triggers.for_each(rows, |variant| {
                 if variant < complements.len() {
                     waiting.insert(variant);
                 } else {
                     jobs.push(Job { variant, delta: rows.old..rows.end });
                 }
-            }
+            });
         }
         if jobs.is_empty() {
             let Some(variant) = waiting.pop_first() else { break };

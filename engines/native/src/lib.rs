@@ -3,7 +3,7 @@
 //! `compile` turns rules into operations on registers. `fixpoint` decides what runs in each round,
 //! `join` plans and runs one rule, and `rounds` spreads a round over threads. Facts are rows of
 //! 32-bit cells in `storage`. Negation within a recursion takes extended bottom-up evaluation if
-//! `edt` made it, and otherwise the detour through `ground`.
+//! `edt` made it, and otherwise the detour through `ground`. What that leaves open goes to `solver`.
 //!
 //! ```
 //! use rulediff_api::{Engine, Limits, Task};
@@ -16,12 +16,15 @@
 //! ```
 
 mod compile;
+mod core;
 mod evaluation;
 mod fixpoint;
 mod ground;
 mod join;
 mod rounds;
+mod solver;
 mod storage;
+mod triggers;
 mod variant;
 
 use rulediff_api::{Engine, Limits, Meter, Outcome, Stop, Task};

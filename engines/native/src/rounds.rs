@@ -27,6 +27,7 @@ pub(crate) struct Store<'a> {
     /// Those of the threads, between waves.
     spare_buffers: Mutex<Vec<Buffers>>,
     key: Vec<Cell>,
+    last_grown: Option<usize>,
     /// Started at the first round that needs it, since most runs in a campaign never do.
     pool: OnceLock<Option<ThreadPool>>,
 }
@@ -40,7 +41,18 @@ pub(crate) struct Job {
 impl<'a> Store<'a> {
     pub fn new(values: Values<'a>, meter: &'a Meter<'a>) -> Self {
         let (tables, bytes, buffers, spare_buffers, key, pool) = Default::default();
-        Self { tables, values, meter, bytes, next_count: 1 << 20, buffers, spare_buffers, key, pool }
+        Self {
+            tables,
+            values,
+            meter,
+            bytes,
+            next_count: 1 << 20,
+            buffers,
+            spare_buffers,
+            key,
+            last_grown: None,
+            pool,
+        }
     }
 
     fn context(&self, is_shared: bool) -> Context<'_> {
@@ -57,9 +69,18 @@ impl<'a> Store<'a> {
         self.bytes.fetch_add(bytes, Relaxed);
     }
 
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Relaxed) + self.values.bytes()
+    }
+
     /// Fails if the run has reached a limit.
     pub fn check(&self) -> Result<(), Stop> {
-        self.context(false).check()
+        self.context(false).check().map_err(|stop| self.name_growing(stop))
+    }
+
+    /// A rule that reaches a limit without adding a row isn't the one to name.
+    fn name_growing(&self, stop: Stop) -> Stop {
+        stop.while_growing(self.last_grown.map(|table| self.tables[table].predicate))
     }
 
     /// Makes the estimate of memory exact, which workers only guess at as they add rows.
@@ -80,7 +101,14 @@ impl<'a> Store<'a> {
         let mut total = 0.0;
         parts.clear();
         for Job { variant, delta } in jobs.drain(..) {
-            if let Some((work, first)) = variants[variant].prepare(delta, &mut self.tables, &mut self.key)? {
+            let mut bytes = 0;
+            if let Some((work, first)) =
+                variants[variant].prepare(delta, &mut self.tables, &mut self.key, &mut bytes)?
+            {
+                self.add_bytes(bytes);
+                if bytes > 1 << 12 {
+                    self.check()?;
+                }
                 total += work;
                 parts.extend((0..first.of).map(|number| (variant, Part { number, ..first.clone() })));
             }
@@ -88,7 +116,7 @@ impl<'a> Store<'a> {
         let mut rest = &parts[..];
         while let Some(((variant, part), later)) = rest.split_first() {
             if total >= WORTH_SHARING && !later.is_empty() && self.pool().is_some() {
-                rest = &rest[self.wave(variants, rest, grown)?..];
+                rest = &rest[self.wave(variants, rest, grown).map_err(|stop| self.name_growing(stop))?..];
             } else {
                 let variant = &mut variants[*variant];
                 let rule = variant.rule;
@@ -99,12 +127,14 @@ impl<'a> Store<'a> {
                     bytes: &self.bytes,
                     is_shared: false,
                 };
-                variant.firings += join::run(context, rule, variant.plan(), part, &mut self.buffers)?;
+                variant.firings += join::run(context, rule, variant.plan(), part, &mut self.buffers)
+                    .map_err(|stop| self.name_growing(stop))?;
                 append(&mut self.tables, rule.head.table, &self.buffers.new, grown);
                 self.buffers.new.clear();
                 self.tables[rule.head.table].review();
                 rest = later;
             }
+            self.last_grown = grown.last().copied().or(self.last_grown);
             if *self.bytes.get_mut() > self.next_count {
                 self.count_bytes();
             }

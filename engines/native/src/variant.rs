@@ -39,12 +39,13 @@ impl<'a> Variant<'a> {
     }
 
     /// Chooses a plan, and brings its indexes up to date. Gives its cost and the first of the parts
-    /// to split it into, unless some atom has no rows to read.
+    /// to split it into, unless some atom has no rows to read. Adds what it allocates to `bytes`.
     pub fn prepare(
         &mut self,
         delta: Range<usize>,
         tables: &mut [Table],
         key: &mut Vec<Cell>,
+        bytes: &mut usize,
     ) -> Result<Option<(f64, Part)>, Stop> {
         let atoms = &self.rule.positive;
         let others = (0..atoms.len()).filter(|i| Some(*i) != self.delta);
@@ -58,6 +59,8 @@ impl<'a> Variant<'a> {
             let source = self.rule.source;
             let unsafe_rule =
                 || Stop::declined("unsafe", format!("this rule is unsafe: {source}"), Some(source));
+            // Planning takes time too, and this makes the caller look at the limits.
+            *bytes += 64 * atoms.len();
             self.plans.clear();
             self.plans.push(join::plan(self.rule, self.delta, self.delta, tables).ok_or_else(unsafe_rule)?);
         }
@@ -73,7 +76,7 @@ impl<'a> Variant<'a> {
         self.chosen = chosen;
         for step in &self.plan().steps {
             if let Step::Lookup { table, index, .. } = step {
-                tables[*table].update_index(*index, key);
+                *bytes += tables[*table].update_index(*index, key);
             }
         }
         Ok(Some((cost, self.split(cost, delta))))

@@ -36,7 +36,9 @@ pub(crate) struct Instances<'a> {
     may_repeat: bool,
 }
 
-type OnHead<'a> = dyn FnMut(Fact, &mut Budget) -> Result<(), Stop> + 'a;
+type Found<'a> = dyn FnMut(&mut Substitution, Vec<Fact>) -> Result<(), Stop> + 'a;
+
+type On<'a, T> = dyn FnMut(T, &mut Budget) -> Result<(), Stop> + 'a;
 
 impl<'a> Instances<'a> {
     pub fn of(rule: &'a Rule, budget: &Budget) -> Result<Self, Stop> {
@@ -80,21 +82,56 @@ impl<'a> Instances<'a> {
     }
 
     /// Calls `on_head` for each instance that applies.
-    pub fn for_each_head(&self, truth: Truth, budget: &mut Budget, on_head: &mut OnHead) -> Result<(), Stop> {
+    pub fn for_each_head(
+        &self,
+        truth: Truth,
+        budget: &mut Budget,
+        on_head: &mut On<Fact>,
+    ) -> Result<(), Stop> {
+        self.for_each(truth, budget, &mut |substitution, heads| {
+            heads.into_iter().try_for_each(|head| on_head(head, substitution.budget))
+        })
+    }
+
+    /// Calls `on_instance` with the head, positive and negated facts of each instance that applies.
+    /// `not p(_)` negates every fact of `p` that may hold.
+    pub fn for_each_ground(
+        &self,
+        truth: Truth,
+        budget: &mut Budget,
+        on_instance: &mut On<[Vec<Fact>; 3]>,
+    ) -> Result<(), Stop> {
+        self.for_each(truth, budget, &mut |substitution, heads| {
+            let [mut positive, mut negative] = [Vec::new(), Vec::new()];
+            for literal in &self.rule.body {
+                let Some(atom) = literal.atom() else { continue };
+                let facts = if literal.as_positive().is_some() { &mut positive } else { &mut negative };
+                find(atom, substitution, truth.positive, &mut |tuple| {
+                    facts.push(Fact { name: atom.name, arguments: tuple.to_vec() })
+                })?;
+            }
+            on_instance([heads, positive, negative], substitution.budget)
+        })
+    }
+
+    /// Calls `found` with the head facts of each instance that applies.
+    pub fn for_each(&self, truth: Truth, budget: &mut Budget, found: &mut Found) -> Result<(), Stop> {
         let mut seen = BTreeSet::new();
-        let growing = self.rule.normal_head().map(Atom::predicate);
         let result =
             extend(&self.steps, &mut Substitution::new(self.rule, budget), truth, &mut |substitution| {
                 if self.may_repeat && !seen.insert(substitution.bindings.clone()) {
                     return Ok(());
                 }
+                let mut heads = Vec::new();
                 for atom in self.rule.head.atoms() {
-                    let Some(arguments) = substitution.values(&atom.arguments)? else { continue };
-                    on_head(Fact { name: atom.name, arguments }, substitution.budget)?;
+                    let Some(arguments) = substitution.values(&atom.arguments)? else { return Ok(()) };
+                    heads.push(Fact { name: atom.name, arguments });
                 }
-                Ok(())
+                found(substitution, heads)
             });
-        result.map_err(|stop| stop.while_growing(budget.last_stored.or(growing)))
+        result.map_err(|stop| {
+            stop.while_growing(budget.last_stored.or(self.rule.normal_head().map(Atom::predicate)))
+        })
     }
 }
 
@@ -175,13 +212,25 @@ fn holds(literal: &Literal, substitution: &mut Substitution, truth: Truth) -> Re
 
 /// Whether some fact equals `atom`, whatever it has in the places of `_`. `None` if undefined.
 fn is_in(atom: &Atom, substitution: &mut Substitution, facts: &Interpretation) -> Result<Option<bool>, Stop> {
-    let Some(patterns) = substitution.instantiate(&atom.arguments)? else { return Ok(None) };
+    let mut is_found = false;
+    let is_defined = find(atom, substitution, facts, &mut |_| is_found = true)?;
+    Ok(is_defined.then_some(is_found))
+}
+
+/// Calls `found` on the arguments of each such fact, and says whether `atom` is defined.
+fn find(
+    atom: &Atom,
+    substitution: &mut Substitution,
+    facts: &Interpretation,
+    found: &mut dyn FnMut(&[Value]),
+) -> Result<bool, Stop> {
+    let Some(patterns) = substitution.instantiate(&atom.arguments)? else { return Ok(false) };
     let prefix: Vec<Value> = patterns.iter().map_while(|term| term.as_value().cloned()).collect();
     for tuple in facts.starting_with(atom.predicate(), &prefix) {
         substitution.budget.step()?;
         if substitution.match_all(&patterns, tuple)? {
-            return Ok(Some(true));
+            found(tuple);
         }
     }
-    Ok(Some(false))
+    Ok(true)
 }

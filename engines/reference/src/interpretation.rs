@@ -22,6 +22,10 @@ impl Interpretation {
         self.0.values().all(BTreeSet::is_empty)
     }
 
+    pub fn len(&self) -> usize {
+        self.0.values().map(BTreeSet::len).sum()
+    }
+
     pub fn size(&self, predicate: Predicate) -> usize {
         self.0.get(&predicate).map_or(0, BTreeSet::len)
     }

@@ -1,7 +1,7 @@
 //! The oracle: each semantics straight from its definition.
 //!
 //! It is small and slow on purpose, and shares no evaluation code with the other engines or with
-//! the rewritings. Read `models`, then `instances`, then `terms`.
+//! the rewritings. Read `models` and `stable`, then `instances`, then `terms`.
 //!
 //! ```
 //! use rulediff_api::{Engine, Limits, Task};
@@ -17,13 +17,21 @@ mod budget;
 mod instances;
 mod interpretation;
 mod models;
+mod relevant;
+mod stable;
 mod terms;
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
 use rulediff_api::{Engine, Limits, Mode, Outcome, Stats, Stop, Task};
-use rulediff_syntax::Answer;
+use rulediff_syntax::{Answer, Class, Fact, Rule};
 
 use crate::budget::Budget;
+use crate::instances::Instances;
 use crate::interpretation::Interpretation;
+
+pub use crate::relevant::relevant_rules;
 
 pub struct Reference;
 
@@ -38,36 +46,62 @@ impl Engine for Reference {
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
         let Task { program, database, mode, .. } = task;
-        let not_stratified = program.stratified().err();
-        if let Some(rule) = program.rules.iter().find(|rule| rule.normal_head().is_none()) {
-            let message = "the program is not stratified: it has a disjunction, a choice or a constraint";
-            return Err(Stop::declined("not stratified", message, Some(rule)));
+        let class = program.class();
+        if mode == Mode::WellFounded {
+            Stop::unless_normal(program)?;
         }
-
         let mut budget = Budget::new(limits, task)?;
         let rules = program.desugared_rules();
-        let components = models::components(&rules, &budget)?;
+        let one_headed: Vec<Cow<Rule>> = rules.iter().flat_map(|rule| rule.as_choices()).collect();
+        let components = models::components(&one_headed, &budget)?;
         let facts = Interpretation::from_iter(database.iter());
-        let model = match (&not_stratified, mode) {
-            (None, Mode::Models | Mode::Brave | Mode::Cautious) => {
-                models::perfect(&components, facts, &mut budget)?
-            }
-            _ => models::well_founded(&components, facts, &mut budget)?,
+        let model = if class <= Class::Stratified && mode != Mode::WellFounded {
+            models::perfect(&components, facts, &mut budget)?
+        } else {
+            models::well_founded(&components, facts, &mut budget)?
         };
-        // A well-founded model that leaves nothing undefined is the only stable model.
-        if let Some(cycle) =
-            not_stratified.filter(|_| mode != Mode::WellFounded && !model.undefined.is_empty())
-        {
-            return Err(cycle.into());
-        }
 
         let goals = program.goals();
-        let answer =
-            Answer { models: vec![model.truths.select(&goals)], undefined: model.undefined.select(&goals) };
+        let mut answer = Answer::single(model.truths.select(&goals));
         let mut stats = Stats::default();
-        stats.sizes = Some(program.derived().into_iter().map(|p| (p, model.truths.size(p) as u64)).collect());
-        stats.firings = Some(model.firings);
+        let is_settled = mode == Mode::WellFounded || (class <= Class::Normal && model.undefined.is_empty());
+        let size =
+            |p| (p, (model.truths.size(p) + if is_settled { 0 } else { model.undefined.size(p) }) as u64);
+        stats.sizes = Some(program.derived().into_iter().map(size).collect());
+        if is_settled {
+            (answer.undefined, stats.firings) = (model.undefined.select(&goals), Some(model.firings));
+        } else {
+            let dependencies = program.dependencies();
+            let mut order: Vec<Fact> = model.undefined.clone().into_facts().collect();
+            order.sort_by_key(|fact| dependencies.component(fact.predicate()));
+            let rules =
+                rules.iter().map(|rule| Instances::of(rule, &budget)).collect::<Result<Vec<_>, _>>()?;
+            let stable = stable::stable_models(&rules, &model, &order, &mut budget)?;
+            let with_truths = |facts: Vec<Fact>| {
+                Interpretation::from_iter(facts)
+                    .select(&goals)
+                    .iter()
+                    .chain(answer.models[0].iter())
+                    .collect()
+            };
+            answer.models = asked(mode, stable).into_iter().map(with_truths).collect();
+        }
         stats.integer_bits = Some(budget.integer_bits());
         Ok(Outcome { answer, stats })
+    }
+}
+
+/// The models themselves, their union, or their intersection. Of no model there is neither.
+fn asked(mode: Mode, models: Vec<Vec<Fact>>) -> Vec<Vec<Fact>> {
+    match mode {
+        Mode::Brave => Vec::from_iter(
+            models
+                .into_iter()
+                .reduce(|a, b| a.into_iter().chain(b).collect::<BTreeSet<_>>().into_iter().collect()),
+        ),
+        Mode::Cautious => Vec::from_iter(
+            models.into_iter().reduce(|a, b| a.into_iter().filter(|fact| b.contains(fact)).collect()),
+        ),
+        Mode::Models | Mode::WellFounded => models,
     }
 }

@@ -26,13 +26,13 @@ pub(crate) struct Model {
     pub firings: u64,
 }
 
-/// Groups normal rules by component, each after those that it depends on.
+/// Groups rules with one head atom by component, each after those that it depends on.
 pub(crate) fn components<'a>(rules: &'a [Cow<Rule>], budget: &Budget) -> Result<Vec<Component<'a>>, Stop> {
     let dependencies = Dependencies::of(rules.iter().map(AsRef::as_ref));
     let mut components: Vec<Component> =
         dependencies.components().iter().map(|_| Component::default()).collect();
     for rule in rules {
-        let Some(head) = rule.normal_head().map(|atom| atom.predicate()) else { continue };
+        let Some(head) = rule.head.atoms().first().map(|atom| atom.predicate()) else { continue };
         let Some(index) = dependencies.component(head) else { continue };
         let component = &mut components[index];
         component.predicates.insert(head);
@@ -53,13 +53,15 @@ pub(crate) fn perfect(
 ) -> Result<Model, Stop> {
     let mut firings = 0;
     for stratum in strata {
-        firings += least_fixpoint(stratum, &mut truths, None, budget)?;
+        firings += least_fixpoint(stratum, false, &mut truths, None, budget)?;
     }
     Ok(Model { truths, undefined: Interpretation::default(), firings })
 }
 
 /// Van Gelder's alternating fixpoint. What is possible follows from assuming that whatever isn't
 /// yet true is false. What is true follows from assuming so only of what isn't possible.
+///
+/// A choice makes its head possible, and never true. The result then bounds the stable models.
 ///
 /// It goes a component at a time. On the whole program at once, the first estimate would ignore
 /// every negation, also one that ends a recursion.
@@ -77,10 +79,10 @@ pub(crate) fn well_founded(
             let before = count(&truths);
             let held = budget.bytes;
             component.predicates.iter().for_each(|predicate| possible.copy(*predicate, &truths));
-            least_fixpoint(component, &mut possible, Some(&truths), budget)?;
+            least_fixpoint(component, true, &mut possible, Some(&truths), budget)?;
             // The next round throws this estimate away.
             budget.bytes = held;
-            let firings = least_fixpoint(component, &mut truths, Some(&possible), budget)?;
+            let firings = least_fixpoint(component, false, &mut truths, Some(&possible), budget)?;
             if !component.negates_itself || count(&truths) == before {
                 break firings;
             }
@@ -94,6 +96,7 @@ pub(crate) fn well_founded(
 /// apply in the end. `not a` holds if `a` is not in `assumed`, or without that, not in `model`.
 fn least_fixpoint(
     component: &Component,
+    with_choices: bool,
     model: &mut Interpretation,
     assumed: Option<&Interpretation>,
     budget: &mut Budget,
@@ -101,7 +104,9 @@ fn least_fixpoint(
     loop {
         let truth = Truth { positive: model, negative: assumed.unwrap_or(model) };
         let (mut new, mut firings) = (Interpretation::default(), 0);
-        for instances in &component.rules {
+        for instances in
+            component.rules.iter().filter(|instances| with_choices || instances.rule.normal_head().is_some())
+        {
             instances.for_each_head(truth, budget, &mut |fact, budget| {
                 firings += u64::from(!instances.rule.body.is_empty());
                 if !model.contains(&fact) && !new.contains(&fact) {

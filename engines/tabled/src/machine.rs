@@ -253,7 +253,7 @@ impl<'a> Machine<'a> {
         let answer: Tuple =
             clause.head.arguments.iter().map(|term| at.bindings.evaluate(term)).try_collect()?;
         self.firings += u64::from(!clause.source.body.is_empty() || !clause.goals.is_empty());
-        let (bytes, table) = (80 + size_of_val(&answer[..]), &mut self.tables[at.table]);
+        let (bytes, table) = (80 + answer.iter().map(bytes_of).sum::<usize>(), &mut self.tables[at.table]);
         if let (seen, true) = table.answers.insert_full(answer) {
             for consumer in std::mem::take(&mut table.idle) {
                 self.schedule(consumer, Work::Answers { table: at.table, seen });
@@ -272,7 +272,8 @@ impl<'a> Machine<'a> {
             .try_collect()?;
         if self.rules.contains_key(&predicate) {
             self.has_plain_calls &= !call.withholds;
-            self.bytes += 64 + bindings.bytes();
+            // A consumer stays for good. A negation is gone once it is resumed.
+            self.bytes += if is_negated { 0 } else { 64 + bindings.bytes() };
             let table = self
                 .table(Variant { predicate, modes: call.modes.clone(), bound })
                 .map_err(|stop| Miss::Stop(Box::new(stop)))?;
@@ -331,6 +332,12 @@ impl<'a> Machine<'a> {
         };
         self.tables.keys().map(subquery).collect()
     }
+}
+
+/// Deeper levels are mostly shared with earlier answers.
+fn bytes_of(value: &Value) -> usize {
+    size_of::<Value>()
+        + if let Value::Compound(compound) = value { 64 + size_of_val(compound.arguments()) } else { 0 }
 }
 
 fn none_matches<'t>(

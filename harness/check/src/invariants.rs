@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_rewrite::{Invariant, Rewritten};
-use rulediff_syntax::{Class, Fact, Program, Rule};
+use rulediff_syntax::{Atom, Class, Fact, Program, Rule};
 
 use crate::oracle::Truth;
 
@@ -38,6 +38,15 @@ pub(crate) fn of_rules(original: &Program, rewritten: &Rewritten) -> Result<(), 
             Invariant::KeepsStratification if original.class() <= Class::Stratified => {
                 program.stratified().map_err(|error| ("stays stratified", error.to_string()))?;
             }
+            Invariant::QuadraticSize => {
+                let (actual, bound) = (
+                    program.rules.iter().flat_map(Rule::atoms).map(size).sum::<usize>(),
+                    size_bound(original),
+                );
+                ensure(actual <= bound, "Theorem 6.3", || {
+                    format!("its size is {actual}, and the bound is {bound}")
+                })?;
+            }
             Invariant::NoNewPredicates => {
                 let new = &program.predicates() - &original.predicates();
                 ensure(new.is_empty(), "adds no predicate", || format!("it adds {}", new.iter().join(", ")))?;
@@ -46,6 +55,28 @@ pub(crate) fn of_rules(original: &Program, rewritten: &Rewritten) -> Result<(), 
         }
     }
     Ok(())
+}
+
+/// Calimeri et al., Definition 6.2.
+fn size(atom: &Atom) -> usize {
+    let mut nodes = 0;
+    atom.arguments.iter().for_each(|term| {
+        term.visit(&mut |term| nodes += term.as_value().map_or(1, |value| value.size() as usize))
+    });
+    nodes.max(1)
+}
+
+/// A modified rule is at most twice its source. Each pair of a head atom and another atom gives a
+/// magic rule of those two, and of the input atoms that it may need.
+fn size_bound(program: &Program) -> usize {
+    let derived = program.derived();
+    let of_rule = |rule: &Rule| {
+        let whole: usize = rule.atoms().map(size).sum();
+        let inputs: usize =
+            rule.body_atoms().filter(|atom| !derived.contains(&atom.predicate())).map(size).sum();
+        2 * whole + 2 * whole * whole + rule.head.atoms().len() * rule.atoms().count() * inputs
+    };
+    program.goals().iter().map(size).chain(program.rules.iter().map(of_rule)).sum()
 }
 
 /// Those that show in the models on one database. `rival` is the truth of the rewriting that

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, Limit, Stop};
+use rulediff_api::{Engine, Limit, Mode, Stop};
 use rulediff_rewrite::{Chain, Invariant, Rewriting};
 use rulediff_syntax::{Database, Program};
 
@@ -54,7 +54,7 @@ impl Judge {
     /// An empty chain stands for the original, which only the engines are compared on.
     pub fn judge(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
         let mut rulings = Vec::new();
-        let subject = Arc::new(Subject::new(program.clone()));
+        let subject = Arc::new(Subject::original(program.clone()));
         let truth = |(database, facts)| match self.oracle.on_original(&subject, facts) {
             Ok(truth) => Ok(Arc::new(truth)),
             Err(stop) => {
@@ -90,7 +90,14 @@ impl Judge {
         let mut guarantees = BTreeSet::from_iter(
             results.iter().any(|result| result.met_theorem).then_some(guarantees::THEOREM),
         );
-        for (chain, result) in results.iter().enumerate() {
+        // The bound is checked where the paper has it: on originals, and on what `edt` makes of negation.
+        let is_papers = |chain: usize, subject: &Subject| {
+            !subject.is_top_down
+                && (chains[chain].stages().is_empty() || !subject.program.complements.is_empty())
+        };
+        for (chain, result) in
+            results.iter().enumerate().filter(|(chain, result)| is_papers(*chain, &result.subject))
+        {
             let bound = first(result).and_then(|truth| {
                 guarantees::firing_bound(&result.subject.program, &databases[0], &truth, &self.oracle)
             });
@@ -154,6 +161,10 @@ impl Judge {
         let broken = |(invariant, how): Broken| {
             Fault::new(Kind::Invariant, Blame::Rewriting, name, invariant, format!("{invariant}: {how}"))
         };
+        let (contract, is_top_down) = (rewriting.contract(), before.subject.is_top_down);
+        if is_top_down && !contract.may_not_end {
+            return without_result(TOP_DOWN, Verdict::skip(TOP_DOWN));
+        }
         let rewritten = match panics::catch(|| rewriting.rewrite(original)) {
             Ok(Ok(rewritten)) => rewritten,
             Ok(Err(declined)) => return without_result(declined.reason, Verdict::skip(declined.reason)),
@@ -170,17 +181,29 @@ impl Judge {
             _ => None,
         });
 
+        let is_two_valued = promises.iter().any(|promise| matches!(promise, Invariant::TwoValued));
+        let mode = if is_two_valued { Mode::WellFounded } else { Mode::Models };
         let mut met_theorem = before.met_theorem;
         let on_database = |(i, database): (usize, _)| {
             let expected: &Arc<Truth> = match &before.truths[i] {
                 Ok(truth) => truth,
                 Err(reason) => return (Err(*reason), Verdict::skip(*reason)),
             };
-            match self.oracle.on_rewritten(&subject, database, expected) {
+            match self.oracle.on_rewritten(&subject, database, mode, expected) {
+                Ok(Truth { undefined: Some(fact), .. }) => (
+                    Err(FAULTY),
+                    broken(("has a two-valued well-founded model", format!("{fact} is undefined"))).into(),
+                ),
                 Ok(actual) => {
                     let rival = rival.as_ref().and_then(|rival| rival.truths[i].as_deref().ok());
-                    let verdict = if actual.outputs != expected.outputs {
+                    let is_kept = match contract.keeps_models {
+                        true => actual.outputs == expected.outputs,
+                        false => actual.outputs.brave_and_cautious() == expected.outputs.brave_and_cautious(),
+                    };
+                    let verdict = if !is_kept {
                         Fault::wrong_answer(Blame::Rewriting, name, &expected.outputs, &actual.outputs).into()
+                    } else if is_top_down {
+                        Verdict::Agree
                     } else {
                         let result = invariants::of_models(&promises, original, expected, &actual, rival);
                         result.map_or_else(|invariant| broken(invariant).into(), |()| Verdict::Agree)
@@ -193,14 +216,14 @@ impl Judge {
                     met_theorem |= theorem.is_some();
                     (Ok(Arc::new(actual)), theorem.unwrap_or(verdict))
                 }
+                Err(Stop::Limit { limit: Limit::Values(_) | Limit::Nesting, .. })
+                    if contract.may_not_end && !is_top_down =>
+                {
+                    (Err(ENDLESS), Verdict::skip(ENDLESS))
+                }
                 Err(stop @ Stop::Limit { limit: Limit::Values(_) | Limit::Nesting, .. }) => {
                     let message = format!("the original ends, but the rewritten program {stop}");
                     (Err(FAULTY), Fault::new(Kind::Hang, Blame::Rewriting, name, "", message).into())
-                }
-                Err(Stop::Declined(declined))
-                    if promises.iter().any(|promise| matches!(promise, Invariant::TwoValued)) =>
-                {
-                    (Err(FAULTY), broken(("has a two-valued well-founded model", declined.message)).into())
                 }
                 Err(Stop::Crash(message)) => {
                     (Err(FAULTY), Fault::crash(Blame::Reference, self.oracle.engine.name(), message).into())
@@ -225,7 +248,11 @@ impl Judge {
             Question {
                 program: &subject.program,
                 database: &databases[database],
-                truth: truths[database].as_deref().map_err(|reason| *reason),
+                truth: if subject.is_top_down {
+                    Err(TOP_DOWN)
+                } else {
+                    truths[database].as_deref().map_err(|reason| *reason)
+                },
             }
         };
         let questions = places.iter().map(question).collect_vec();
@@ -253,6 +280,8 @@ impl Judge {
     }
 }
 
+const ENDLESS: &str = "query may not be finitely recursive";
+const TOP_DOWN: &str = "not finite bottom-up";
 const FAULTY: &str = "no sound program to run";
 
 /// A stage's result, and a verdict for each database.

@@ -2,7 +2,7 @@
 
 use rulediff_api::{Engine, Limits, Task};
 use rulediff_corpora::{Sign, known_faults};
-use rulediff_syntax::{Comparator, Linear, Literal, Operator, Program, Rule, Term, Variables};
+use rulediff_syntax::{Comparator, Head, Linear, Literal, Operator, Program, Rule, Term, Variables};
 
 use crate::oracle::run;
 use crate::verdict::{Fault, Kind};
@@ -18,7 +18,15 @@ pub(crate) fn recognise(engine: &dyn Engine, task: Task, fault: &Fault, limits: 
                 .is_ok_and(|outcome| Some(&outcome.answer) == fault.expected.as_ref())
     };
     let candidates = known_faults().iter().filter(|known| known.affects(engine.kind(), engine.version()));
-    let mut matching = candidates.filter(|known| match known.sign {
+    let mut matching = candidates.filter(|known| match &known.sign {
+        Sign::DisjunctionCuredBy(switch) => {
+            let is_right = |engine: Box<dyn Engine>| {
+                run(&*engine, task, limits).is_ok_and(|outcome| Some(outcome.answer) == fault.expected)
+            };
+            fault.identity.kind == Kind::WrongAnswer
+                && task.program.rules.iter().any(|rule| matches!(rule.head, Head::Disjunction(_)))
+                && engine.with_switch(switch).is_some_and(is_right)
+        }
         Sign::CuredByIntegerGuards => {
             fault.identity.kind == Kind::WrongAnswer && is_cured_by(guard_identities)
         }

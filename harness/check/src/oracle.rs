@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rulediff_api::{Engine, Limit, Limits, Outcome, Stats, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Database, Fact, Program};
+use rulediff_api::{Engine, Limit, Limits, Mode, Outcome, Stats, Stop, Task};
+use rulediff_reference::relevant_rules;
+use rulediff_syntax::{Answer, Atom, Database, Fact, Literal, Program, Rule, Term};
 
 use crate::panics;
 
@@ -17,11 +18,32 @@ pub(crate) struct Subject {
     pub program: Program,
     goals: Vec<Atom>,
     pub showing_all: Program,
+    /// Bottom-up it is unsafe or may be infinite, so the oracle takes its relevant rules.
+    pub is_top_down: bool,
 }
 
 impl Subject {
     pub fn new(program: Program) -> Self {
-        Self { goals: program.goals(), showing_all: program.showing_all(), program }
+        Self { goals: program.goals(), showing_all: program.showing_all(), program, is_top_down: false }
+    }
+
+    /// A program that no rewriting has been applied to.
+    pub fn original(program: Program) -> Self {
+        let dependencies = program.dependencies();
+        let builds_terms = |rule: &Rule| {
+            rule.head.atoms().iter().any(|head| {
+                head.arguments.iter().any(|term| matches!(term, Term::Function(..)))
+                    && rule
+                        .body
+                        .iter()
+                        .filter_map(Literal::as_positive)
+                        .any(|atom| dependencies.are_mutual(head.predicate(), atom.predicate()))
+            })
+        };
+        let is_top_down = (program.query.as_ref().and_then(Atom::as_fact).is_some()
+            && program.rules.iter().any(builds_terms))
+            || program.rules.iter().any(|rule| !rule.unsafe_variables().is_empty());
+        Self { is_top_down, ..Self::new(program) }
     }
 }
 
@@ -29,6 +51,8 @@ pub(crate) struct Truth {
     pub outputs: Answer,
     /// The models with all their atoms, each sorted.
     pub models: BTreeSet<Vec<Fact>>,
+    /// In well-founded mode, a fact that is neither true nor false.
+    pub undefined: Option<Fact>,
     pub stats: Stats,
 }
 
@@ -42,7 +66,13 @@ pub(crate) struct Oracle {
 
 impl Oracle {
     pub fn on_original(&self, subject: &Subject, database: &Database) -> Result<Truth, Stop> {
-        self.run(subject, database, ORIGINAL_STEPS, ORIGINAL_VALUES)
+        if subject.is_top_down {
+            let mut limits = self.limits.clone();
+            (limits.steps, limits.values) = (Some(ORIGINAL_STEPS), Some(ORIGINAL_VALUES));
+            let relevant = relevant_rules(Task::new(&subject.program, database), &limits)?;
+            return self.on_original(&Subject::new(relevant), database);
+        }
+        self.run(subject, database, Mode::Models, ORIGINAL_STEPS, ORIGINAL_VALUES)
     }
 
     /// An endless run shows by making far more values than the original's model holds.
@@ -50,19 +80,32 @@ impl Oracle {
         &self,
         subject: &Subject,
         database: &Database,
+        mode: Mode,
         original: &Truth,
     ) -> Result<Truth, Stop> {
         let values: BTreeSet<_> = original.models.iter().flatten().flat_map(|fact| &fact.arguments).collect();
         let steps = REWRITTEN_STEPS * self.patience as u64;
-        self.run(subject, database, steps, (150 + 5 * values.len()) * self.patience)
+        self.run(subject, database, mode, steps, (150 + 5 * values.len()) * self.patience)
     }
 
-    fn run(&self, subject: &Subject, database: &Database, steps: u64, values: usize) -> Result<Truth, Stop> {
+    fn run(
+        &self,
+        subject: &Subject,
+        database: &Database,
+        mode: Mode,
+        steps: u64,
+        values: usize,
+    ) -> Result<Truth, Stop> {
         let mut limits = self.limits.clone();
         (limits.steps, limits.values) = (Some(steps), Some(values));
         let Outcome { answer, stats } =
-            run(&*self.engine, Task::new(&subject.showing_all, database), &limits)?;
-        Ok(Truth { outputs: answer.select(&subject.goals), models: answer.distinct_models(), stats })
+            run(&*self.engine, Task::new(&subject.showing_all, database).in_mode(mode), &limits)?;
+        Ok(Truth {
+            outputs: answer.select(&subject.goals),
+            models: answer.distinct_models(),
+            undefined: answer.undefined.iter().next(),
+            stats,
+        })
     }
 }
 

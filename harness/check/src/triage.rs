@@ -128,7 +128,8 @@ impl Probe for Prober {
     }
 
     fn model(&self, sample: &Sample) -> Vec<Fact> {
-        let truth = self.judge.oracle.on_original(&Subject::new(sample.program.clone()), &sample.database());
+        let truth =
+            self.judge.oracle.on_original(&Subject::original(sample.program.clone()), &sample.database());
         truth.ok().and_then(|truth| truth.models.into_iter().max_by_key(Vec::len)).unwrap_or_default()
     }
 

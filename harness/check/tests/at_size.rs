@@ -104,3 +104,18 @@ fn native_agrees_with_tabled_however_values_are_spread_and_on_any_number_of_thre
         );
     }
 }
+
+#[test]
+fn native_joins_through_guarded_facts_function_terms_and_short_intervals() {
+    let facts = (0..3000).map(|i| format!("p({i},{}).", i + 1)).join(" ");
+    for text in [
+        format!("{facts} p(X,Y) :- e(X,Y). r(0). r(Y) :- r(X), p(X,Y). ok :- r(3000). ok?"),
+        "n(1..50000). e(f(X,X+1)) :- n(X). r(1). r(Y) :- r(X), e(f(X,Y)). ok :- r(50001). ok?".to_owned(),
+        "c(1..50000). near(X,Y) :- c(X), Y = X-1..X+1, c(Y). ok :- near(1,2), not near(1,3). ok?".to_owned(),
+    ] {
+        let input = parse(&text).unwrap();
+        for program in [&input.program, &edt(&input.program)] {
+            assert_eq!(run(&Native, program, &input.database, 2).answer.to_string(), "{ok}\n");
+        }
+    }
+}

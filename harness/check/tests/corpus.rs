@@ -45,14 +45,17 @@ fn assert_answers(engine: &dyn Engine) {
         for chain in chains(&case) {
             let context = format!("{} with {chain} on {}", case.name, engine.name());
             let Ok(rewritten) = chain.rewrite(&input.program) else {
-                assert!(!is_stratified, "{context} was declined");
+                let is_for_all_stratified = chain.stages().iter().all(|stage| stage.contract().keeps_models);
+                assert!(
+                    !(case.with.contains_key(&chain.to_string()) || is_stratified && is_for_all_stratified),
+                    "{context} was declined"
+                );
                 continue;
             };
             match engine.run(Task::new(&rewritten.program, &input.database), &limits) {
                 Ok(outcome) => {
                     assert_eq!(models(&outcome.answer), case.models.iter().cloned().collect(), "{context}")
                 }
-                Err(Stop::Declined(_)) if case.models.len() != 1 && engine.name() != "clingo" => {}
                 Err(Stop::Declined(_))
                     if rewritten.program.class() > Class::Stratified && engine.name() == "tabled" => {}
                 Err(stop) => panic!("{context}: {stop}"),

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rulediff_api::{Engine, Limits, Outcome, Stop, Task};
 use rulediff_check::{Blame, Campaign, Finding, Kind, Length, Replay, Summary};
 use rulediff_external::engine_for_test;
+use rulediff_generate::Profile;
 use rulediff_reference::Reference;
-use rulediff_rewrite::{Chain, Declined, Rewriting, Rewritten};
-use rulediff_syntax::{Comparator, Literal, Operator, Program, Rule, Term};
+use rulediff_rewrite::{Chain, Contract, Declined, Rewriting, Rewritten};
+use rulediff_syntax::{Comparator, Head, Literal, Operator, Program, Rule, Term};
 use tempfile::TempDir;
 
 /// A real rewriting, whose result is then spoiled. The closure also sees the original.
@@ -16,6 +17,10 @@ struct Spoiled(&'static str, fn(&Program, &mut Vec<Rule>));
 impl Rewriting for Spoiled {
     fn name(&self) -> &str {
         "spoiled"
+    }
+
+    fn contract(&self) -> Contract {
+        self.0.parse::<Chain>().unwrap().stages()[0].contract()
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
@@ -85,6 +90,7 @@ fn fuzz(cases: u64, set_up: impl FnOnce(&mut Campaign)) -> (Summary, TempDir) {
     let out = tempfile::tempdir().unwrap();
     let mut campaign = Campaign::new(out.path());
     (campaign.length, campaign.seed, campaign.jobs) = (Length::Cases(cases), 1, 2);
+    campaign.profiles = vec![Profile::Positive, Profile::Stratified];
     set_up(&mut campaign);
     (campaign.run(&mut |_| {}).unwrap(), out)
 }
@@ -244,4 +250,148 @@ fn the_oracle_is_blamed_only_against_two_kinds_of_engine() {
         [Blame::Reference]
     );
     assert_eq!(blames(vec![clingo.clone(), clingo]), [Blame::Engine]);
+}
+
+/// `sf` on a program in which each rule that `hide` maps to something has been swapped for that.
+/// The swapped rules are put back afterwards, so the seeds that they would have given are missing.
+struct Unseeded(fn(&Rule, &Program) -> Option<Vec<Rule>>);
+
+impl Rewriting for Unseeded {
+    fn name(&self) -> &str {
+        "spoiled"
+    }
+
+    fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
+        let shown = program
+            .rules
+            .iter()
+            .flat_map(|rule| self.0(rule, program).unwrap_or_else(|| vec![rule.clone()]))
+            .collect();
+        let mut result = "sf".parse::<Chain>().unwrap().rewrite(&program.with_rules(shown))?;
+        result.program.rules.retain(|rule| rule.head != Head::Constraint || program.rules.contains(rule));
+        result.program.rules.extend(
+            program
+                .rules
+                .iter()
+                .filter(|rule| rule.normal_head().is_none() && self.0(rule, program).is_some())
+                .cloned(),
+        );
+        Ok(result)
+    }
+}
+
+fn assert_caught_on(profile: Profile, cases: u64, blame: Blame, set_up: impl FnOnce(&mut Campaign)) {
+    let (summary, _out) = fuzz(cases, |campaign| {
+        (campaign.profiles, campaign.rewritings) = (vec![profile], Vec::new());
+        set_up(campaign);
+    });
+    assert!(summary.findings.iter().all(|finding| finding.blame == blame), "{summary:#?}");
+    assert!(
+        summary.findings.iter().any(|finding| finding.kind == Kind::WrongAnswer && finding.rules <= 4),
+        "{:#?}",
+        summary.findings
+    );
+}
+
+fn assert_missing_seed_is_caught(hide: fn(&Rule, &Program) -> Option<Vec<Rule>>) {
+    assert_caught_on(Profile::Asp, 300, Blame::Rewriting, |campaign| {
+        campaign.rewritings = vec![Chain::new(vec![Arc::new(Unseeded(hide))])]
+    });
+}
+
+#[test]
+fn sf_without_the_seeds_of_constraints() {
+    assert_missing_seed_is_caught(|rule, _| (rule.head == Head::Constraint).then(Vec::new));
+}
+
+#[test]
+fn sf_without_the_seeds_of_guessed_heads() {
+    let hide = |rule: &Rule, _: &Program| {
+        let is_guess = matches!(rule.head, Head::Choice(_) | Head::Disjunction(_));
+        is_guess.then(|| vec![Rule { head: Head::Constraint, body: rule.body.clone() }])
+    };
+    // Only a disjunction shows this in the outputs: a filtered rule may be what made it minimal.
+    assert_caught_on(Profile::Disjunctive, 300, Blame::Rewriting, |campaign| {
+        campaign.rewritings = vec![Chain::new(vec![Arc::new(Unseeded(hide))])]
+    });
+}
+
+#[test]
+fn sf_without_the_seeds_of_recursive_negations() {
+    // Unseeded, the filter of an odd loop that no output needs stays false, and its rule goes.
+    assert_missing_seed_is_caught(|rule, program| {
+        let dependencies = program.dependencies();
+        let needed = dependencies.below(program.goals().iter().map(|goal| goal.predicate()));
+        (dependencies.recursive_negations(rule).next().is_some()
+            && !needed.contains(&rule.normal_head()?.predicate()))
+        .then(Vec::new)
+    });
+}
+
+#[test]
+fn magic_disj_without_magic_rules_for_the_other_head_atoms() {
+    let spoil = |_: &Program, rules: &mut Vec<Rule>| {
+        let disjunctions = rules.iter().filter(|rule| matches!(rule.head, Head::Disjunction(_)));
+        let guards: Vec<Vec<Literal>> =
+            disjunctions.map(|rule| rule.body[..rule.head.atoms().len()].to_vec()).collect();
+        let links = |rule: &Rule, guards: &[Literal]| {
+            rule.body.first().is_some_and(|guard| guards.contains(guard))
+                && guards.contains(&Literal::Positive(rule.head.atoms()[0].clone()))
+        };
+        rules.retain(|rule| !guards.iter().any(|guards| links(rule, guards)));
+    };
+    assert_caught_on(Profile::Disjunctive, 300, Blame::Rewriting, |campaign| {
+        campaign.rewritings = vec![Chain::new(vec![Arc::new(Spoiled("magic-disj", spoil))])]
+    });
+}
+
+#[test]
+fn magic_fr_without_its_recursive_magic_rules() {
+    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
+        rules.retain(|rule| {
+            !is_demand_rule(rule, "magic_", original)
+                || rule.atoms().any(|atom| atom.name != rule.head.atoms()[0].name)
+        });
+    };
+    assert_caught_on(Profile::Functions, 50, Blame::Rewriting, |campaign| {
+        campaign.rewritings = vec![Chain::new(vec![Arc::new(Spoiled("magic-fr", spoil))])]
+    });
+}
+
+/// An engine that shifts each disjunction into bodies, which is wrong on head cycles.
+struct Shifting;
+
+impl Engine for Shifting {
+    fn name(&self) -> &str {
+        "shifting"
+    }
+
+    fn version(&self) -> &str {
+        "0"
+    }
+
+    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        let shift = |rule: &Rule| {
+            let Head::Disjunction(atoms) = &rule.head else { return vec![rule.clone()] };
+            let others =
+                |head| atoms.iter().filter(move |other| *other != head).cloned().map(Literal::Negative);
+            atoms
+                .iter()
+                .map(|head| {
+                    Rule::normal(head.clone(), rule.body.iter().cloned().chain(others(head)).collect())
+                })
+                .collect()
+        };
+        let shifted = task
+            .program
+            .with_rules(task.program.desugared_rules().iter().flat_map(|rule| shift(rule)).collect());
+        rulediff_native::Native.run(Task::new(&shifted, task.database), limits)
+    }
+}
+
+#[test]
+fn an_engine_that_shifts_head_cycles() {
+    assert_caught_on(Profile::Disjunctive, 100, Blame::Engine, |campaign| {
+        campaign.engines = vec![Arc::new(Shifting)]
+    });
 }

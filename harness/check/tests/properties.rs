@@ -20,7 +20,7 @@ fn run_on(
     mode: Mode,
 ) -> Result<Outcome, TestCaseError> {
     let mut limits = Limits::default();
-    limits.values = Some(500);
+    (limits.values, limits.steps) = (Some(100), Some(300_000));
     engine.run(Task::new(program, database).in_mode(mode), &limits).map_err(|stop| match stop {
         Stop::Overflow { .. } | Stop::Limit { .. } => TestCaseError::reject(stop.to_string()),
         other => TestCaseError::fail(other.to_string()),

@@ -31,7 +31,8 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn read(&self) -> Result<Input, Failure> {
+    /// `chain` is what will be applied to it.
+    pub fn read(&self, chain: &Chain) -> Result<Input, Failure> {
         let mut reader = Reader::default();
         for file in &self.files {
             if file.as_os_str() == "-" {
@@ -51,7 +52,9 @@ impl Files {
         if self.active_domain {
             input.use_active_domain();
         }
-        input.check_safety()?;
+        if !chain.stages().first().is_some_and(|first| first.contract().takes_unsafe) {
+            input.check_safety()?;
+        }
         input.warnings.iter().for_each(|warning| terminal::say(format_args!("warning: {warning}")));
         Ok(input)
     }

@@ -26,9 +26,13 @@ impl Dice {
             .map(|(feature, _)| feature)
             .collect();
         if profile == Profile::Positive {
-            dice.features.retain(|feature| *feature != Feature::Negation);
+            dice.switch_off(Feature::Negation);
         }
         dice
+    }
+
+    pub fn switch_off(&mut self, unwanted: Feature) {
+        self.features.retain(|feature| *feature != unwanted);
     }
 
     pub fn has(&self, feature: Feature) -> bool {

@@ -19,6 +19,7 @@ use crate::features::Feature::*;
 /// faults, and faster.
 const MAX_STEPS: u64 = 4096;
 const MAX_FACTS: usize = 80;
+const MAX_GUESSED_FACTS: usize = 12;
 
 pub(crate) struct Layers<'a> {
     values: &'a [Value],
@@ -28,19 +29,33 @@ pub(crate) struct Layers<'a> {
 }
 
 impl<'a> Layers<'a> {
+    pub fn new(schema: &'a Schema, database: &Database) -> Self {
+        Self { values: &schema.values, rules: Vec::new(), known: known(schema.predicates(), database, false) }
+    }
+
     pub fn random(dice: &mut Dice, schema: &'a Schema, database: &Database) -> Self {
-        let known = known(schema.predicates(), database, false);
-        let mut layers = Self { values: &schema.values, rules: Vec::new(), known };
+        let mut layers = Self::new(schema, database);
         if dice.has(Negation) && dice.uses(Counters, 30) {
             let counter = counter_with_stop(dice, &layers.known[0]);
             layers.add(counter);
         }
-        let mut wanted = dice.one_of(&[1, 2, 2, 3, 3, 3, 4, 4]);
-        while wanted > 0 {
-            let added = layers.component(dice).and_then(|rules| layers.add(rules));
-            wanted -= usize::from(added.is_some());
-        }
+        let wanted = dice.one_of(&[1, 2, 2, 3, 3, 3, 4, 4]);
+        layers.add_components(dice, wanted);
         layers
+    }
+
+    pub fn add_components(&mut self, dice: &mut Dice, mut wanted: usize) {
+        while wanted > 0 {
+            wanted -= usize::from(self.component(dice).and_then(|rules| self.add(rules)).is_some());
+        }
+    }
+
+    /// The `nth` predicate after the derived ones so far, from 0.
+    pub fn new_predicate(&self, nth: usize, arity: usize) -> Predicate {
+        Predicate::new(
+            &*format!("p{}", 1 + nth + self.known.iter().filter(|known| known.is_derived).count()),
+            arity,
+        )
     }
 
     fn add(&mut self, rules: Vec<Rule>) -> Option<()> {
@@ -50,7 +65,7 @@ impl<'a> Layers<'a> {
     }
 
     /// What `rules` derive on top of the layers so far, unless that is too much.
-    fn evaluate(&self, rules: &[Rule]) -> Option<Vec<Known>> {
+    pub fn evaluate(&self, rules: &[Rule]) -> Option<Vec<Known>> {
         let used: BTreeSet<Predicate> =
             rules.iter().flat_map(Rule::body_atoms).map(Atom::predicate).collect();
         let mut below = Database::default();
@@ -59,24 +74,34 @@ impl<'a> Layers<'a> {
         }
         let heads =
             rules.iter().flat_map(|rule| rule.head.atoms()).map(Atom::predicate).unique().collect_vec();
+        // A guessed atom may be false, so its negation takes nothing away from what may hold.
+        let is_guessed = |atom: &Atom| {
+            self.known.iter().any(|known| known.is_guessed && known.predicate == atom.predicate())
+        };
+        let reads_guess = rules.iter().flat_map(Rule::body_atoms).any(is_guessed);
         let mut program = Program::new(rules.to_vec());
+        program
+            .rules
+            .iter_mut()
+            .for_each(|rule| rule.body.retain(|literal| !literal.as_negative().is_some_and(is_guessed)));
         program.shows = Some(heads.iter().map(|head| head.general_atom()).collect());
         let mut limits = Limits::default();
         limits.steps = Some(MAX_STEPS);
         let model = Reference.run(Task::new(&program, &below), &limits).ok()?.answer.models.pop()?;
-        (model.rows() <= MAX_FACTS).then(|| known(heads, &model, true))
+        let known =
+            known(heads, &model, true).into_iter().map(|known| Known { is_guessed: reads_guess, ..known });
+        (model.rows() <= if reads_guess { MAX_GUESSED_FACTS } else { MAX_FACTS }).then(|| known.collect())
     }
 
     /// The rules of one new predicate, or of a few that are mutually recursive.
     fn component(&self, dice: &mut Dice) -> Option<Vec<Rule>> {
         let is_recursive = dice.uses(Recursion, 55);
         let size = if is_recursive && dice.uses(MutualRecursion, 60) { dice.one_of(&[2, 2, 3]) } else { 1 };
-        let first = 1 + self.known.iter().filter(|known| known.is_derived).count();
-        let mut predicate = |number| {
+        let mut predicate = |nth| {
             let arity = if dice.uses(Nullary, 22) { 0 } else { dice.one_of(&[1, 1, 2, 2, 2, 2, 3]) };
-            Predicate::new(&*format!("p{number}"), arity)
+            self.new_predicate(nth, arity)
         };
-        let predicates = (first..first + size).map(&mut predicate).collect_vec();
+        let predicates = (0..size).map(&mut predicate).collect_vec();
 
         let mut rules = Vec::new();
         for (i, predicate) in predicates.iter().enumerate() {
@@ -123,7 +148,7 @@ impl<'a> Layers<'a> {
     }
 
     /// A rule for `head`, with an atom for each of the recursive `calls`.
-    fn rule(&self, dice: &mut Dice, head: Predicate, calls: &[&Known]) -> Rule {
+    pub fn rule(&self, dice: &mut Dice, head: Predicate, calls: &[&Known]) -> Rule {
         let lower = match calls.len() {
             0 => dice.one_of(&[1, 1, 2, 2, 2, 3]),
             1 => dice.one_of(&[0, 1, 1, 1, 1, 2]),
@@ -181,8 +206,12 @@ impl<'a> Layers<'a> {
 
 fn known(predicates: impl IntoIterator<Item = Predicate>, facts: &Database, is_derived: bool) -> Vec<Known> {
     let mut tuples = facts.iter().map(|fact: Fact| (fact.predicate(), fact.arguments)).into_group_map();
-    let known =
-        |predicate| Known { predicate, tuples: tuples.remove(&predicate).unwrap_or_default(), is_derived };
+    let known = |predicate| Known {
+        predicate,
+        tuples: tuples.remove(&predicate).unwrap_or_default(),
+        is_derived,
+        is_guessed: false,
+    };
     predicates.into_iter().map(known).collect()
 }
 

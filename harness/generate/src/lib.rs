@@ -1,4 +1,5 @@
-//! Random programs and databases. Each is safe and finite by construction.
+//! Random programs and databases. Each is safe and finite by construction, or in the profile
+//! `functions` finitely recursive.
 //!
 //! ```
 //! use rulediff_generate::{Profile, generate};
@@ -12,6 +13,8 @@ mod data;
 mod dice;
 mod draft;
 mod features;
+mod functions;
+mod guesses;
 mod layers;
 mod naming;
 mod outputs;
@@ -34,6 +37,12 @@ pub enum Profile {
     /// No negation.
     Positive,
     Stratified,
+    /// Negation within recursions, choices and constraints.
+    Asp,
+    /// Disjunctions too, with head cycles.
+    Disjunctive,
+    /// Finitely recursive programs with a ground query. Most are unsafe, or infinite bottom-up.
+    Functions,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,8 +59,14 @@ pub fn generate(profile: Profile, seed: u64, index: u64) -> Case {
     let mut dice = Dice::new(profile, seed, index);
     let schema = Schema::random(&mut dice);
     let first = schema.database(&mut dice);
-    let layers = Layers::random(&mut dice, &schema, &first);
-    let mut program = outputs::program(&mut dice, layers);
+    let mut program = match profile {
+        Profile::Positive | Profile::Stratified => {
+            let layers = Layers::random(&mut dice, &schema, &first);
+            outputs::program(&mut dice, layers)
+        }
+        Profile::Asp | Profile::Disjunctive => guesses::program(&mut dice, profile, &schema, &first),
+        Profile::Functions => functions::program(&mut dice, &schema, &first),
+    };
     program.defined.extend(schema.predicates());
     let others = schema.variations(&mut dice, &first, &program);
     naming::disguise(&mut dice, Case { program, databases: std::iter::once(first).chain(others).collect() })
@@ -63,12 +78,16 @@ pub fn cases(profile: Profile) -> impl Strategy<Value = Case> {
 }
 
 impl Profile {
-    pub const ALL: &[Self] = &[Self::Positive, Self::Stratified];
+    pub const ALL: &[Self] =
+        &[Self::Positive, Self::Stratified, Self::Asp, Self::Disjunctive, Self::Functions];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Positive => "positive",
             Self::Stratified => "stratified",
+            Self::Asp => "asp",
+            Self::Disjunctive => "disjunctive",
+            Self::Functions => "functions",
         }
     }
 }

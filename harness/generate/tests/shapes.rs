@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use rulediff_generate::{Case, Profile, generate};
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Atom, Class, Comparator, Literal, Operator, Rule, Term, Value};
+use rulediff_syntax::{Atom, Class, Comparator, Head, Literal, Operator, Rule, Term, Value};
 
 const CASES: u64 = 6000;
 
@@ -207,9 +207,12 @@ fn each_shape_is_in_one_case_of_fifty_and_each_pair_occurs() {
 #[test]
 fn cases_are_safe_and_within_their_profile() {
     for index in 0..500 {
-        for (profile, class) in
-            [(Profile::Positive, Class::Positive), (Profile::Stratified, Class::Stratified)]
-        {
+        for (profile, class) in [
+            (Profile::Positive, Class::Positive),
+            (Profile::Stratified, Class::Stratified),
+            (Profile::Asp, Class::AnswerSet),
+            (Profile::Disjunctive, Class::AnswerSet),
+        ] {
             let program = generate(profile, 2, index).program;
             assert!(
                 program.class() <= class
@@ -218,4 +221,72 @@ fn cases_are_safe_and_within_their_profile() {
             );
         }
     }
+}
+
+fn answer_set_shapes(case: &Case) -> Shapes {
+    let rules = &case.program.rules;
+    let positive = |rule: &Rule| rule.body.iter().filter_map(Literal::as_positive).cloned().collect_vec();
+    let negates = |rule: &Rule, other: &Rule| {
+        other.normal_head().is_some_and(|head| rule.body.contains(&Literal::Negative(head.clone())))
+    };
+    let even_loops =
+        rules.iter().tuple_combinations().filter(|(a, b)| negates(a, b) && negates(b, a)).collect_vec();
+    let disjunctions = rules.iter().filter(|rule| matches!(rule.head, Head::Disjunction(_))).collect_vec();
+    let shares_head = |a: &Rule, b: &Rule| {
+        a.head
+            .atoms()
+            .iter()
+            .any(|head| b.head.atoms().iter().any(|other| other.predicate() == head.predicate()))
+    };
+    let normal = || rules.iter().filter(|rule| rule.normal_head().is_some());
+    let needs = |a: &Atom, b: &Atom| {
+        rules.iter().any(|rule| rule.head.atoms().contains(a) && positive(rule).contains(b))
+    };
+    let is_subsumed = |rule: &&Rule| {
+        normal().any(|other| {
+            rule.head.atoms().contains(&other.head.atoms()[0])
+                && other.body.iter().all(|l| rule.body.contains(l))
+        })
+    };
+    Shapes::from([
+        ("an even loop", !even_loops.is_empty()),
+        (
+            "an even loop that a fact settles",
+            even_loops.iter().any(|(a, _)| rules.iter().any(|fact| fact.is_fact() && shares_head(a, fact))),
+        ),
+        ("an odd loop", rules.iter().any(|rule| negates(rule, rule))),
+        ("a constraint", rules.iter().any(|rule| rule.head == Head::Constraint)),
+        (
+            "chosen and derived",
+            rules.iter().any(|rule| {
+                matches!(rule.head, Head::Choice(_)) && normal().any(|other| shares_head(rule, other))
+            }),
+        ),
+        ("six head atoms", disjunctions.iter().any(|rule| rule.head.atoms().len() >= 6)),
+        (
+            "a disjunction feeding another",
+            disjunctions
+                .iter()
+                .permutations(2)
+                .any(|pair| positive(pair[0]).iter().any(|atom| pair[1].head.atoms().contains(atom))),
+        ),
+        ("a subsumed disjunction", disjunctions.iter().any(is_subsumed)),
+        (
+            "a head cycle",
+            disjunctions.iter().any(|rule| {
+                rule.head.atoms().iter().tuple_combinations().any(|(a, b)| needs(a, b) && needs(b, a))
+            }),
+        ),
+    ])
+}
+
+#[test]
+fn each_shape_of_answer_set_programs_is_in_one_case_of_a_hundred() {
+    let mut counts: BTreeMap<&str, u64> = BTreeMap::new();
+    for (profile, index) in [Profile::Asp, Profile::Disjunctive].into_iter().cartesian_product(0..500) {
+        for (shape, is_there) in answer_set_shapes(&generate(profile, 1, index)) {
+            *counts.entry(shape).or_default() += u64::from(is_there);
+        }
+    }
+    assert!(counts.values().all(|count| *count >= 10), "{counts:#?}");
 }

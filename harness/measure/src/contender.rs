@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::Arc;
 
-use rulediff_api::{Engine, Limits, Stop, Task, Usage};
+use rulediff_api::{Engine, Limits, Mode, Stop, Task, Usage};
 use rulediff_external::Command;
 use rulediff_rewrite::Chain;
 use rulediff_syntax::{Answer, Database, Program};
@@ -23,6 +23,7 @@ pub(crate) struct Job<'a> {
     pub chain: &'a Chain,
     pub program: &'a Program,
     pub database: &'a Database,
+    pub mode: Mode,
 }
 
 /// A hash of each model's sorted atoms. The answers themselves can have millions.
@@ -70,7 +71,8 @@ impl Job<'_> {
             .rewrite(self.program)
             .map_err(|declined| Stop::declined(declined.reason, declined.message, None))?;
         if let Contender::External(engine) = self.contender {
-            let outcome = engine.run(Task::new(&rewritten.program, self.database), limits)?;
+            let outcome =
+                engine.run(Task::new(&rewritten.program, self.database).in_mode(self.mode), limits)?;
             let usage = outcome.stats.usage.ok_or_else(untimed)?;
             return Ok(Run {
                 models: digest(&outcome.answer),
@@ -106,7 +108,12 @@ impl Job<'_> {
             "--jobs",
             &jobs,
         ];
-        let arguments: Vec<String> = arguments.into_iter().chain(own_limits).map(str::to_owned).collect();
+        let arguments: Vec<String> = arguments
+            .into_iter()
+            .chain(own_limits)
+            .chain(["--mode", if self.mode == Mode::Brave { "brave" } else { "models" }])
+            .map(str::to_owned)
+            .collect();
         let files = [
             ("input.lp".to_owned(), format!("{}{}", self.database, self.program)),
             ("empty.toml".to_owned(), String::new()),

@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use contender::Contender;
-use rulediff_api::{Limit, Limits, Stop};
+use rulediff_api::{Limit, Limits, Mode, Stop, Task};
 use rulediff_corpora::{Data, Scale, Suite, Workload};
 use rulediff_reports::{FORMAT, Measurement, Status};
 use rulediff_rewrite::Chain;
-use rulediff_syntax::Program;
+use rulediff_syntax::{Program, Reader};
 
 use crate::contender::{Job, Run};
 
@@ -71,7 +71,15 @@ impl Bench {
                 workload: format!("{}/{}", suite.name, workload.name),
                 reason: error.to_string(),
             };
-            let program = rulediff_syntax::parse(&workload.program).map_err(|error| bad(&error))?.program;
+            let program = {
+                // It may be unsafe until it is rewritten.
+                let mut reader = Reader::default();
+                reader
+                    .text(&workload.name, workload.program.clone())
+                    .and_then(|()| reader.finish())
+                    .map_err(|error| bad(&error))?
+                    .program
+            };
             let chains = workload
                 .rewritings
                 .iter()
@@ -82,7 +90,14 @@ impl Bench {
             (blank.suite, blank.workload, blank.title) =
                 (suite.name.clone(), workload.name.clone(), workload.title.clone());
             (blank.data, blank.rulediff_version) = (data.label(), env!("CARGO_PKG_VERSION").to_owned());
-            let measured = self.instance(&program, &chains, data, &blank, on_step);
+            let measured = self.instance(
+                &program,
+                if workload.brave { Mode::Brave } else { Mode::Models },
+                &chains,
+                data,
+                &blank,
+                on_step,
+            );
             if self.limits.interrupt.is_requested() {
                 break;
             }
@@ -94,6 +109,7 @@ impl Bench {
     fn instance(
         &self,
         program: &Program,
+        mode: Mode,
         chains: &[Chain],
         data: &Data,
         blank: &Measurement,
@@ -104,7 +120,8 @@ impl Bench {
         limits.stopwatch = Some(self.binary.clone());
         let jobs =
             self.contenders.iter().flat_map(|contender| chains.iter().map(move |chain| (contender, chain)));
-        let jobs = jobs.map(|(contender, chain)| Job { contender, chain, program, database: &database });
+        let jobs =
+            jobs.map(|(contender, chain)| Job { contender, chain, program, database: &database, mode });
         let mut jobs: Vec<(Job, Vec<Result<Run, Stop>>)> = jobs.map(|job| (job, Vec::new())).collect();
 
         // Repetitions are interleaved, so that a slow spell of the machine falls on all jobs alike.
@@ -125,7 +142,11 @@ impl Bench {
         let answers = jobs
             .iter()
             .filter_map(|(job, runs)| Some((job.contender.kind(), &runs.first()?.as_ref().ok()?.models)));
-        let expected = verify::expected(program, &database, &answers.collect::<Vec<_>>(), &self.limits);
+        let expected = verify::expected(
+            Task::new(program, &database).in_mode(mode),
+            &answers.collect::<Vec<_>>(),
+            &self.limits,
+        );
 
         let mut measurements = Vec::new();
         for (job, runs) in &jobs {

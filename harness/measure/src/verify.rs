@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rulediff_api::{Engine, Limits, Task};
 use rulediff_reference::Reference;
-use rulediff_syntax::{Database, Program};
 
 use crate::contender::{Digest, digest};
 
@@ -13,15 +12,10 @@ const ORACLE_STEPS: u64 = 60_000_000;
 
 /// The oracle's answer to the original program. Where that is out of its reach, the answer that
 /// most kinds of engine gave, if at least two did. With it comes a name for its source.
-pub(crate) fn expected(
-    program: &Program,
-    database: &Database,
-    answers: &[(&str, &Digest)],
-    limits: &Limits,
-) -> Option<(Digest, String)> {
+pub(crate) fn expected(task: Task, answers: &[(&str, &Digest)], limits: &Limits) -> Option<(Digest, String)> {
     let mut limits = limits.clone();
     limits.steps = Some(ORACLE_STEPS);
-    if let Ok(outcome) = Reference.run(Task::new(program, database), &limits) {
+    if let Ok(outcome) = Reference.run(task, &limits) {
         return Some((digest(&outcome.answer), "the oracle".to_owned()));
     }
     let mut kinds: BTreeMap<&Digest, BTreeSet<&str>> = BTreeMap::new();

@@ -12,8 +12,10 @@
 mod chain;
 mod complexity;
 mod demand;
+mod disjunctive;
 mod edt;
 mod filtering;
+mod finitely_recursive;
 mod magic;
 mod supplementary;
 
@@ -32,6 +34,8 @@ pub fn all() -> Vec<Arc<dyn Rewriting>> {
         Arc::new(edt::Edt),
         Arc::new(magic::Magic),
         Arc::new(supplementary::Supplementary),
+        Arc::new(disjunctive::Disjunctive),
+        Arc::new(finitely_recursive::FinitelyRecursive),
     ]
 }
 
@@ -43,12 +47,36 @@ pub trait Rewriting: Send + Sync {
         ""
     }
 
-    /// Takes a safe program. It never sees the database.
+    fn contract(&self) -> Contract {
+        Contract::default()
+    }
+
+    /// It never sees the database.
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined>;
 
     /// Its working on `program`, in its paper's terms.
     fn explain(&self, _program: &Program) -> Result<String, Declined> {
         Ok(String::new())
+    }
+}
+
+/// Which programs a rewriting takes, and what it keeps of them.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Contract {
+    /// In words. Outside it the rewriting declines.
+    pub class: &'static str,
+    /// Otherwise it must be given a safe program.
+    pub takes_unsafe: bool,
+    /// It keeps the outputs of all models, and not only the brave and the cautious ones.
+    pub keeps_models: bool,
+    /// Its result ends only if the query is finitely recursive, which can't be decided.
+    pub may_not_end: bool,
+}
+
+impl Default for Contract {
+    fn default() -> Self {
+        Self { class: "stratified programs", takes_unsafe: false, keeps_models: true, may_not_end: false }
     }
 }
 
@@ -80,6 +108,8 @@ pub enum Invariant {
     NoNewPredicates,
     /// Of the original's predicates, it derives no fact that the original doesn't.
     NoNewFacts,
+    /// Calimeri et al.'s Theorem 6.3, corrected: its size is at most quadratic in each rule's.
+    QuadraticSize,
     /// Its models are the original's, less the atoms that fail these filters.
     Filtered(Filters),
     /// It derives no fact that this other rewriting's result doesn't.

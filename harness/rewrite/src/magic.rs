@@ -14,7 +14,7 @@ fn adornment(program: &Program) -> Result<Adorned, Declined> {
 }
 
 /// A magic rule for each adorned atom of a body.
-fn generation(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
+pub(crate) fn generation(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
     let calls = adorned.rules.iter().flat_map(|rule| rule.calls.iter().map(move |call| (rule, call)));
     let magic_rules = calls.filter_map(|(rule, call)| {
         let body = once(magic.guard(rule)).chain(call.passing.iter().map(|i| rule.body[*i].clone()));

@@ -31,6 +31,14 @@ impl Answer {
         Self { models, undefined: self.undefined.select(goals) }
     }
 
+    /// What holds in some model, and what holds in all. Without a model there is neither.
+    pub fn brave_and_cautious(&self) -> Option<[BTreeSet<Fact>; 2]> {
+        let models = self.models.iter().map(|model| BTreeSet::from_iter(model.iter()));
+        models
+            .map(|model| [model.clone(), model])
+            .reduce(|[some, all], [model, _]| [&some | &model, &all & &model])
+    }
+
     /// The distinct models, each sorted.
     pub fn distinct_models(&self) -> BTreeSet<Vec<Fact>> {
         self.models.iter().map(Database::facts).collect()

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Comparator, Head, Literal, Names, Program, Rule, Term};
+use crate::{Atom, Comparator, Head, Literal, Names, Program, Rule, Term};
 
 /// What the variables invented here begin with.
 const INVENTED: &str = "_V";
@@ -45,6 +45,18 @@ impl Rule {
             .then_some(Cow::Borrowed(self))
             .into_iter()
             .chain(changed.into_iter().flatten().map(Cow::Owned))
+    }
+
+    /// Rules with one head atom that can derive all that this desugared rule can: a disjunction
+    /// becomes a choice for each of its atoms, and a constraint nothing.
+    pub fn as_choices(&self) -> Vec<Cow<'_, Rule>> {
+        let choice = |atom: &Atom| {
+            Cow::Owned(Rule { head: Head::Choice(vec![atom.clone()]), body: self.body.clone() })
+        };
+        match self.head.atoms() {
+            [_] => vec![Cow::Borrowed(self)],
+            atoms => atoms.iter().map(choice).collect(),
+        }
     }
 
     /// The same desugared rule, where matching any atom or any side of an equation is enough to

@@ -1,22 +1,60 @@
-//! A component that isn't stratified, or that reads undefined facts, is grounded with the same
-//! joins, and its well-founded model is worked out on the ground rules.
+//! Grounding. A component that isn't stratified, guesses, or reads undefined facts, gets its
+//! well-founded model worked out on ground rules. The residue is what that leaves open.
 
+mod instances;
 mod program;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 use rulediff_api::Stop;
-use rulediff_syntax::{Atom, Cell, Dependencies, Literal, Symbol};
-use rustc_hash::FxBuildHasher;
+use rulediff_syntax::{Cell, Dependencies, Head};
 
+use self::instances::{Atoms, Ground};
 use self::program::{GroundProgram, Truth};
-use crate::evaluation::{Core, Evaluation};
+use crate::core::Core;
+use crate::evaluation::Evaluation;
 use crate::fixpoint::fixpoint;
+use crate::solver::GroundRule;
 use crate::storage::Table;
 
-/// The ground atoms, each a table and a row.
-type Atoms = IndexSet<(usize, Box<[Cell]>), FxBuildHasher>;
+fn has_undefined(evaluation: &Evaluation, table: usize) -> bool {
+    evaluation.certain.contains_key(&evaluation.store.tables[table].predicate)
+}
 
+fn truth(evaluation: &Evaluation, (table, row): Ground) -> Truth {
+    let tables = &evaluation.store.tables;
+    match evaluation.certain.get(&tables[table].predicate) {
+        _ if !tables[table].set.contains(row) => Truth::False,
+        Some(certain) if !tables[*certain].set.contains(row) => Truth::Undefined,
+        _ => Truth::True,
+    }
+}
+
+/// The instances of `rules` that the well-founded bounds don't settle, over the undefined atoms.
+pub(crate) fn residue<'a>(
+    evaluation: &mut Evaluation<'a>,
+    rules: &[Core<'a>],
+) -> Result<(Atoms, Vec<GroundRule>), Stop> {
+    let (mut atoms, mut residue) = (Atoms::default(), Vec::new());
+    for core in rules {
+        if core.rule.normal_head().is_some_and(|head| !evaluation.certain.contains_key(&head.predicate())) {
+            continue;
+        }
+        let is_choice = matches!(core.rule.head, Head::Choice(_));
+        instances::for_each(evaluation, core, &core.rule.body, &has_undefined, &mut |evaluation, parts| {
+            if parts[0].iter().all(|head| truth(evaluation, *head) != Truth::True) {
+                let undefined = |part: &[Ground]| {
+                    let open = part.iter().filter(|atom| truth(evaluation, **atom) == Truth::Undefined);
+                    open.map(|atom| atoms.number(*atom)).sorted_unstable().dedup().collect()
+                };
+                let [heads, positive, negative] = parts.map(undefined);
+                residue.push(GroundRule { heads, is_choice, positive, negative });
+            }
+        })?;
+    }
+    Ok((atoms, residue))
+}
+
+/// Fills the tables of one component. The head of a choice is at most undefined.
 pub(crate) fn well_founded<'a>(
     evaluation: &mut Evaluation<'a>,
     rules: &[&Core<'a>],
@@ -43,18 +81,30 @@ pub(crate) fn well_founded<'a>(
     fixpoint(&mut evaluation.store, &heads, &compiled, &[])?;
 
     let (mut atoms, mut program, mut origins) = (Atoms::default(), GroundProgram::default(), Vec::new());
+    let unknown = atoms.number((u32::MAX as usize, &[]));
+    program.add(unknown, [], [unknown]);
     for (core, body) in rules.iter().zip(&bodies) {
         let before = program.rules();
-        instantiate(evaluation, core, body, &own, &mut atoms, &mut program)?;
+        let guess = core.rule.normal_head().is_none().then_some(unknown);
+        let is_open =
+            |evaluation: &Evaluation, table| own.contains(&table) || has_undefined(evaluation, table);
+        let mut numbers = Vec::new();
+        instances::for_each(evaluation, core, body, &is_open, &mut |_, parts| {
+            numbers.clear();
+            numbers.extend(parts.into_iter().flatten().map(|atom| atoms.number(*atom)));
+            let (positive, negative) = numbers[1..].split_at(parts[1].len());
+            program.add(numbers[0], positive.iter().copied(), negative.iter().copied().chain(guess));
+        })?;
         origins.push((core.counts_for, before..program.rules()));
     }
     // Atoms of lower components keep the truth that they have.
-    for (atom, (table, row)) in atoms.iter().enumerate().filter(|(_, (table, _))| !own.contains(table)) {
-        let tables = &evaluation.store.tables;
-        if tables[evaluation.certain[&tables[*table].predicate]].set.contains(row) {
-            program.add(atom, [], []);
-        } else if tables[*table].set.contains(row) {
-            program.add(atom, [], [atom]);
+    for (number, atom) in
+        atoms.iter().enumerate().filter(|(number, (table, _))| *number != unknown && !own.contains(table))
+    {
+        match truth(evaluation, atom) {
+            Truth::True => program.add(number, [], []),
+            Truth::Undefined => program.add(number, [], [unknown]),
+            Truth::False => {}
         }
     }
     let truths = program.well_founded(atoms.len(), &|| evaluation.store.check())?;
@@ -86,53 +136,4 @@ pub(crate) fn well_founded<'a>(
         }
     }
     Ok(())
-}
-
-/// Adds the instances of a rule whose `relaxed` body holds, without the literals that are settled.
-/// The tables of the component are `own`.
-fn instantiate<'a>(
-    evaluation: &mut Evaluation<'a>,
-    core: &Core<'a>,
-    relaxed: &[Literal],
-    own: &std::ops::Range<usize>,
-    atoms: &mut Atoms,
-    program: &mut GroundProgram,
-) -> Result<(), Stop> {
-    let is_open = |atom: &&Atom| {
-        own.contains(&evaluation.possible[&atom.predicate()])
-            || evaluation.certain.contains_key(&atom.predicate())
-    };
-    let positive = core.rule.body.iter().filter_map(Literal::as_positive).filter(is_open).collect_vec();
-    let negative = core.rule.body.iter().filter_map(Literal::as_negative).filter(is_open).collect_vec();
-    let open = core.rule.head.atoms().iter().chain(positive.iter().copied()).chain(negative).collect_vec();
-
-    // One wide row for each instance, with the variables at its end so that no two are alike.
-    let variables = core.rule.variables().into_iter().map(rulediff_syntax::Term::Variable);
-    let instance = Atom::new(
-        Symbol::new(&format!("instances of {}", open[0].name)),
-        open.iter().flat_map(|atom| atom.arguments.clone()).chain(variables).collect(),
-    );
-    let table = evaluation.new_table(instance.predicate());
-    evaluation.possible.insert(instance.predicate(), table);
-    let compiled = evaluation.compile(core.source, &instance, relaxed);
-    fixpoint(&mut evaluation.store, &[table], &[compiled], &[])?;
-    evaluation.possible.remove(&instance.predicate());
-    let instances = std::mem::replace(&mut evaluation.store.tables[table], Table::new(instance.predicate()));
-
-    let shapes =
-        open.iter().map(|atom| (evaluation.possible[&atom.predicate()], atom.arguments.len())).collect_vec();
-    let mut numbers = Vec::new();
-    for mut row in instances.rows.chunks_exact(instances.width) {
-        numbers.clear();
-        for &(table, arity) in &shapes {
-            let cells;
-            (cells, row) = row.split_at(arity);
-            numbers.push(
-                atoms.insert_full((table, if arity == 0 { [Table::UNIT].into() } else { cells.into() })).0,
-            );
-        }
-        let (positive, negative) = numbers[1..].split_at(positive.len());
-        program.add(numbers[0], positive.iter().copied(), negative.iter().copied());
-    }
-    evaluation.store.check()
 }

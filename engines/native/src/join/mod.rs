@@ -30,7 +30,7 @@ impl Plan {
         self.steps.iter().zip(&self.fan_outs).scan(1.0, move |reached, (step, fan_out)| {
             let reads_delta = matches!(step, Step::Drive { .. } | Step::Lookup { view: View::Delta, .. });
             let fan_out = fan_out * if reads_delta { delta as f64 } else { 1.0 };
-            Some((step, std::mem::replace(reached, *reached * fan_out), fan_out))
+            Some((step, std::mem::replace(reached, (*reached * fan_out).min(1e30)), fan_out))
         })
     }
 

@@ -4,10 +4,10 @@
 use std::cmp::Ordering;
 
 use itertools::Itertools;
-use rulediff_syntax::Comparator;
+use rulediff_syntax::{Comparator, Operator};
 
 use super::{Builtin, MAX_INNERMOST_WIDTH, Plan, Slot, Step};
-use crate::compile::{Access, Compiled, Condition, Operand, Register};
+use crate::compile::{Access, Arithmetic, Compiled, Condition, Operand, Register};
 use crate::storage::{Table, View};
 
 /// In a longer body, the atom with most bound arguments comes next, without looking at the data.
@@ -89,6 +89,17 @@ pub(crate) fn plan(
     is_safe.then_some(planner.plan)
 }
 
+/// Whether both ends of an interval are a register plus a small constant.
+fn is_window(condition: &Condition) -> bool {
+    let is_near = |end: &Arithmetic| match end {
+        Arithmetic::Binary(Operator::Add | Operator::Subtract, operands) => {
+            matches!(**operands, [Arithmetic::Register(_), Arithmetic::Integer(-100..=100)])
+        }
+        other => matches!(other, Arithmetic::Register(_)),
+    };
+    matches!(condition, Condition::Interval { low, high, .. } if is_near(low) && is_near(high))
+}
+
 fn sides(condition: &Condition) -> [Vec<Register>; 2] {
     match condition {
         Condition::Compare(left, _, right) => [left.registers(), right.registers()],
@@ -152,6 +163,12 @@ impl Planner<'_> {
                 Urgency::Calculation
             }
             (Condition::Opposite(..), true, false) => Urgency::Calculation,
+            // One such as `X-1..X+1` is short, and often the only link between two atoms.
+            (Condition::Interval { .. }, false, true)
+                if right.len() == 2 && right[0] == right[1] && is_window(condition) =>
+            {
+                Urgency::Calculation
+            }
             (Condition::Interval { .. }, false, true) => Urgency::AfterAtoms,
             _ => return None,
         })
@@ -216,7 +233,7 @@ impl Planner<'_> {
         let (table, columns) = (&tables[atom.table], self.bound_columns(atom));
         let sources = columns.iter().filter_map(|column| self.sources[atom.arguments[*column]]);
         let asked: f64 = sources.map(|(table, column)| tables[table].distinct(&[column])).product();
-        table.end as f64 / table.distinct(&columns).max(asked)
+        table.end as f64 / table.distinct(&columns).max(asked.min(1e30))
     }
 
     fn atom(&mut self, tables: &mut [Table]) -> bool {

@@ -100,7 +100,9 @@ pub(crate) fn run(
     let (head, accounted) = (&context.tables[rule.head.table], buffers.new.len());
     let mut worker =
         Worker { context, rule, plan, part, head: &head.set, buffers, undecided: 0, accounted, firings: 0 };
-    worker.descend(0).map_err(|stop| stop.while_growing(Some(head.predicate)))?;
+    worker.descend(0).map_err(|stop| {
+        stop.while_growing((worker.buffers.new.len() > accounted).then_some(head.predicate))
+    })?;
     worker.flush();
     Ok(worker.firings)
 }

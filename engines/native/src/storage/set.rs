@@ -144,8 +144,9 @@ impl Set {
         if self.bitmap.as_ref().is_some_and(is_apt) {
             return;
         }
-        // A hashed row takes about 150 bits. A bitmap that fits the cache may take more.
-        let bitmap = Bitmap::around(expected, self.width, (256 * len).max((4096 * len).min(1 << 25)));
+        // A hashed row takes about 150 bits. A large table's bitmap may take more, if it fits the cache.
+        let bitmap =
+            Bitmap::around(expected, self.width, (256 * len).max(len.saturating_mul(len).min(1 << 25)));
         if bitmap.is_some() || self.shards.len() == 1 {
             self.bitmap = bitmap;
             self.shards = std::iter::repeat_with(Mutex::default).take(SHARDS).collect();

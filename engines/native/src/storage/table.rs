@@ -110,10 +110,15 @@ impl Table {
         })
     }
 
-    pub fn update_index(&mut self, index: usize, scratch: &mut Vec<Cell>) {
-        if !self.indexes[index].has(self.end) {
-            self.indexes[index].update(&self.rows[..self.end * self.width], self.old, scratch);
+    /// Gives the bytes by which the index grew.
+    pub fn update_index(&mut self, index: usize, scratch: &mut Vec<Cell>) -> usize {
+        let index = &mut self.indexes[index];
+        if index.has(self.end) {
+            return 0;
         }
+        let before = index.bytes();
+        index.update(&self.rows[..self.end * self.width], self.old, scratch);
+        index.bytes().saturating_sub(before)
     }
 
     /// An estimate of how many values `columns` take together. Frequent values weigh more, as they

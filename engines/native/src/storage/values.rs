@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use rulediff_syntax::{Cell, Dictionary, Symbol, Value};
@@ -17,6 +18,7 @@ pub(crate) struct Values<'a> {
     given: &'a Dictionary,
     entries: boxcar::Vec<Entry>,
     invented: Mutex<FxHashMap<Value, Cell>>,
+    argument_bytes: AtomicUsize,
 }
 
 struct Entry {
@@ -28,14 +30,23 @@ struct Entry {
 impl<'a> Values<'a> {
     pub fn new(given: &'a Dictionary) -> Self {
         let entries = given.entries().map(|value| Entry { value: value.clone(), arguments: OnceLock::new() });
-        Self { given, entries: entries.collect(), invented: Mutex::default() }
+        Self {
+            given,
+            entries: entries.collect(),
+            invented: Mutex::default(),
+            argument_bytes: AtomicUsize::new(0),
+        }
     }
 
     pub fn intern(&self, value: &Value) -> Cell {
         self.given.find(value).unwrap_or_else(|| {
             let mut invented = lock(&self.invented);
-            let push =
-                || Cell::entry(self.entries.push(Entry { value: value.clone(), arguments: OnceLock::new() }));
+            let push = || {
+                if let Value::Compound(compound) = value {
+                    self.argument_bytes.fetch_add(size_of_val(compound.arguments()), Relaxed);
+                }
+                Cell::entry(self.entries.push(Entry { value: value.clone(), arguments: OnceLock::new() }))
+            };
             *invented.entry(value.clone()).or_insert_with(push)
         })
     }
@@ -68,7 +79,7 @@ impl<'a> Values<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entries.count() * ENTRY_BYTES
+        self.entries.count() * ENTRY_BYTES + self.argument_bytes.load(Relaxed)
     }
 
     /// A dictionary with the same cells.

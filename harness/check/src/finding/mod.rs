@@ -174,7 +174,6 @@ impl Finding {
         let mut reader = Reader::default();
         [PROGRAM, DATA].iter().try_for_each(|name| reader.file(&folder.join(name)))?;
         let input = reader.finish()?;
-        input.check_safety()?;
         Ok(Self { record, program: input.program, database: input.database })
     }
 

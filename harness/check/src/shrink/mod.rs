@@ -125,6 +125,10 @@ pub(crate) fn shrink(sample: Sample, probe: &mut dyn Probe) {
     }
 }
 
+fn is_safe(sample: &Sample) -> bool {
+    sample.program.rules.iter().all(|rule| rule.unsafe_variables().is_empty())
+}
+
 /// Proposes variants of a sample, given the facts that hold in it.
 type Edit = fn(&Sample, &[Fact]) -> Vec<Sample>;
 
@@ -133,7 +137,7 @@ impl Shrinker<'_> {
         let candidate = candidate.normalised();
         let is_better = !self.probe.is_out_of_time()
             && candidate.size() < self.best.size()
-            && candidate.program.rules.iter().all(|rule| rule.unsafe_variables().is_empty())
+            && (is_safe(&candidate) || !is_safe(&self.best))
             && candidate.program.class() <= self.class
             && self.tried.insert(candidate.clone())
             && self.probe.fails(&candidate);

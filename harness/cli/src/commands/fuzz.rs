@@ -15,7 +15,7 @@ use crate::terminal;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// positive or stratified [default: all]
+    /// positive, stratified, asp, disjunctive or functions [default: all]
     #[arg(long, num_args = 1.., value_delimiter = ',')]
     profile: Vec<Profile>,
     /// A rewriting, or a chain such as casf+edt [default: every rewriting]
@@ -64,7 +64,7 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Exit, Failure> {
         campaign.profiles = arguments.profile.into_iter().sorted().dedup().collect();
     }
     if !arguments.with.is_empty() {
-        campaign.rewritings = arguments.with;
+        campaign.rewritings = arguments.with.clone();
     }
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     campaign.seed = arguments.seed.unwrap_or(now.as_micros() as u64 % 1_000_000_000);
@@ -89,9 +89,17 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Exit, Failure> {
     } else {
         terminal::print(closing_text(&summary))?;
     }
+    let compared = summary.table.iter().filter(|row| row.agreed + row.disagreed + row.crashed > 0);
+    let compared = compared.flat_map(|row| [&row.rewriting, &row.engine]).collect_vec();
+    let asked = arguments.with.iter().map(Chain::to_string).chain(arguments.engine);
+    let unused =
+        asked.filter(|name| !compared.contains(&name) && name != ORACLE && name != "none").join(", ");
     match summary.comparisons {
         _ if summary.has_new_finding() => Ok(Exit::FINDING),
         0 => Err(Failure::limit("nothing could be compared")),
+        _ if !unused.is_empty() && !summary.interrupted => {
+            Err(Failure::bad_input(format!("{unused} applied to no case; the skips say why")))
+        }
         _ => Ok(Exit::FINE),
     }
 }

@@ -7,7 +7,7 @@ use crate::terminal;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// positive or stratified
+    /// positive, stratified, asp, disjunctive or functions
     #[arg(long)]
     profile: Profile,
     #[arg(long, value_name = "N")]

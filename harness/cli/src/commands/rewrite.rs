@@ -32,14 +32,16 @@ enum Dialect {
 }
 
 fn rewritings() -> String {
-    let rows = rulediff_rewrite::all()
-        .into_iter()
-        .map(|rewriting| [rewriting.name().to_owned(), rewriting.description().to_owned()]);
-    terminal::table(["rewriting", ""], rows)
+    let rows = rulediff_rewrite::all().into_iter().map(|rewriting| {
+        let contract = rewriting.contract();
+        let keeps = if contract.keeps_models { "all models" } else { "brave and cautious answers" };
+        [rewriting.name(), contract.class, keeps, rewriting.description()].map(str::to_owned)
+    });
+    terminal::table(["rewriting", "takes", "keeps", ""], rows)
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
-    let (input, chain) = (arguments.files.read()?, &arguments.with);
+    let (input, chain) = (arguments.files.read(&arguments.with)?, &arguments.with);
     let declined = |error| input::declined(&input, error);
     let program = input::rewrite(&input, chain)?;
     if arguments.explain {

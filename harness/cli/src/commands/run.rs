@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use itertools::Itertools;
 use rulediff_api::{Outcome, Stop, Task};
 use rulediff_rewrite::{Chain, Decomposition};
-use rulediff_syntax::{Answer, Database, Program};
+use rulediff_syntax::{Answer, Class, Database, Program};
 use serde_json::json;
 
 use crate::engines::Engines;
@@ -47,7 +47,7 @@ enum Mode {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let engine = Engines::find(global)?.named(&arguments.engine)?;
-    let input = arguments.files.read()?;
+    let input = arguments.files.read(&arguments.with)?;
     let program = input::rewrite(&input, &arguments.with)?;
     let decomposition = arguments.explain.then(|| Decomposition::of(&program));
     let evaluated = decomposition.as_ref().map_or(&program, |decomposition| &decomposition.program);
@@ -67,9 +67,17 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
                 _ => None,
             };
             // Grounding ignores a negation within a recursion, also one that was meant to end it.
-            let cycle =
-                matches!(stop, Stop::Limit { .. }).then(|| input.program.stratified().err()).flatten();
-            let note = cycle.map(|cycle| format!("\nnote: {cycle}")).unwrap_or_default();
+            let cycle = (matches!(stop, Stop::Limit { .. }) && input.program.class() == Class::Normal)
+                .then(|| input.program.stratified().err())
+                .flatten();
+            let may_not_end = matches!(stop, Stop::Limit { .. })
+                && arguments.with.stages().iter().any(|stage| stage.contract().may_not_end);
+            let cause = if may_not_end {
+                Some("the query may not be finitely recursive".to_owned())
+            } else {
+                cycle.map(|cycle| cycle.to_string())
+            };
+            let note = cause.map(|cause| format!("\nnote: {cause}")).unwrap_or_default();
             input::failure_at(
                 &input,
                 rule,

@@ -70,7 +70,10 @@ fn a_lying_engine_gives_a_finding_that_stands_alone_and_replays() {
     }
     let sandbox = Sandbox::with(&[]);
     sandbox.add_faulty_clingo(LIE);
-    let summary = sandbox.run("fuzz --engine faulty --with none --seed 1 --cases 20 --json").exits(1).json();
+    let summary = sandbox
+        .run("fuzz --engine faulty --with none --profile positive --seed 1 --cases 60 --json")
+        .exits(1)
+        .json();
     let finding =
         summary["findings"].as_array().unwrap().iter().find(|finding| finding["known"] == false).unwrap();
     assert_eq!(
@@ -113,4 +116,12 @@ fn ctrl_c_prints_the_summary_and_keeps_the_findings() {
     let summary = Ran::from(child.wait_with_output().unwrap()).exits(1).json();
     assert_eq!(summary["interrupted"], true);
     sandbox.run(&format!("replay {}", summary["findings"][0]["dir"].as_str().unwrap())).exits(1);
+}
+
+#[test]
+fn a_rewriting_that_was_asked_for_and_never_applied_is_not_success() {
+    Sandbox::with(&[])
+        .run("fuzz --profile functions --cases 5 --with magic-fr edt --engine native")
+        .exits(2)
+        .says("edt");
 }

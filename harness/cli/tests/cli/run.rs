@@ -118,3 +118,42 @@ fn explain_shows_each_formulas_value_beside_the_firings() {
     );
     assert_eq!(sandbox.run("run p.lp --explain --json").exits(0).json()["models"], json!([["p(3,4)"]]));
 }
+
+#[test]
+fn no_model_is_an_answer_and_differs_from_an_empty_one() {
+    let sandbox =
+        Sandbox::with(&[("none.lp", "a :- not a."), ("empty.lp", "a :- b."), ("two.lp", "a | b. c.")]);
+    for engine in ["reference", "native"] {
+        let models = |arguments| {
+            sandbox.run(&format!("run {arguments} --engine {engine} --json")).exits(0).json()["models"]
+                .clone()
+        };
+        assert_eq!(
+            [models("none.lp"), models("none.lp --mode brave"), models("empty.lp")],
+            [json!([]), json!([]), json!([[]])]
+        );
+        assert_eq!(models("two.lp"), json!([["a", "c"], ["b", "c"]]));
+        assert_eq!(
+            [models("two.lp --mode brave"), models("two.lp --mode cautious")],
+            [json!([["a", "b", "c"]]), json!([["c"]])]
+        );
+        sandbox.run(&format!("run two.lp --engine {engine} --mode well-founded")).exits(2).says("two.lp:1:1");
+    }
+}
+
+#[test]
+fn magic_fr_takes_unsafe_programs_and_says_when_a_query_may_never_end() {
+    let member = "member(X,[X|T]). member(X,[Y|T]) :- member(X,T).";
+    let sandbox = Sandbox::with(&[
+        ("m.lp", member),
+        ("q.lp", "q(f(0)). q(X) :- q(f(X)). q(0)?"),
+        ("l.lp", "q(1).\nq(X) :- r(X,Y).\nr(X,Y) :- q(X), q(Y). q(1)?"),
+    ]);
+    assert_eq!(
+        sandbox.run("run m.lp --with magic-fr --query member(b,[a,b])").exits(0).stdout,
+        "member(b,[a,b]).\n"
+    );
+    sandbox.run("run m.lp --with magic-fr --query member(X,[a,b])").exits(2).says("without variables");
+    sandbox.run("run q.lp --with magic-fr").exits(3).says("may not be finitely recursive");
+    sandbox.run("run l.lp --with magic-fr").exits(2).says("l.lp:2:1");
+}

@@ -126,7 +126,7 @@ impl Draft<'_> {
                     .all(|(fact, value)| value.as_ref().is_none_or(|value| value == fact))
             };
             // Now and then it is false on this database. It may hold on the others.
-            if !known.tuples.iter().any(matches) || self.dice.percent(3) {
+            if known.is_guessed || !known.tuples.iter().any(matches) || self.dice.percent(3) {
                 return self.body.push(Literal::Negative(Atom::new(known.predicate.name, arguments)));
             }
         }

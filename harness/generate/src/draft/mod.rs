@@ -22,6 +22,8 @@ pub(crate) struct Known {
     pub predicate: Predicate,
     pub tuples: Vec<Vec<Value>>,
     pub is_derived: bool,
+    /// Its tuples may hold, and needn't.
+    pub is_guessed: bool,
 }
 
 #[derive(Clone)]

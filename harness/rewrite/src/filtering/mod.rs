@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 use self::filter::{Filter, MAX_DISJUNCTS};
 use self::push::Trace;
 use self::vocabulary::Vocabulary;
-use crate::{Declined, Invariant, Rewriting, Rewritten};
+use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
 #[derive(Clone, Copy)]
 pub(crate) struct StaticFiltering {
@@ -94,6 +94,10 @@ impl Rewriting for StaticFiltering {
         } else {
             "static filtering (Chang, Choe and Han), with disjunctive filters"
         }
+    }
+
+    fn contract(&self) -> Contract {
+        Contract { class: "all programs", ..Contract::default() }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {

@@ -62,6 +62,7 @@ impl<'a> Clause<'a> {
     /// `rule` is `source`, desugared. `None` if it is unsafe.
     pub fn new(source: &'a Rule, rule: &Rule, call: &[Mode], dependencies: &Dependencies) -> Option<Self> {
         let rule = specialise(rule.clone(), call);
+        let written = rule.variables();
         let mut head = rule.normal_head()?.clone();
         // Only the bound arguments are matched. The others are evaluated once the body holds.
         let mut matched: Vec<&mut Term> = head
@@ -91,7 +92,7 @@ impl<'a> Clause<'a> {
         for literal in first.into_iter().chain(last) {
             // A negation or a comparison is delayed until it can be evaluated, so nothing flounders.
             waiting.push(literal);
-            while let Some(i) = waiting.iter().position(|literal| literal.bind(&mut bound.clone())) {
+            while let Some(i) = next_ready(&waiting, &bound, &written) {
                 let literal = waiting.remove(i);
                 let is_known = |term: &Term| term.is_bound(&bound) && !term.has_anonymous();
                 let call = |atom: &Atom| {
@@ -132,6 +133,13 @@ impl<'a> Clause<'a> {
             goals,
         })
     }
+}
+
+/// The waiting literal to evaluate next. Flattening made `V = X/1` of `d(X,X/1)`, and the atom holds
+/// only with that test, so such a one comes before any literal that was `written` in the rule.
+fn next_ready(waiting: &[&Literal], bound: &Variables, written: &Variables) -> Option<usize> {
+    let ready = (0..waiting.len()).filter(|i| waiting[*i].bind(&mut bound.clone()));
+    ready.min_by_key(|i| waiting[*i].variables().is_subset(written))
 }
 
 fn builtin(comparison: Comparison, bound: &Variables) -> Goal {

@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rulediff_generate::Parameters;
-use rulediff_syntax::{Atom, Cells, DataFormat, Database, Input, Language, Program, Reader, Rule};
+use rulediff_syntax::{Atom, DataFormat, Database, Input, Language, Program, Reader, Rule};
 
+use crate::scenarios::{Scenario, name, scenarios};
 use crate::{Data, Scale, Workload};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-/// ChaseBench keeps `scenarios/deep/200` so far below its root.
-const MAX_DEPTH: usize = 3;
+pub(crate) type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// An instance that is not loaded yet.
 pub struct Plan<'a> {
@@ -20,12 +18,6 @@ pub struct Plan<'a> {
     workload: &'a Workload,
     data: Data,
     scenario: Option<Scenario>,
-}
-
-struct Scenario {
-    dependencies: Vec<PathBuf>,
-    queries: Vec<PathBuf>,
-    data: PathBuf,
 }
 
 #[non_exhaustive]
@@ -43,6 +35,7 @@ pub struct Instance {
 
 impl Workload {
     /// `chasebench` is the folder for scenarios that the suite gives none for.
+    #[doc(hidden)]
     pub fn plans(&self, scale: Scale, chasebench: Option<&Path>) -> Result<Vec<Plan<'_>>> {
         let own = [Data::Files { label: None, files: Vec::new(), facts: None, header: None }];
         let sizes =
@@ -71,43 +64,21 @@ impl Workload {
     }
 }
 
-/// The files and the folders in `folder`.
-fn entries(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
-    let listed = folder.read_dir().and_then(|entries| entries.map_ok(|entry| entry.path()).try_collect());
-    let paths: Vec<PathBuf> = listed.map_err(|error| format!("can't read {}: {error}", folder.display()))?;
-    let is_shown = |path: &PathBuf| !name(path).starts_with('.');
-    Ok(paths.into_iter().filter(is_shown).sorted().partition(|path| !path.is_dir()))
-}
-
-fn name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// Upstream keeps several sizes side by side, as in `data/10k` and `queries/10k`.
-fn scenarios(folder: &Path, label: &str, depth: usize) -> Result<Vec<(String, Scenario)>> {
-    let [dependencies, queries, data] = ["dependencies", "queries", "data"].map(|name| folder.join(name));
-    let mut found = Vec::new();
-    if dependencies.is_dir() && queries.is_dir() && data.is_dir() {
-        let sizes = entries(&data)?.1.into_iter().map(|size| (format!("{label}/{}", name(&size)), size));
-        for (label, data) in sizes.pad_using(1, |_| (label.to_owned(), data.clone())) {
-            let own = Some(queries.join(name(&data))).filter(|own| own.is_dir());
-            let mut queries = entries(own.as_ref().unwrap_or(&queries))?.0;
-            queries.retain(|path| path.extension().is_some_and(|ending| ending == "txt" || ending == "dep"));
-            found.push((label, Scenario { dependencies: entries(&dependencies)?.0, queries, data }));
-        }
-    } else if depth < MAX_DEPTH {
-        for below in entries(folder)?.1 {
-            let label = if depth == 0 { name(&below) } else { format!("{label}/{}", name(&below)) };
-            found.extend(scenarios(&below, &label, depth + 1)?);
-        }
-    }
-    Ok(found)
-}
-
 impl Plan<'_> {
     /// Reads the rules alone, so that a mistake in them shows before anything is timed.
     pub fn check(&self) -> Result<()> {
-        self.read(&[]).map(drop)
+        let (program, random) = (self.read(&[])?.program, self.data.predicates());
+        let (inputs, derived) = (program.inputs(), program.derived());
+        match random.iter().find(|predicate| !inputs.contains(predicate)) {
+            Some(predicate) if derived.contains(predicate) => {
+                Err(format!("{predicate} has rules, so it can't get random facts").into())
+            }
+            Some(predicate) => {
+                let (name, inputs) = (predicate.to_string(), inputs.iter().take(20).join(", "));
+                Err(format!("its data is for {name:?}, and the program's inputs are {inputs}").into())
+            }
+            None => Ok(()),
+        }
     }
 
     /// `most_queries` limits a scenario further than its suite does.
@@ -130,7 +101,7 @@ impl Plan<'_> {
                 let count = queries.unwrap_or(usize::MAX).min(most_queries).min(scenario.queries.len());
                 let chosen = &scenario.queries[..count];
                 let mut input = self.read(chosen)?;
-                input.add_facts(&scenario.data, Cells::Detect)?;
+                input.add_data(&[&scenario.data], &DataFormat::default())?;
                 let each = chosen.chunks(1).map(|one| Ok((name(&one[0]), self.read(one)?.program)));
                 (input.program, input.database, each.collect::<Result<_>>()?)
             }
@@ -144,12 +115,9 @@ impl Plan<'_> {
                         &format,
                     )?;
                 }
-                warnings = [std::mem::take(&mut input.warnings), input.doubts(false)].concat();
+                input.program.defined.extend(self.data.predicates());
+                warnings = [std::mem::take(&mut input.warnings), input.doubts(true)].concat();
                 let generated = self.data.generate(seed);
-                let derived = input.program.derived();
-                if let Some((predicate, _)) = generated.relations().find(|(p, _)| derived.contains(p)) {
-                    return Err(format!("{predicate} has rules, so it can't get random facts").into());
-                }
                 let own = std::mem::replace(&mut input.database, generated);
                 if input.database.is_empty() {
                     input.database = own

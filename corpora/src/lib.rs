@@ -3,23 +3,27 @@
 //!
 //! ```
 //! let edt = rulediff_corpora::suites().into_iter().find(|suite| suite.name == "edt").unwrap();
-//! let sizes = edt.workloads[0].plans(rulediff_corpora::Scale::Paper, None).unwrap();
-//! assert_eq!(sizes[0].label, "1000 nodes, 200000 edges");
+//! assert!(edt.workloads[0].rewritings.contains(&"edt".to_owned()));
 //! ```
 
 mod cases;
 mod faults;
 mod instances;
+mod scenarios;
 mod suites;
 mod workloads;
 
-pub use cases::{Case, Expected, cases};
-pub use faults::{KnownFault, Sign, known_faults};
 use include_dir::{Dir, File};
-pub use instances::{Instance, Plan};
 use serde::de::DeserializeOwned;
-pub use suites::{Published, Scale, Suite, Workload, suites};
-pub use workloads::Data;
+pub use suites::{Scale, Suite, Workload, suites};
+#[doc(hidden)]
+pub use {
+    cases::{Case, Expected, cases},
+    faults::{KnownFault, Sign, known_faults},
+    instances::{Instance, Plan},
+    suites::Published,
+    workloads::Data,
+};
 
 /// The TOML files of a folder, each with its name. A test reads them all, so none can be malformed.
 fn embedded<T: DeserializeOwned>(folder: &Dir<'static>) -> impl Iterator<Item = (String, T)> {

@@ -65,7 +65,9 @@ pub struct Workload {
     pub formulas: bool,
     /// With none at any scale, the program's own facts are the data.
     #[serde(default)]
+    #[doc(hidden)]
     pub data: BTreeMap<Scale, Vec<Data>>,
+    #[doc(hidden)]
     pub published: Option<Published>,
     /// What its paths are relative to.
     #[serde(skip)]

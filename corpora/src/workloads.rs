@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rulediff_syntax::{Database, Symbol, Value};
+use rulediff_syntax::{Database, Predicate, Symbol, Value};
 use serde::Deserialize;
 
 /// One size of a workload, as a suite describes it.
@@ -83,6 +83,21 @@ impl Data {
         database
     }
 
+    /// Those that [`generate`](Self::generate) makes facts for.
+    pub(crate) fn predicates(&self) -> Vec<Predicate> {
+        let named = |name: &String, arity| Predicate::new(name.as_str(), arity);
+        match self {
+            Self::RandomGraphs { edges, .. } | Self::AcyclicGraphs { edges, .. } => {
+                edges.keys().map(|name| named(name, 2)).collect()
+            }
+            Self::RandomRows { shapes, .. } => {
+                shapes.iter().map(|(name, (arity, _))| named(name, *arity)).collect()
+            }
+            Self::RandomLists { lengths } => lengths.keys().map(|name| named(name, 1)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// `program` at this size.
     pub(crate) fn instantiate(&self, program: &str) -> String {
         match self {
@@ -98,7 +113,9 @@ impl Data {
             Self::RandomGraphs { nodes, edges } | Self::AcyclicGraphs { nodes, edges } => {
                 format!("{nodes} nodes, {} edges", edges.values().max().unwrap_or(&0))
             }
-            Self::RandomRows { values, .. } => format!("{values} values"),
+            Self::RandomRows { values, shapes } => {
+                format!("{values} values, {} rows", shapes.values().map(|(_, rows)| rows).max().unwrap_or(&0))
+            }
             Self::RandomLists { lengths } => format!("{} elements", lengths.values().max().unwrap_or(&0)),
             Self::Nested { depth } => format!("depth {depth}"),
             Self::Counter { width } => format!("{width} bits"),

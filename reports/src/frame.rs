@@ -48,6 +48,8 @@ pub(crate) fn from_parquet(bytes: Vec<u8>) -> Result<Vec<Measurement>, String> {
             for (i, row) in rows.iter_mut().enumerate() {
                 let value = match column.get(i)? {
                     AnyValue::String(text) => json!(text),
+                    // What a file of one row gives.
+                    AnyValue::StringOwned(text) => json!(text.as_str()),
                     AnyValue::Boolean(truth) => json!(truth),
                     AnyValue::Float64(number) => json!(number),
                     other => json!(other.extract::<u64>()),

@@ -22,11 +22,17 @@ mod table;
 
 use std::path::{Path, PathBuf};
 
-pub use benchmarks::{report, report_with_notes};
-pub use night::{CAMPAIGN, CORPUS, Check, History, KNOWN_FAULTS, Night, Outcome, Verdict};
-pub use page::campaign_page;
-pub use rows::{FORMAT, Measurement, Status};
-pub use store::{load, load_file, save, save_file, write_whole};
+pub use benchmarks::report;
+pub use rows::{Measurement, Status};
+pub use store::load;
+#[doc(hidden)]
+pub use {
+    benchmarks::report_with_notes,
+    night::{CAMPAIGN, CORPUS, Check, History, KNOWN_FAULTS, LISTED, Night, Outcome, Verdict},
+    page::campaign_page,
+    rows::FORMAT,
+    store::{load_file, save_file, write_whole},
+};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

@@ -12,6 +12,7 @@ pub const FORMAT: u32 = 2;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Measurement {
+    #[serde(serialize_with = "own_format")]
     pub format: u32,
     pub suite: String,
     pub workload: String,
@@ -98,6 +99,11 @@ impl Measurement {
             None => Err("it has no format, so it is no measurement".to_owned()),
         }
     }
+}
+
+/// A row that was made from `Default` has none yet.
+fn own_format<S: serde::Serializer>(format: &u32, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_u32(if *format == 0 { FORMAT } else { *format })
 }
 
 impl Status {

@@ -9,16 +9,12 @@ use crate::{Measurement, ReportError};
 
 const FILE: &str = "measurements.jsonl";
 
-/// Replaces the measurements in `folder`.
-pub fn save(measurements: &[Measurement], folder: &Path) -> Result<PathBuf, ReportError> {
-    save_file(measurements, &folder.join(FILE))
-}
-
 pub fn save_file(measurements: &[Measurement], path: &Path) -> Result<PathBuf, ReportError> {
     let lines: Vec<String> = measurements.iter().map(serde_json::to_string).try_collect()?;
     write_whole(path, lines.into_iter().map(|line| line + "\n").join("").as_bytes())
 }
 
+/// The measurements that `rulediff bench` left in `folder`.
 pub fn load(folder: &Path) -> Result<Vec<Measurement>, ReportError> {
     load_file(&folder.join(FILE))
 }

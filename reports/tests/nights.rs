@@ -124,3 +124,21 @@ fn writers_at_once_lose_nothing() {
     let history = History::open(folder.path()).unwrap();
     assert_eq!((history.nights.len(), history.damaged.len()), (4, 0));
 }
+
+#[test]
+fn a_night_of_one_row_reads_back() {
+    let one = runs(0.1, 1.0)[..1].to_vec();
+    let history = History::open(history(std::slice::from_ref(&one)).0.path()).unwrap();
+    assert_eq!((&history.damaged[..], &history.nights[0].rows), (&[][..], &one));
+}
+
+#[test]
+fn a_job_that_stops_answering_is_never_just_skipped() {
+    let now = |status| with(runs(0.1, 1.0), move |row| (row.status, row.answer) = (status, String::new()));
+    let verdict = |nights: &[_]| history(nights).1.verdict();
+    let again = verdict(&[runs(0.1, 1.0), now(Status::MemoryOut), now(Status::MemoryOut)]);
+    assert_eq!(again.with_outcome(Outcome::Failed).count(), 1);
+    for status in [Status::NotApplicable, Status::Unverified] {
+        assert!(verdict(&[runs(0.1, 1.0), now(status)]).notes[0].contains(&format!("is now {status}")));
+    }
+}

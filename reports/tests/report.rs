@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use rulediff_external::program_for_test;
-use rulediff_reports::{FORMAT, Measurement, Status, load, report, save};
+use rulediff_reports::{FORMAT, Measurement, Status, load, report, save_file};
 
 const HOSTILE: &str = "=1|<script>document.title='x'</script> \\end{tabular} & 5% _é日\u{7}";
 
@@ -115,9 +115,27 @@ fn the_latex_compiles() {
 fn rows_are_stored_whole_and_a_newer_format_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let mut rows = vec![row("a", "none", Some(1.5)), row("a", "edt", None)];
-    save(&rows, folder.path()).unwrap();
+    save_file(&rows, &folder.path().join("measurements.jsonl")).unwrap();
     assert_eq!(load(folder.path()).unwrap(), rows);
     rows[1].format += 1;
-    save(&rows, folder.path()).unwrap();
+    save_file(&rows, &folder.path().join("measurements.jsonl")).unwrap();
     assert!(load(folder.path()).unwrap_err().to_string().contains("measurements.jsonl:2"));
+}
+
+#[test]
+fn unlike_runs_are_never_one_median() {
+    type Change = fn(&mut Measurement);
+    let changes: [(Change, &str); 4] = [
+        (|row| row.threads = 16, "16 threads"),
+        (|row| row.commit = "abc".into(), "at abc"),
+        (|row| row.seed = 2, "seed 2"),
+        (|row| row.input = "0123456789".into(), "input 012345"),
+    ];
+    for (change, mark) in changes {
+        let mut rows = [row("a", "none", Some(1.0)), row("a", "none", Some(9.0))];
+        assert!(lines(&rows).concat().contains("5.00"));
+        change(&mut rows[1]);
+        let text = lines(&rows).concat();
+        assert!(text.contains(mark) && text.contains("9.00") && !text.contains("5.00"), "{text}");
+    }
 }

@@ -16,6 +16,8 @@ use crate::Measurement;
 pub const CORPUS: &str = "corpus";
 pub const CAMPAIGN: &str = "campaign";
 pub const KNOWN_FAULTS: &str = "known-faults";
+/// The note of a known fault's row, if the corpus says that this version of the engine has it.
+pub const LISTED: &str = "listed";
 
 #[non_exhaustive]
 pub struct Night {

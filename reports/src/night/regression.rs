@@ -4,8 +4,11 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::slowdown::Baseline;
-use super::{History, Job, KNOWN_FAULTS, Runs, jobs};
+use super::{History, Job, KNOWN_FAULTS, LISTED, Runs, jobs};
 use crate::{Measurement, Status, printable};
+
+/// Like a slowdown, a lack of memory that stays so long becomes the baseline.
+const NIGHTS_TO_SETTLE: usize = 4;
 
 #[derive(Default, Serialize)]
 #[non_exhaustive]
@@ -70,6 +73,12 @@ impl History {
             if outcome == Outcome::Failed {
                 message += &changes(runs[0], &before);
             }
+            if outcome == Outcome::Skipped && before.last().is_some_and(|runs| is_good(runs)) {
+                verdict.notes.push(printable(&format!(
+                    "{} was checked the night before, and is now {message}",
+                    job.name()
+                )));
+            }
             let [group, name, message] = [&runs[0].suite, &job.name(), &message].map(|text| printable(text));
             verdict.checks.push(Check { group, name, outcome, message });
         }
@@ -87,10 +96,9 @@ impl History {
     }
 }
 
-/// A row's note is `listed` if the corpus says that this version has the fault.
 fn known_fault(now: &Measurement, before: Option<&Measurement>) -> Option<String> {
     let Measurement { workload: fault, engine, engine_version: version, .. } = now;
-    let (is_listed, was_there) = (now.note == "listed", before.is_some_and(|row| row.status.is_fault()));
+    let (is_listed, was_there) = (now.note == LISTED, before.is_some_and(|row| row.status.is_fault()));
     let note = match now.status {
         Status::Ok if is_listed || was_there => {
             format!("the known fault {fault} is gone in {engine} {version}")
@@ -105,8 +113,12 @@ fn known_fault(now: &Measurement, before: Option<&Measurement>) -> Option<String
     Some(printable(&note))
 }
 
+fn is_good(runs: &Runs) -> bool {
+    runs.iter().all(|run| run.status == Status::Ok)
+}
+
 fn last_good<'a>(before: &[&Runs<'a>]) -> Option<&'a Measurement> {
-    before.iter().rev().find(|runs| runs.iter().all(|run| run.status == Status::Ok)).map(|runs| runs[0])
+    before.iter().rev().find(|runs| is_good(runs)).map(|runs| runs[0])
 }
 
 fn judge(runs: &Runs, before: &[&Runs]) -> (Outcome, String) {
@@ -129,7 +141,7 @@ fn judge(runs: &Runs, before: &[&Runs]) -> (Outcome, String) {
         let bound = if now.status == Status::TimeOut { "times out, and so is at least" } else { "is" };
         return failed(format!("it {bound} {factor:.1} times slower, in two measurements"));
     }
-    let was_good = before.last().is_some_and(|runs| runs.iter().all(|run| run.status == Status::Ok));
+    let was_good = before.iter().rev().take(NIGHTS_TO_SETTLE).any(|runs| is_good(runs));
     match now.status {
         Status::Ok if second.is_empty() => (Outcome::Passed, now.note.clone()),
         Status::Ok => {
@@ -152,7 +164,7 @@ fn changes(now: &Measurement, before: &[&Runs]) -> String {
         ]
     };
     // A slowdown may be some nights old, and the latest change is the likeliest cause.
-    let good = before.iter().rev().filter(|runs| runs.iter().all(|run| run.status == Status::Ok));
+    let good = before.iter().rev().filter(|runs| is_good(runs));
     let Some(then) = good.map(|runs| runs[0]).take(3).find_or_first(|then| fields(then) != fields(now))
     else {
         let known = fields(now).into_iter().filter(|(_, value)| !value.is_empty());

@@ -38,6 +38,7 @@ pub const UNKNOWN_VERSION: &str = "unknown";
 /// Which question is asked of a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Mode {
     /// The stable models. A stratified program has one: its perfect model.
     #[default]
@@ -112,11 +113,13 @@ pub trait Engine: Send + Sync {
     }
 
     /// Runs `rules`, which are in clingo's syntax, in place of the task's own.
+    #[doc(hidden)]
     fn run_text(&self, _rules: &str, _task: Task, _limits: &Limits) -> Result<Outcome, Stop> {
         Err(Stop::declined("not clingo", "only clingo reads rules as text", None))
     }
 
     /// The same engine with another switch on its command line, if it has one.
+    #[doc(hidden)]
     fn with_switch(&self, _switch: &str) -> Option<Box<dyn Engine>> {
         None
     }

@@ -44,6 +44,7 @@ pub struct Limits {
     pub interrupt: Interrupt,
     /// The `rulediff` binary. If it is given, a child process runs under its stopwatch, and the
     /// run's stats have a [`Usage`](crate::Usage).
+    #[doc(hidden)]
     pub stopwatch: Option<PathBuf>,
 }
 

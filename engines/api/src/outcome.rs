@@ -73,6 +73,7 @@ pub enum Stop {
 
 /// The program is outside what the engine runs.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Declined {
     /// A few words, under which a campaign counts its skips.
     pub reason: &'static str,
@@ -97,13 +98,12 @@ impl Stop {
     pub fn unless_rules(program: &Program) -> Result<(), Self> {
         match program.language {
             Language::Rules => Ok(()),
-            Language::Dependencies => {
-                Err(Self::declined("not a rule program", "it has no chase for dependencies", None))
-            }
+            _ => Err(Self::declined("not a rule program", "it has no chase for dependencies", None)),
         }
     }
 
     /// Declines dependencies that weren't brought to the paper's form, as the reader does.
+    #[doc(hidden)]
     pub fn unless_well_formed(program: &Program) -> Result<(), Self> {
         let is_skolem = |term: &Term| matches!(term, Term::Apply(name, _) if program.skolem.contains(name));
         for rule in &program.rules {
@@ -125,10 +125,15 @@ impl Stop {
         Ok(())
     }
 
+    #[doc(hidden)]
     pub fn breaks_una(a: &Value, b: &Value) -> Self {
         let (a, b) = (a.min(b), a.max(b));
         let message = format!("the dependencies make {a} equal to {b}, against the unique name assumption");
         Self::declined("the data breaks UNA", message, None)
+    }
+
+    pub fn unsafe_rule(rule: &Rule) -> Self {
+        Self::declined("unsafe", format!("this rule is unsafe: {rule}"), Some(rule))
     }
 
     pub fn overflow(rule: &Rule) -> Self {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use rulediff_api::{Engine, Limits, Mode, Outcome, Script, Stats, Stop, Task};
-use rulediff_syntax::Answer;
+use rulediff_syntax::{Answer, Import};
 
 use crate::runner::{Command, Finished};
 use crate::{Kind, batch, clingo, python};
@@ -27,6 +27,8 @@ pub(crate) struct Setup<'a> {
     pub is_one_file: bool,
     /// The data should go the way that the engine loads fastest.
     pub is_timed: bool,
+    /// Files that the engine is to read by itself.
+    pub imports: &'a [Import],
 }
 
 /// From all that the engine printed to its answer. `None` if that is garbled or cut off.
@@ -78,7 +80,8 @@ impl Adapter {
     pub fn translate(&self, task: Task, limits: &Limits) -> Result<Job, Stop> {
         let (threads, is_timed, is_python) =
             (limits.threads, limits.stopwatch.is_some(), is_python(&self.command));
-        let setup = Setup { variant: self.variant, threads, is_python, is_one_file: false, is_timed };
+        let setup =
+            Setup { variant: self.variant, threads, is_python, is_one_file: false, is_timed, imports: &[] };
         let mut job = (self.kind.translate)(task, &setup)?;
         job.arguments.splice(..0, self.switches.iter().cloned());
         Ok(job)

@@ -125,8 +125,7 @@ fn apart(adapter: &Adapter, tasks: &[Task], limits: &Limits) -> Option<Vec<Optio
         goals.extend(task.program.goals().iter().map(rename));
         for (predicate, relation) in task.database.relations() {
             let name = prefixed(i, predicate.name);
-            for row in 0..relation.rows {
-                let cells = &relation.cells[row * predicate.arity..][..predicate.arity];
+            for cells in relation.iter(predicate.arity) {
                 database.insert(name, cells.iter().map(|cell| task.database.dictionary().value(*cell)));
             }
         }

@@ -47,6 +47,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         Mode::Models | Mode::WellFounded => "--project",
         Mode::Brave => "--enum-mode=brave",
         Mode::Cautious => "--enum-mode=cautious",
+        other => unreachable!("{other:?} is newer than this code"),
     };
     let is_estimating = matches!(task.mode, Mode::Brave | Mode::Cautious);
     Ok(Job::new(INPUT, text, words([INPUT, "0", enumeration, "--warn=none"]), move |output| {

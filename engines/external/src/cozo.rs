@@ -43,10 +43,8 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     for (predicate, name) in
         lowered.names.iter().filter(|(predicate, _)| !lowered.derived.contains(predicate))
     {
-        let relation = database.relation(*predicate);
-        let rows = relation.iter().flat_map(|relation| {
-            (0..relation.rows).map(|row| &relation.cells[row * predicate.arity..][..predicate.arity])
-        });
+        let rows =
+            database.relation(*predicate).into_iter().flat_map(|relation| relation.iter(predicate.arity));
         let row = |row: &[_]| {
             row.iter()
                 .map(|cell| values.literal(&database.dictionary().value(*cell)))
@@ -100,9 +98,7 @@ fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {
             Some(format!("{} in int_range({}, {} + 1)", term(member), term(low), term(high)))
         }
         Goal::Test(left, Comparator::Equal, right) => Some(format!("{} == {}", term(left), term(right))),
-        _ => goal
-            .comparison(values)
-            .map(|(left, comparator, right)| format!("{} {comparator} {}", term(&left), term(&right))),
+        _ => goal.comparison(values, term),
     };
     // A head holds variables alone.
     let (head, mut constants) = (&clause.head.atoms()[0], Vec::new());

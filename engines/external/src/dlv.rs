@@ -52,9 +52,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     let goal = |goal: &Goal| match goal {
         Goal::Atom(positive) => Some(atom(positive)),
         Goal::Not(negative) => Some(format!("not {}", atom(negative))),
-        _ => goal
-            .comparison(&values)
-            .map(|(left, comparator, right)| format!("{} {comparator} {}", term(&left), term(&right))),
+        _ => goal.comparison(&values, term),
     };
     let rule = |Clause { head, body }: &Clause| {
         let (atoms, body) = (

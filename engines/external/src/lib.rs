@@ -19,18 +19,18 @@ mod prolog;
 mod python;
 mod runner;
 mod souffle;
+#[doc(hidden)]
 pub mod stopwatch;
 mod testing;
 mod z3;
 
 use rulediff_api::{Engine, Mode, Stop, Task};
-use rulediff_syntax::Answer;
+use rulediff_syntax::{Answer, Import};
 
 use crate::adapter::{Adapter, Job, Setup};
 use crate::batch::Batching;
 #[doc(hidden)]
-pub use crate::runner::resident_bytes;
-pub use crate::runner::{Command, Finished};
+pub use crate::runner::{Command, Finished, resident_bytes};
 #[doc(hidden)]
 pub use crate::testing::{engine_for_test, program_for_test};
 
@@ -80,17 +80,24 @@ impl Kind {
 
     /// A task in this engine's syntax, with its data.
     pub fn print(&self, task: Task) -> Result<String, Stop> {
-        Ok(self.job(task)?.files.swap_remove(0).1)
+        self.print_importing(task, &[])
+    }
+
+    /// The same, for Soufflé with an `.input` for each of `imports`. The other engines get none.
+    #[doc(hidden)]
+    pub fn print_importing(&self, task: Task, imports: &[Import]) -> Result<String, Stop> {
+        Ok(self.job(task, imports)?.files.swap_remove(0).1)
     }
 
     /// What the adapter makes of `output` for `task`. For fuzzing that reader.
     #[doc(hidden)]
     pub fn read_output(&self, task: Task, output: &str) -> Option<Answer> {
-        (self.job(task).ok()?.read)(output)?.ok()
+        (self.job(task, &[]).ok()?.read)(output)?.ok()
     }
 
-    fn job(&self, task: Task) -> Result<Job, Stop> {
-        let setup = Setup { variant: "", threads: 1, is_python: true, is_one_file: true, is_timed: false };
+    fn job(&self, task: Task, imports: &[Import]) -> Result<Job, Stop> {
+        let setup =
+            Setup { variant: "", threads: 1, is_python: true, is_one_file: true, is_timed: false, imports };
         (self.translate)(task.in_mode(self.semantics), &setup)
     }
 }

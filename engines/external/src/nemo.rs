@@ -38,6 +38,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     match task.program.language {
         Language::Rules => of_rules(task, setup),
         Language::Dependencies => of_dependencies(task, setup),
+        other => unreachable!("{other:?} is newer than this code"),
     }
 }
 
@@ -103,9 +104,7 @@ fn of_rules(task: Task, setup: &Setup) -> Result<Job, Stop> {
         Goal::Not(negative) => Some(format!("~{}", atom(negative))),
         // A division by zero drops the instance, as ours does.
         Goal::IsNonZero(_) => None,
-        _ => goal
-            .comparison(&values)
-            .map(|(left, comparator, right)| format!("{} {comparator} {}", term(&left), term(&right))),
+        _ => goal.comparison(&values, term),
     };
     let rule = |Clause { head, body }: &Clause| match &head.atoms()[0] {
         fact if body.is_empty() && fact.arguments.iter().all(|term| term.as_value().is_some()) => {

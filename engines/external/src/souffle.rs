@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Dependencies, Operator, Predicate, Term};
+use rulediff_syntax::{Answer, Atom, Column, Dependencies, Import, Operator, Predicate, Symbol, Term, Value};
 
 use crate::adapter::{BINARY, Compilation, Job, Setup};
 use crate::batch::Batching;
@@ -41,7 +41,14 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     };
     let lowered = Lowered::new(task, abilities)?;
     // The least integer divided by -1 kills it, also in a row that a later test would have dropped.
-    let values = Values::new(task, &lowered, if lowered.has_division() { 31 } else { 32 })?;
+    let bits = if lowered.has_division() { 31 } else { 32 };
+    let imports =
+        setup.imports.iter().map(|import| (Predicate::new(import.name, import.columns.len()), import));
+    let imports = imports.filter(|(predicate, _)| lowered.names.contains_key(predicate)).collect_vec();
+    let declared = imports.iter().flat_map(|(predicate, import)| {
+        import.columns.iter().enumerate().map(|(i, column)| (*predicate, i, *column == Column::Text))
+    });
+    let values = Values::with_columns(task, &lowered, bits, &declared.collect_vec())?;
 
     let mut text = values.legend_for(setup, &lowered, "//");
     for (predicate, name) in &lowered.names {
@@ -50,16 +57,15 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
             if setup.variant == "random" { qualifier(*predicate, &lowered, &dependencies) } else { "" };
         text += &format!(".decl {name}({}){qualifier}\n", (0..predicate.arity).map(column).join(", "));
     }
+    text.extend(imports.iter().map(|(predicate, import)| input(lowered.names[predicate], import)));
     // It compiles each fact of a program like a rule, which would swamp the time of a small workload.
     let is_inline = setup.is_one_file || (!setup.is_timed && database.rows() <= MAX_INLINE_FACTS);
     let mut files = Vec::new();
     for (predicate, relation) in database.relations() {
         let name = lowered.names[&predicate];
-        let rows = (0..relation.rows).map(|row| {
-            relation.cells[row * predicate.arity..][..predicate.arity]
-                .iter()
-                .map(|cell| database.dictionary().value(*cell))
-        });
+        let rows = relation
+            .iter(predicate.arity)
+            .map(|row| row.iter().map(|cell| database.dictionary().value(*cell)));
         if is_inline || predicate.arity == 0 {
             text.extend(
                 rows.map(|row| format!("{name}({}).\n", row.map(|value| values.literal(&value)).format(","))),
@@ -95,6 +101,14 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     job.compilation = (setup.variant == "compiled")
         .then(|| Compilation { arguments: options(&["-o", BINARY]), binary_arguments: common.clone() });
     Ok(job)
+}
+
+fn input(name: Symbol, import: &Import) -> String {
+    let quoted = |text: &str| Value::String(text.into()).to_string().replace('\t', "\\t");
+    let (file, delimiter) = (quoted(&import.file), quoted(&char::from(import.delimiter).to_string()));
+    let headers = if import.has_header == Some(true) { ", headers=true" } else { "" };
+    let rfc4180 = if import.is_quoted { ", rfc4180=true" } else { "" };
+    format!(".input {name}(filename={file}, delimiter={delimiter}{headers}{rfc4180})\n")
 }
 
 /// `inline` where Soufflé allows it, `magic`, `no_magic`, or nothing. It goes by the end of the name and the
@@ -143,9 +157,7 @@ fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {
         Goal::Range(member, low, high) => {
             Some(format!("{} = range({}, {} + 1, 1)", term(member), term(low), term(high)))
         }
-        _ => goal
-            .comparison(values)
-            .map(|(left, comparator, right)| format!("{} {comparator} {}", term(&left), term(&right))),
+        _ => goal.comparison(values, term),
     };
     let body = clause.body.iter().filter_map(goal).join(", ");
     format!("{head}{}{body}.\n", if body.is_empty() { "" } else { " :- " })

@@ -8,7 +8,7 @@ use rulediff_syntax::{Answer, Atom, Comparator, Database, Term, Value};
 
 use crate::adapter::{Job, Setup};
 use crate::batch::{Batching, END};
-use crate::lower::{Abilities, Goal, Lowered, Outputs, Style, decline};
+use crate::lower::{Abilities, Goal, Lowered, Outputs, Style, decline, is_operation};
 use crate::{Kind, on_path, words};
 
 pub(crate) const KIND: Kind = Kind {
@@ -42,7 +42,6 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         *rule = rule.map_terms(|term| term.replace(&mut |term| term.constant().map(Term::Value)));
     }
     // For an equation it would go through a table of all bit-vectors.
-    let is_operation = |term: &Term| matches!(term, Term::Binary(..) | Term::Minus(_));
     if let Some(i) =
         folded.rules.iter().position(|rule| rule.terms().any(|term| term.contains(&is_operation)))
     {

@@ -10,7 +10,7 @@ use rulediff_api::{Engine, Limits, Task};
 use rulediff_generate::Parameters;
 use rulediff_native::Native;
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Cells, Database, Input, Program, Reader};
+use rulediff_syntax::{DataFormat, Database, Input, Program, Reader};
 
 const BOTH: &str = "relevance+magic-eq";
 
@@ -48,7 +48,7 @@ fn read(scenario: &Path, queries: &[PathBuf]) -> Input {
     let mut reader = Reader::default();
     files(&scenario.join("dependencies")).iter().chain(queries).for_each(|file| reader.file(file).unwrap());
     let mut input = reader.finish().unwrap();
-    input.add_facts(&scenario.join("data"), Cells::Detect).unwrap();
+    input.add_data(&[&scenario.join("data")], &DataFormat::default()).unwrap();
     input
 }
 

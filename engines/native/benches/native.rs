@@ -8,7 +8,7 @@ use rulediff_api::{Engine, Limits, Stats, Task};
 use rulediff_corpora::{Data, Scale};
 use rulediff_native::Native;
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Cells, Database, Program, parse};
+use rulediff_syntax::{DataFormat, Database, Program, parse};
 
 /// Defines a program twice: as `serial::Rules` and as `parallel::Rules`.
 macro_rules! both {
@@ -116,7 +116,7 @@ fn loading(criterion: &mut Criterion) {
     group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(FACTS));
     group.bench_function("lp", |b| b.iter(|| parse(&text).unwrap().database));
     group.bench_function("csv", |b| {
-        b.iter(|| parse("").unwrap().add_facts(folder.path(), Cells::Detect).unwrap())
+        b.iter(|| parse("").unwrap().add_data(&[folder.path()], &DataFormat::default()).unwrap())
     });
     group.bench_function("into-a-table", |b| b.iter(|| run(&reader, &database, 1)));
 }

@@ -104,6 +104,7 @@ pub(crate) fn compile<'a>(
             Literal::Positive(atom) => positive.push(compiler.atom(atom, table(atom.predicate(), false))),
             Literal::Negative(atom) => negative.push(compiler.atom(atom, table(atom.predicate(), true))),
             Literal::Comparison(comparison) => compiler.comparison(comparison),
+            other => unreachable!("{other:?} is newer than this code"),
         }
     }
     let head = compiler.atom(head, table(head.predicate(), false));

@@ -50,6 +50,7 @@ impl Engine for Native {
         match task.program.language {
             Language::Rules => evaluation::evaluate(task, &Meter::start(limits)),
             Language::Dependencies => chase::certain_answers(task, &Meter::start(limits)),
+            other => unreachable!("{other:?} is newer than this code"),
         }
     }
 }

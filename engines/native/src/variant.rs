@@ -56,9 +56,7 @@ impl<'a> Variant<'a> {
         }
         let sizes = atoms.iter().map(|atom| (tables[atom.table].end / 16 + 1).ilog2()).sum();
         if std::mem::replace(&mut self.planned_for, sizes) != sizes || self.plans.is_empty() {
-            let source = self.rule.source;
-            let unsafe_rule =
-                || Stop::declined("unsafe", format!("this rule is unsafe: {source}"), Some(source));
+            let unsafe_rule = || Stop::unsafe_rule(self.rule.source);
             // Planning takes time too, and this makes the caller look at the limits.
             *bytes += 64 * atoms.len();
             self.plans.clear();

@@ -42,7 +42,7 @@ type On<'a, T> = dyn FnMut(T, &mut Budget) -> Result<(), Stop> + 'a;
 
 impl<'a> Instances<'a> {
     pub fn of(rule: &'a Rule, budget: &Budget) -> Result<Self, Stop> {
-        let unsafe_rule = || Stop::declined("unsafe", format!("this rule is unsafe: {rule}"), Some(rule));
+        let unsafe_rule = || Stop::unsafe_rule(rule);
         let mut bound = Variables::default();
         let mut steps = Vec::new();
         // Each literal waits until it is known to hold. The flag says whether it has been matched.
@@ -207,6 +207,7 @@ fn holds(literal: &Literal, substitution: &mut Substitution, truth: Truth) -> Re
         }
         Literal::Positive(atom) => Ok(is_in(atom, substitution, truth.positive)? == Some(true)),
         Literal::Negative(atom) => Ok(is_in(atom, substitution, truth.negative)? == Some(false)),
+        other => unreachable!("{other:?} is newer than this code"),
     }
 }
 

@@ -1,7 +1,9 @@
 //! The oracle: each semantics straight from its definition.
 //!
-//! It is small and slow on purpose, and shares no evaluation code with the other engines or with
-//! the rewritings. Read `models` and `stable`, then `instances`, then `terms`. `chase` stands alone.
+//! It is small and slow on purpose. With the other engines and the rewritings it shares only
+//! `rulediff_syntax`, which has desugaring and safety; the external engines check those.
+//!
+//! Read `models` and `stable`, then `instances`, then `terms`. `chase` stands alone.
 //!
 //! ```
 //! use rulediff_api::{Engine, Limits, Task};
@@ -109,5 +111,6 @@ fn asked(mode: Mode, models: Vec<Vec<Fact>>) -> Vec<Vec<Fact>> {
             models.into_iter().reduce(|a, b| a.into_iter().filter(|fact| b.contains(fact)).collect()),
         ),
         Mode::Models | Mode::WellFounded => models,
+        other => unreachable!("{other:?} is newer than this code"),
     }
 }

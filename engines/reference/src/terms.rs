@@ -72,10 +72,12 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
                         _ => a.saturating_pow(b.try_into().unwrap_or(u32::MAX)),
                     },
                     Operator::Distance => (a - b).abs(),
+                    other => unreachable!("{other:?} is newer than this code"),
                 };
                 self.integer(result).map(Some)
             }
             Term::Anonymous | Term::Apply(..) | Term::Interval(..) => Ok(None),
+            other => unreachable!("{other:?} is newer than this code"),
         }
     }
 
@@ -150,6 +152,7 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
             },
             Term::Anonymous | Term::Interval(..) => Ok(true),
             Term::Apply(..) => Ok(false),
+            other => unreachable!("{other:?} is newer than this code"),
         }
     }
 }

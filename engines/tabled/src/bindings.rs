@@ -56,10 +56,12 @@ impl Bindings {
                     Operator::Power if b < 0 => require(a != 0).map(|()| (0, false))?,
                     Operator::Power => a.overflowing_pow(u32::try_from(b).unwrap_or(64 + (b % 2) as u32)),
                     Operator::Distance => a.max(b).overflowing_sub(a.min(b)),
+                    other => unreachable!("{other:?} is newer than this code"),
                 };
                 if overflows { Err(Miss::Overflow) } else { Ok(Value::Integer(result)) }
             }
             Term::Anonymous | Term::Apply(..) | Term::Interval(..) => Err(Miss::Fails),
+            other => unreachable!("{other:?} is newer than this code"),
         }
     }
 

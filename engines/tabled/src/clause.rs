@@ -102,6 +102,7 @@ impl<'a> Clause<'a> {
                     Literal::Positive(atom) => Goal::Call(call(atom)),
                     Literal::Negative(atom) => Goal::Negation(call(atom)),
                     Literal::Comparison(comparison) => builtin(comparison.clone(), &bound),
+                    other => unreachable!("{other:?} is newer than this code"),
                 };
                 match &goal {
                     Goal::Call(call) => {

@@ -1,5 +1,5 @@
 //! Top-down evaluation with variant tabling, from left to right and without early completion, as
-//! Tekle and Liu define it in §3. It is a second oracle, and shares no evaluation code with the others.
+//! Tekle and Liu define it in §3. It is a second oracle, and shares only `rulediff_syntax` with the others.
 //!
 //! ```
 //! use rulediff_api::{Limits, Task};
@@ -13,6 +13,7 @@
 mod bindings;
 mod clause;
 mod facts;
+mod index;
 mod machine;
 
 use std::fmt;

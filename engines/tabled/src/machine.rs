@@ -18,6 +18,7 @@ use crate::Subquery;
 use crate::bindings::{Bindings, Miss, require};
 use crate::clause::{Call, Clause, Goal, Mode, modes};
 use crate::facts::{Facts, Tuple};
+use crate::index::Clauses;
 
 /// A call, up to the names of its variables.
 #[derive(PartialEq, Eq, Hash)]
@@ -58,7 +59,7 @@ pub(crate) struct Machine<'a> {
     dependencies: Dependencies,
     /// The rules of each derived predicate, desugared, each with its source. Plain facts are in `given`.
     rules: FxHashMap<Predicate, Vec<(&'a Rule, Cow<'a, Rule>)>>,
-    clauses: FxHashMap<(Predicate, Vec<Mode>), Vec<Rc<Clause<'a>>>>,
+    clauses: FxHashMap<(Predicate, Vec<Mode>), Clauses<'a>>,
     given: FxHashMap<Predicate, Facts>,
     tables: IndexMap<Variant, Table<'a>, FxBuildHasher>,
     /// By stratum.
@@ -153,18 +154,17 @@ impl<'a> Machine<'a> {
         let shape = (*predicate, modes.clone());
         if !self.clauses.contains_key(&shape) {
             let clause = |(source, rule): &(&'a Rule, Cow<Rule>)| {
-                let unsafe_rule =
-                    || Stop::declined("unsafe", format!("this rule is unsafe: {source}"), Some(source));
-                Clause::new(source, rule, modes, &self.dependencies).map(Rc::new).ok_or_else(unsafe_rule)
+                let clause = Clause::new(source, rule, modes, &self.dependencies);
+                clause.map(Rc::new).ok_or_else(|| Stop::unsafe_rule(source))
             };
-            self.clauses
-                .insert(shape.clone(), self.rules[predicate].iter().map(clause).try_collect::<_, _, Stop>()?);
+            let all = self.rules[predicate].iter().map(clause).try_collect::<_, _, Stop>()?;
+            self.clauses.insert(shape.clone(), Clauses::new(all, modes));
         }
 
         let (table, stratum) =
             (self.tables.len(), self.dependencies.component(*predicate).unwrap_or_default());
         // The agenda is a stack, so the first rule goes on last.
-        for clause in self.clauses[&shape].iter().rev() {
+        for clause in self.clauses[&shape].backwards(bound) {
             let mut bindings = Bindings::default();
             let patterns = clause.head.arguments.iter().zip(modes).filter(|(_, mode)| **mode == Mode::Bound);
             match patterns.zip(bound).try_for_each(|((pattern, _), value)| bindings.unify(pattern, value)) {

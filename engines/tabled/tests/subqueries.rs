@@ -24,3 +24,13 @@ fn arithmetic_inside_a_waiting_equation_waits_with_it() {
     let program = r"d(a). p(X) :- e(X). q :- d(X), f(X\1,Y) = Z, p(Z). q?";
     assert_eq!(subqueries(program), ["q()", "p(_)"]);
 }
+
+#[test]
+fn a_call_meets_the_clauses_with_its_constant_and_those_with_none() {
+    let input = rulediff_syntax::parse(
+        "e(1). p(1,a) :- e(1). p(X,b) :- e(X). p(2,c) :- e(1). p(1,d) :- e(1). p(1,Y)?",
+    )
+    .unwrap();
+    let trace = Tabled.trace(Task::new(&input.program, &input.database), &Limits::default()).unwrap();
+    assert_eq!(trace.facts.lines(), ["p(1,a)", "p(1,b)", "p(1,d)"]);
+}

@@ -14,17 +14,18 @@ use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
 use rulediff_syntax::{Database, Program, STACK_BYTES};
 
-use crate::finding::{StoreError, write_error};
+use crate::finding::StoreError;
 use crate::judge::{Judge, Judgement};
 use crate::merge::{self, Merged};
 use crate::oracle::Oracle;
-use crate::parts::{Part, Shard};
+use crate::parts::{Part, Shard, require_writable};
 use crate::source::Source;
 use crate::summary::Summary;
 use crate::tally::Tally;
 use crate::verdict::Verdict;
 
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Length {
     /// Over all shards.
     Cases(u64),
@@ -114,10 +115,7 @@ impl Campaign {
     /// Runs until its length is reached or its limits' interrupt is requested. `progress` is called
     /// after each case.
     pub fn run(&self, progress: &mut dyn FnMut(&Summary)) -> Result<Summary, StoreError> {
-        // Better to fail now than with the first finding in hand.
-        std::fs::create_dir_all(&self.out)
-            .and_then(|()| tempfile::tempfile_in(&self.out))
-            .map_err(write_error(&self.out))?;
+        require_writable(&self.out)?;
         let oracle = Oracle {
             engine: self.oracle.clone(),
             limits: self.limits.clone(),
@@ -198,6 +196,7 @@ impl Campaign {
     }
 
     /// Those of its shards that have left their summaries in its folder.
+    #[doc(hidden)]
     pub fn parts(&self) -> Result<Vec<Part<Summary>>, StoreError> {
         let (settings, parts) = (self.settings(), Merged::parts(&self.out)?.into_iter().flatten());
         Ok(parts.filter(|part| part.settings == settings && part.shard.of == self.shard.of).collect())

@@ -85,12 +85,9 @@ impl Judge {
             open.iter().zip(engines::compare(self, &questions.collect_vec()))
         {
             let (rulings, chain, database) = (&mut judgements[*case].rulings, *chain, *database);
-            if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Fault(fault) if fault.identity.blame == Blame::Reference)) {
-                // What the oracle said of a rewriting rested on this answer.
-                let is_in_doubt = |ruling: &&mut Ruling| {
-                    ruling.engine.is_none() && ruling.database == database && (ruling.chain == chain || chains[chain].stages().is_empty())
-                };
-                rulings.iter_mut().filter(is_in_doubt).for_each(|ruling| ruling.verdict = Verdict::skip("the oracle is in doubt"));
+            let blames_oracle = |verdict: &Verdict| matches!(verdict, Verdict::Fault(fault) if fault.identity.blame == Blame::Reference);
+            if verdicts.iter().any(blames_oracle) {
+                withdraw(rulings, Some(chain).filter(|chain| !chains[*chain].stages().is_empty()), database);
             }
             rulings.extend(verdicts.into_iter().enumerate().map(|(i, verdict)| Ruling {
                 chain,
@@ -190,5 +187,14 @@ impl Judge {
             agreed.for_each(|(so_far, next)| *so_far = next);
         }
         (result, verdicts)
+    }
+}
+
+/// What the oracle said of a rewriting rested on its answer for that `chain`, or for the original.
+fn withdraw(rulings: &mut [Ruling], chain: Option<usize>, database: usize) {
+    for ruling in rulings.iter_mut().filter(|ruling| ruling.engine.is_none() && ruling.database == database) {
+        if chain.is_none_or(|chain| chain == ruling.chain) {
+            ruling.verdict = Verdict::skip("the oracle is in doubt");
+        }
     }
 }

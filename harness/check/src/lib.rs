@@ -35,11 +35,16 @@ mod triage;
 mod verdict;
 
 pub use campaign::{Campaign, Length};
-pub use corpus::{Ending, Replayed, replay_cases, replay_faults};
 pub use finding::{Finding, Record, Replay, StoreError};
-pub use foreign::{Against, Rewriter};
-pub use merge::Merged;
-pub use parts::{Part, Shard};
+pub use foreign::Rewriter;
+pub use parts::Shard;
 pub use source::Source;
 pub use summary::{Listed, Row, Summary};
 pub use verdict::{Blame, Kind};
+#[doc(hidden)]
+pub use {
+    corpus::{Ending, Replayed, replay_cases, replay_faults},
+    foreign::Against,
+    merge::Merged,
+    parts::{Part, require_writable},
+};

@@ -34,6 +34,7 @@ pub struct Part<T> {
 }
 
 impl Shard {
+    #[doc(hidden)]
     pub fn file(self, stem: &str, extension: &str) -> String {
         match self {
             Self { of: 1, .. } => format!("{stem}.{extension}"),
@@ -116,7 +117,15 @@ pub(crate) fn write_whole(path: &Path, json: &serde_json::Value) -> Result<(), S
             .prefix(".draft-")
             .make_in(folder, |path| std::fs::File::create_new(path))?;
         draft.write_all(format!("{json:#}\n").as_bytes())?;
+        // A full disk may show only here.
+        draft.as_file().sync_data()?;
         draft.persist(path).map(drop).map_err(io::Error::from)
     };
     write().map_err(write_error(path))
+}
+
+/// Better to fail now than with the results in hand, or with earlier ones half replaced on a full disk.
+pub fn require_writable(folder: &Path) -> Result<(), StoreError> {
+    let probe = || tempfile::tempfile_in(folder)?.write_all(&[0; 1 << 16]);
+    std::fs::create_dir_all(folder).and_then(|()| probe()).map_err(write_error(folder))
 }

@@ -1,12 +1,13 @@
 //! Where the cases of a campaign come from.
 
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{Mutex, PoisonError};
 
 use rulediff_api::{Limits, Mode, Task};
 use rulediff_generate::{Profile, Suited, generate, generate_dense};
 use rulediff_native::Native;
-use rulediff_syntax::{Atom, Database, Head, Language, Names, Program, Rule};
+use rulediff_syntax::{Atom, Column, Database, Fact, Head, Input, Language, Names, Program, Rule, Symbol};
 
 use crate::oracle::run;
 
@@ -24,21 +25,21 @@ pub struct Given {
     /// The first case.
     database: Database,
     suited: Suited,
+    /// Of the columns, where the program declares them.
+    types: HashMap<Symbol, Vec<Column>>,
     /// The numbers of the rules whose bodies haven't held yet.
     unfired: Mutex<Vec<usize>>,
 }
 
 impl Source {
     /// The databases are also made to suit the rules of `others`.
-    pub fn given(program: Program, database: Database, others: &[Rule]) -> Self {
+    pub fn given(input: &Input, others: &[Rule]) -> Self {
+        let (program, database) = (input.program.clone(), input.database.clone());
         let unfired =
             Mutex::new((0..program.rules.len()).filter(|i| !program.rules[*i].body.is_empty()).collect());
-        Self::Given(Box::new(Given {
-            suited: Suited::new(&program, others, &database),
-            program,
-            database,
-            unfired,
-        }))
+        let types = input.imports().iter().map(|import| (import.name, import.columns.clone())).collect();
+        let suited = Suited::new(&program, others, &database);
+        Self::Given(Box::new(Given { program, database, suited, types, unfired }))
     }
 
     pub(crate) fn case(
@@ -52,8 +53,11 @@ impl Source {
             Self::Generated => generate(profile, seed, index),
             Self::Dense => generate_dense(profile, seed, index),
             Self::Given(given) => {
-                let database =
-                    if index == 0 { given.database.clone() } else { given.suited.database(seed, index) };
+                let database = if index == 0 {
+                    given.database.clone()
+                } else {
+                    given.typed(given.suited.database(seed, index))
+                };
                 given.note_firings(&database, limits);
                 return (given.program.clone(), vec![database]);
             }
@@ -73,6 +77,19 @@ impl Given {
         let hash =
             BuildHasherDefault::<DefaultHasher>::default().hash_one((&self.program, self.database.rows()));
         format!("the program {:08x}", hash as u32)
+    }
+
+    /// A difference on values that the program rules out would be none.
+    fn typed(&self, database: Database) -> Database {
+        if self.types.is_empty() {
+            return database;
+        }
+        let cast = |Fact { name, arguments }: Fact| {
+            let columns = self.types.get(&name).into_iter().flatten().chain(std::iter::repeat(&Column::Any));
+            let arguments = arguments.into_iter().zip(columns).map(|(value, column)| column.cast(value));
+            Some(Fact { name, arguments: arguments.collect::<Option<_>>()? })
+        };
+        database.iter().filter_map(cast).collect()
     }
 
     fn unfired(&self) -> std::sync::MutexGuard<'_, Vec<usize>> {
@@ -102,10 +119,10 @@ impl Given {
         let Ok(outcome) = run(&Native, Task::new(&program, database).in_mode(Mode::Brave), &limits) else {
             return;
         };
-        let has_fired = |(i, atom): &(usize, Atom), number: usize| {
-            *i == number
-                && outcome.answer.models.iter().any(|model| model.relation(atom.predicate()).is_some())
+        let holds = |atom: &Atom| {
+            outcome.answer.models.iter().any(|model| model.relation(atom.predicate()).is_some())
         };
-        self.unfired().retain(|number| !probes.iter().any(|probe| has_fired(probe, *number)));
+        let fired: HashSet<usize> = probes.iter().filter(|(_, atom)| holds(atom)).map(|(i, _)| *i).collect();
+        self.unfired().retain(|number| !fired.contains(number));
     }
 }

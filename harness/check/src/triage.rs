@@ -241,6 +241,7 @@ pub(crate) fn shape(suspect: &Suspect) -> BTreeSet<&'static str> {
             Literal::Positive(_) => None,
             Literal::Negative(_) => Some("negation"),
             Literal::Comparison(_) => Some("comparison"),
+            other => unreachable!("{other:?} is newer than this code"),
         }));
         for term in rule.terms() {
             term.visit(&mut |term| {

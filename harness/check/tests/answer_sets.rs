@@ -1,6 +1,6 @@
 //! The profiles `asp` and `disjunctive`, and the embedded engines on them in every mode.
 
-use rulediff_api::{Engine, Limits, Mode, Task};
+use rulediff_api::{Engine, Limits, Mode, Stop, Task};
 use rulediff_generate::{Profile, generate};
 use rulediff_native::Native;
 use rulediff_reference::{Reference, relevant_rules};
@@ -18,9 +18,10 @@ fn most_cases_have_several_models_and_some_none_and_native_finds_the_same() {
             normal += u64::from(case.program.class() <= Class::Normal);
             for mode in [Mode::Models, Mode::Brave, Mode::Cautious] {
                 let task = Task::new(&case.program, &case.databases[0]).in_mode(mode);
-                let (Ok(expected), Ok(actual)) = (Reference.run(task, &limits), Native.run(task, &limits))
-                else {
-                    continue;
+                let (expected, actual) = match (Reference.run(task, &limits), Native.run(task, &limits)) {
+                    (Err(Stop::Limit { .. } | Stop::Overflow { .. }), _)
+                    | (_, Err(Stop::Overflow { .. })) => continue,
+                    (expected, actual) => (expected.unwrap(), actual.unwrap()),
                 };
                 assert_eq!(actual.answer, expected.answer, "{mode:?}\n{}{}", case.program, case.databases[0]);
                 compared += 1;
@@ -42,7 +43,7 @@ fn most_cases_have_several_models_and_some_none_and_native_finds_the_same() {
 }
 
 #[test]
-fn function_cases_are_infinite_bottom_up_and_their_queries_true_and_false() {
+fn function_cases_are_unsafe_or_infinite_bottom_up_and_their_queries_true_and_false() {
     let mut limits = Limits::default();
     limits.values = Some(100);
     let (mut infinite, mut holding) = (0, 0);

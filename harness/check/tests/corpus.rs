@@ -130,7 +130,7 @@ fn known_faults_are_right_on_the_reference_and_wrong_on_the_versions_named() {
 
         let out = tempfile::tempdir().unwrap();
         let mut campaign = Campaign::new(out.path());
-        campaign.source = Source::given(input.program.clone(), input.database.clone(), &[]);
+        campaign.source = Source::given(&input, &[]);
         (campaign.length, campaign.rewritings) = (Length::Cases(1), Vec::new());
         if Kind::named(&fault.engine).is_some() {
             let name = [&fault.engine].into_iter().chain(&fault.variant).join(":");

@@ -10,7 +10,7 @@ use rulediff_generate::{Parameters, Profile, generate};
 use rulediff_native::Native;
 use rulediff_reference::Reference;
 use rulediff_rewrite::{Chain, Invariant};
-use rulediff_syntax::{Atom, Cells, Database, Input, Predicate, Program, Reader, Term, parse};
+use rulediff_syntax::{Atom, DataFormat, Database, Input, Predicate, Program, Reader, Term, parse};
 
 const STRATEGIES: [&str; 4] = ["none", "relevance", "magic-eq", "relevance+magic-eq"];
 
@@ -266,8 +266,7 @@ fn in_a_quarter_of_cases_the_answer_depends_on_an_equality() {
 
 /// ChaseBench has no licence, so its scenarios are not in the repository.
 fn scenario(name: &str) -> Option<PathBuf> {
-    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/chasebench");
-    let folder = std::env::var_os("CHASEBENCH").map_or_else(beside, PathBuf::from).join(name);
+    let folder = PathBuf::from(std::env::var_os("CHASEBENCH").unwrap_or_default()).join(name);
     if !folder.exists() {
         // The test harness would swallow `eprintln!`.
         let _ = writeln!(
@@ -286,7 +285,7 @@ fn read(scenario: &Path) -> Input {
         entries.map(|entry| entry.unwrap().path()).sorted().for_each(|file| reader.file(&file).unwrap());
     }
     let mut input = reader.finish().unwrap();
-    input.add_facts(&scenario.join("data"), Cells::Detect).unwrap();
+    input.add_data(&[&scenario.join("data")], &DataFormat::default()).unwrap();
     input
 }
 

@@ -1,4 +1,5 @@
 //! Faults planted in wrappers: the fuzzer must find each, blame the right part, and shrink it.
+//! harness/mutants has many more wrong rewritings; here are the other kinds of fault.
 
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use rulediff_external::engine_for_test;
 use rulediff_generate::Profile;
 use rulediff_reference::Reference;
 use rulediff_rewrite::{Chain, Contract, Declined, Rewriting, Rewritten};
-use rulediff_syntax::{Comparator, Database, Head, Literal, Operator, Program, Rule, Term};
+use rulediff_syntax::{Comparator, Head, Literal, Operator, Program, Rule, Term};
 use tempfile::TempDir;
 
 /// A real rewriting, whose result is then spoiled. The closure also sees the original.
@@ -30,12 +31,12 @@ impl Rewriting for Spoiled {
     }
 }
 
-/// A real engine that takes `<=` for `<`.
-struct Careless(Arc<dyn Engine>, &'static str);
+/// A real engine under another name, and so of another kind, that is given a changed program.
+struct Altered(&'static str, fn(&mut Program));
 
-impl Engine for Careless {
+impl Engine for Altered {
     fn name(&self) -> &str {
-        self.1
+        self.0
     }
 
     fn version(&self) -> &str {
@@ -44,29 +45,17 @@ impl Engine for Careless {
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
         let mut program = task.program.clone();
-        tighten(&mut program.rules);
+        self.1(&mut program);
         // The change can take away what ends a recursion, and a hang would only slow the test.
         let mut limits = limits.clone();
         limits.values = Some(300);
-        self.0.run(Task::new(&program, task.database), &limits)
+        Reference.run(Task::new(&program, task.database), &limits)
     }
 }
 
-/// A real engine under another name, and so of another kind.
-struct Renamed(Arc<dyn Engine>, &'static str);
-
-impl Engine for Renamed {
-    fn name(&self) -> &str {
-        self.1
-    }
-
-    fn version(&self) -> &str {
-        "0"
-    }
-
-    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
-        self.0.run(task, limits)
-    }
+/// It takes `<=` for `<`.
+fn careless(name: &'static str) -> Arc<dyn Engine> {
+    Arc::new(Altered(name, |program| tighten(&mut program.rules)))
 }
 
 fn tighten(rules: &mut [Rule]) {
@@ -118,16 +107,6 @@ fn assert_caught(spoiled: Spoiled, kind: Kind, cases: u64) {
 }
 
 #[test]
-fn sf_that_keeps_one_disjunct_of_a_filter() {
-    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
-        if rules.len() > original.rules.len() {
-            rules.dedup_by_key(|rule| (rule.head.atoms()[0].predicate(), rule.body_atoms().count()));
-        }
-    };
-    assert_caught(Spoiled("sf", spoil), Kind::WrongAnswer, 600);
-}
-
-#[test]
 fn casf_with_a_bound_that_is_off_by_one() {
     let spoil = |original: &Program, rules: &mut Vec<Rule>| {
         rules
@@ -136,37 +115,6 @@ fn casf_with_a_bound_that_is_off_by_one() {
             .for_each(|rule| tighten(std::slice::from_mut(rule)));
     };
     assert_caught(Spoiled("casf", spoil), Kind::WrongAnswer, 200);
-}
-
-#[test]
-fn edt_without_demand_for_negated_predicates() {
-    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
-        rules.retain(|rule| {
-            !(is_demand_rule(rule, "d_", original) && rule.body[0].to_string().starts_with("d_n_"))
-        });
-    };
-    assert_caught(Spoiled("edt", spoil), Kind::WrongAnswer, 300);
-}
-
-#[test]
-fn magic_without_its_longer_magic_rules() {
-    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
-        rules.retain(|rule| !is_demand_rule(rule, "magic_", original) || rule.body.len() < 2)
-    };
-    assert_caught(Spoiled("magic", spoil), Kind::WrongAnswer, 200);
-}
-
-#[test]
-fn magic_sup_whose_joins_forget_their_last_literal() {
-    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
-        for rule in rules.iter_mut().filter(|rule| is_demand_rule(rule, "sup_", original)) {
-            rule.body.pop_if(|literal| {
-                literal.as_comparison().is_some_and(|c| c.comparator != Comparator::Equal)
-                    || literal.as_negative().is_some()
-            });
-        }
-    };
-    assert_caught(Spoiled("magic-sup", spoil), Kind::WrongAnswer, 600);
 }
 
 #[test]
@@ -222,8 +170,7 @@ fn a_chain_is_blamed_on_its_faulty_stage() {
 
 #[test]
 fn a_wrong_engine_is_blamed_and_not_the_rewritings() {
-    let (summary, _out) =
-        fuzz(60, |campaign| campaign.engines = vec![Arc::new(Careless(Arc::new(Reference), "careless"))]);
+    let (summary, _out) = fuzz(60, |campaign| campaign.engines = vec![careless("careless")]);
     let [finding] = &summary.findings[..] else { panic!("{summary:#?}") };
     assert_eq!((finding.blame, finding.subject.as_str(), finding.rules), (Blame::Engine, "careless", 1));
     assert!(finding.count > 1);
@@ -234,8 +181,7 @@ fn the_oracle_is_blamed_only_against_two_kinds_of_engine() {
     let Some(clingo) = engine_for_test("clingo").map(Arc::<dyn Engine>::from) else { return };
     let blames = |engines: Vec<Arc<dyn Engine>>| {
         let (summary, _out) = fuzz(30, |campaign| {
-            (campaign.oracle, campaign.engines) =
-                (Arc::new(Careless(Arc::new(Reference), "reference")), engines);
+            (campaign.oracle, campaign.engines) = (careless("reference"), engines);
             campaign.rewritings.clear();
         });
         summary
@@ -245,10 +191,7 @@ fn the_oracle_is_blamed_only_against_two_kinds_of_engine() {
             .map(|finding| finding.blame)
             .collect::<Vec<_>>()
     };
-    assert_eq!(
-        blames(vec![clingo.clone(), Arc::new(Renamed(Arc::new(Reference), "second"))]),
-        [Blame::Reference]
-    );
+    assert_eq!(blames(vec![clingo.clone(), Arc::new(Altered("second", |_| {}))]), [Blame::Reference]);
     assert_eq!(blames(vec![clingo.clone(), clingo]), [Blame::Engine]);
 }
 
@@ -329,134 +272,21 @@ fn sf_without_the_seeds_of_recursive_negations() {
 }
 
 #[test]
-fn magic_disj_without_magic_rules_for_the_other_head_atoms() {
-    let spoil = |_: &Program, rules: &mut Vec<Rule>| {
-        let disjunctions = rules.iter().filter(|rule| matches!(rule.head, Head::Disjunction(_)));
-        let guards: Vec<Vec<Literal>> =
-            disjunctions.map(|rule| rule.body[..rule.head.atoms().len()].to_vec()).collect();
-        let links = |rule: &Rule, guards: &[Literal]| {
-            rule.body.first().is_some_and(|guard| guards.contains(guard))
-                && guards.contains(&Literal::Positive(rule.head.atoms()[0].clone()))
-        };
-        rules.retain(|rule| !guards.iter().any(|guards| links(rule, guards)));
-    };
-    assert_caught_on(Profile::Disjunctive, 300, Blame::Rewriting, |campaign| {
-        campaign.rewritings = vec![Chain::new(vec![Arc::new(Spoiled("magic-disj", spoil))])]
-    });
-}
-
-#[test]
-fn magic_fr_without_its_recursive_magic_rules() {
-    let spoil = |original: &Program, rules: &mut Vec<Rule>| {
-        rules.retain(|rule| {
-            !is_demand_rule(rule, "magic_", original)
-                || rule.atoms().any(|atom| atom.name != rule.head.atoms()[0].name)
-        });
-    };
-    assert_caught_on(Profile::Functions, 50, Blame::Rewriting, |campaign| {
-        campaign.rewritings = vec![Chain::new(vec![Arc::new(Spoiled("magic-fr", spoil))])]
-    });
-}
-
-/// A rewriting of dependencies, with something spoiled before it and after it.
-struct SpoiledChase(&'static str, fn(&mut Program), fn(&mut Program));
-
-impl Rewriting for SpoiledChase {
-    fn name(&self) -> &str {
-        "spoiled"
-    }
-
-    fn contract(&self) -> Contract {
-        self.0.parse::<Chain>().unwrap().stages()[0].contract()
-    }
-
-    fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
-        self.rewrite_for(program, &Database::default())
-    }
-
-    fn rewrite_for(&self, program: &Program, data: &Database) -> Result<Rewritten, Declined> {
-        let mut spoiled = program.clone();
-        self.1(&mut spoiled);
-        let mut rewritten = self.0.parse::<Chain>().unwrap().stages()[0].rewrite_for(&spoiled, data)?;
-        rewritten.program.una = program.una;
-        self.2(&mut rewritten.program);
-        Ok(rewritten)
-    }
-}
-
-fn assert_chase_caught(profile: Profile, cases: u64, spoiled: SpoiledChase) {
-    assert_caught_on(profile, cases, Blame::Rewriting, |campaign| {
-        campaign.rewritings = vec![Chain::new(vec![Arc::new(spoiled)])]
-    });
-}
-
-#[test]
-fn magic_eq_without_functional_reflexivity() {
-    // All that is left of those axioms is that a demand for f(x) demands x.
-    let spoil = |program: &mut Program| {
-        program.rules.retain(|rule| {
-            let names = Vec::from_iter(rule.atoms().map(|atom| atom.name.as_str()));
-            !matches!(names[..], ["m_eq", "m_eq", graph] if graph.starts_with("F_"))
-        });
-    };
-    assert_chase_caught(Profile::SecondOrder, 600, SpoiledChase("magic-eq", |_| {}, spoil));
-}
-
-#[test]
-fn one_skolem_symbol_for_two_rules() {
-    let spoil = |program: &mut Program| {
-        let skolem = program.skolem.clone();
-        let share = &mut |term: &Term| match term {
-            Term::Apply(name, arguments) if skolem.contains(name) => {
-                Some(Term::Apply(format!("sk{}", arguments.len()).as_str().into(), arguments.clone()))
-            }
-            _ => None,
-        };
-        program.rules = program.rules.iter().map(|rule| rule.map_terms(|term| term.replace(share))).collect();
-        program.una = false;
-    };
-    assert_chase_caught(Profile::Tgd, 600, SpoiledChase("relevance", |_| {}, spoil));
-}
-
-#[test]
-fn the_una_shortcut_on_data_that_breaks_una() {
-    assert_chase_caught(Profile::Tgd, 30, SpoiledChase("relevance", |program| program.una = true, |_| {}));
-}
-
-/// An engine that shifts each disjunction into bodies, which is wrong on head cycles.
-struct Shifting;
-
-impl Engine for Shifting {
-    fn name(&self) -> &str {
-        "shifting"
-    }
-
-    fn version(&self) -> &str {
-        "0"
-    }
-
-    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+fn an_engine_that_shifts_head_cycles() {
+    let shift = |program: &mut Program| {
         let shift = |rule: &Rule| {
             let Head::Disjunction(atoms) = &rule.head else { return vec![rule.clone()] };
             let others =
                 |head| atoms.iter().filter(move |other| *other != head).cloned().map(Literal::Negative);
-            atoms
-                .iter()
-                .map(|head| {
-                    Rule::normal(head.clone(), rule.body.iter().cloned().chain(others(head)).collect())
-                })
-                .collect()
+            let shifted = |head| {
+                Rule::normal(Clone::clone(head), rule.body.iter().cloned().chain(others(head)).collect())
+            };
+            atoms.iter().map(shifted).collect()
         };
-        let shifted = task
-            .program
-            .with_rules(task.program.desugared_rules().iter().flat_map(|rule| shift(rule)).collect());
-        rulediff_native::Native.run(Task::new(&shifted, task.database), limits)
-    }
-}
-
-#[test]
-fn an_engine_that_shifts_head_cycles() {
+        *program =
+            program.with_rules(program.desugared_rules().iter().flat_map(|rule| shift(rule)).collect());
+    };
     assert_caught_on(Profile::Disjunctive, 100, Blame::Engine, |campaign| {
-        campaign.engines = vec![Arc::new(Shifting)]
+        campaign.engines = vec![Arc::new(Altered("shifting", shift))]
     });
 }

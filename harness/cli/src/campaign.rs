@@ -1,4 +1,4 @@
-//! What `fuzz` and `check` share: the flags of a campaign, its progress, its summary and its exit code.
+//! What `fuzz` and `check` share: the flags of a campaign, its progress and its exit code.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -13,7 +13,7 @@ use rulediff_rewrite::{Chain, VARIATION};
 use crate::engines::{Engines, ORACLE};
 use crate::exit::{Exit, Failure};
 use crate::options::{self, Global, Sharing};
-use crate::{slurm, terminal, trust};
+use crate::{slurm, summary, terminal, trust};
 
 #[derive(Args)]
 pub struct Flags {
@@ -90,7 +90,7 @@ impl Flags {
             None => (self.run_here(campaign)?, None),
             Some(shards) => self.run_on_slurm(campaign, shards)?,
         };
-        print(&summary, self.json, &describe(&summary))?;
+        summary::print(&summary, self.json, &describe(&summary))?;
         let merged = Merged::of(campaign.parts().map_err(Failure::bad_input)?);
         rulediff_reports::campaign_page(&merged, &self.out).map_err(Failure::bad_input)?;
         match unfinished {
@@ -154,52 +154,4 @@ impl Flags {
             _ => Ok(Exit::FINE),
         }
     }
-}
-
-/// In text, `description` stands between the counts and the findings.
-pub fn print(summary: &Summary, as_json: bool, description: &str) -> Result<(), Failure> {
-    match as_json {
-        true => terminal::print(serde_json::to_string(summary).map_err(Failure::bad_input)? + "\n"),
-        false => terminal::print(format_args!("{}{description}{}", counts(summary), findings(summary))),
-    }
-}
-
-fn counts(summary: &Summary) -> String {
-    let Summary { cases, comparisons, seconds, seed, .. } = *summary;
-    let rows = summary.table.iter().map(|row| {
-        let skipped = row.skipped.iter().map(|(reason, count)| format!("{count} {reason}")).join(", ");
-        let [agreed, disagreed, crashed, known] =
-            [row.agreed, row.disagreed, row.crashed, row.known].map(|count| count.to_string());
-        let [rewriting, engine] =
-            [&row.rewriting, &row.engine].map(|name| name.replace(char::is_control, " "));
-        [
-            rewriting,
-            engine,
-            agreed,
-            disagreed,
-            crashed,
-            known,
-            if skipped.is_empty() { "0".to_owned() } else { skipped },
-        ]
-    });
-    let table =
-        terminal::table(["rewriting", "engine", "agreed", "disagreed", "crashed", "known", "skipped"], rows);
-    let ending = if summary.interrupted { ", interrupted" } else { "" };
-    format!("{table}\n{cases} cases, {comparisons} comparisons, {seconds:.1} s, seed {seed}{ending}\n")
-}
-
-fn findings(summary: &Summary) -> String {
-    let mut text = String::from(if summary.has_new_finding() { "" } else { "no new finding\n" });
-    for finding in &summary.findings {
-        let age = if finding.known { "known" } else { "NEW" };
-        text += &format!("{age} {} in {} {}, ", finding.kind, finding.blame, finding.subject);
-        text += &format!(
-            "seen in {} cases, shrunk to {} rules and {} facts: {}\n",
-            finding.count,
-            finding.rules,
-            finding.facts,
-            finding.dir.display()
-        );
-    }
-    text
 }

@@ -46,7 +46,11 @@ impl Data {
     pub fn format(&self) -> DataFormat {
         let settings = |names: &Option<Vec<String>>, has_header| match names.as_deref() {
             Some([]) => vec![(None, has_header)],
-            names => names.unwrap_or_default().iter().map(|name| (Some(name.clone()), has_header)).collect(),
+            names => names
+                .unwrap_or_default()
+                .iter()
+                .map(|name| (Some(stem(name).to_owned()), has_header))
+                .collect(),
         };
         let mut format = DataFormat::default();
         format.cells = if self.strings { Cells::Strings } else { Cells::Detect };
@@ -60,10 +64,19 @@ impl Data {
     }
 }
 
+/// The name of a data file without its extensions. Any other name stays as it is.
+pub fn stem(name: &str) -> &str {
+    let without = |extension: &&str| {
+        let (stem, ending) = name.split_at_checked(name.len().checked_sub(extension.len())?)?;
+        ending.eq_ignore_ascii_case(extension).then_some(stem)
+    };
+    [".csv", ".tsv", ".facts", ".csv.gz", ".tsv.gz", ".facts.gz"].iter().find_map(without).unwrap_or(name)
+}
+
 fn setting<T: FromStr<Err: Display>>(text: &str) -> Result<Setting<T>, String> {
     let named = text.split_once('=').filter(|(name, _)| !name.is_empty());
     let value = named.map_or(text, |(_, value)| value).parse().map_err(|error: T::Err| error.to_string())?;
-    Ok((named.map(|(name, _)| name.to_owned()), value))
+    Ok((named.map(|(name, _)| stem(name).to_owned()), value))
 }
 
 fn delimiter(text: &str) -> Result<Setting<u8>, String> {

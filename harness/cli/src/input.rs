@@ -1,14 +1,14 @@
 //! The user's program and data, as `run` and `rewrite` take them.
 
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rulediff_api::Stop;
 use rulediff_rewrite::{Cause, Chain, Declined, Rewritten};
-use rulediff_syntax::{Input, Language, Reader, Rule, Syntax};
+use rulediff_syntax::{Input, Language, ReadError, Reader, Rule, Syntax};
 
-use crate::data::Data;
+use crate::data::{self, Data};
 use crate::exit::{Exit, Failure};
 use crate::options::Global;
 use crate::terminal;
@@ -25,6 +25,9 @@ pub struct Files {
     /// The outputs are the atoms that match this one, as in 'p(1,X)'
     #[arg(long, value_name = "ATOM", allow_hyphen_values = true)]
     query: Option<String>,
+    /// Define a constant, in place of any #const of that name
+    #[arg(long = "const", short, value_name = "NAME=TERM")]
+    constants: Vec<String>,
     /// Let an unbound variable range over the constants of the program and its data
     #[arg(long)]
     active_domain: bool,
@@ -38,18 +41,10 @@ pub struct Files {
 impl Files {
     /// `chain` is what will be applied to it. A command that can do without data says so with `needs_data`.
     pub fn read(&self, chain: &Chain, needs_data: bool, global: &Global) -> Result<Input, Failure> {
-        let mut reader = Reader::default();
-        (reader.syntax, reader.encoding) = (self.syntax, self.data.encoding);
-        for file in &self.files {
-            if file.as_os_str() == "-" {
-                reader.stream("<stdin>", std::io::stdin().lock())?;
-            } else {
-                reader.file(file)?;
-            }
-        }
+        let mut reader = self.reader(&self.files)?;
         let _watchdog = Watchdog::start("reading", global);
         self.query.iter().for_each(|query| reader.query(query));
-        let mut input = reader.finish()?;
+        let mut input = reader.finish().map_err(with_hint)?;
         let loaded = input.add_data(&self.data.facts, &self.data.format());
         input.warnings.iter().for_each(terminal::warn);
         loaded?;
@@ -66,6 +61,46 @@ impl Files {
         input.doubts(needs_data || !self.data.facts.is_empty()).iter().for_each(terminal::warn);
         Ok(input)
     }
+
+    /// Another encoding in place of the files that have rules. It shares those that have only facts.
+    pub fn read_rival(&self, file: &Path, global: &Global) -> Result<Input, Failure> {
+        let has_only_facts = |file: &&PathBuf| {
+            let input = (file.as_os_str() != "-").then(|| self.reader([file]).ok()?.finish().ok()).flatten();
+            input.is_some_and(|Input { program, .. }| {
+                program.rules.is_empty() && program.shows.is_none() && program.query.is_none()
+            })
+        };
+        let instances = self.files[1..].iter().filter(has_only_facts).map(PathBuf::as_path);
+        let mut reader = self.reader([file].into_iter().chain(instances))?;
+        let _watchdog = Watchdog::start("reading", global);
+        // It may well be in another syntax than the program.
+        reader.syntax = None;
+        let input = reader.finish()?;
+        input.warnings.iter().for_each(terminal::warn);
+        input.check_safety()?;
+        Ok(input)
+    }
+
+    fn reader(&self, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<Reader, ReadError> {
+        let mut reader = Reader::default();
+        (reader.syntax, reader.encoding) = (self.syntax, self.data.encoding);
+        for file in files {
+            match file.as_ref() {
+                file if file.as_os_str() == "-" => reader.stream("<stdin>", std::io::stdin().lock())?,
+                file => reader.file(file)?,
+            }
+        }
+        self.constants.iter().for_each(|constant| reader.constant(constant));
+        Ok(reader)
+    }
+}
+
+fn with_hint(error: ReadError) -> Failure {
+    let is_table =
+        error.location.as_ref().is_some_and(|location| data::stem(&location.file) != location.file);
+    let mut failure = Failure::from(error);
+    failure.message += if is_table { "\nnote: a table is read with --facts and its folder" } else { "" };
+    failure
 }
 
 /// `message` with the source line of `rule`, if the user wrote that rule.

@@ -1,16 +1,13 @@
 //! The flags that every command takes, and the syntax of their values.
 
-use std::io::Write;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
 use clap::Args;
 use rulediff_api::{Interrupt, Limits};
 use rulediff_check::Shard;
-
-use crate::exit::Failure;
 
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
@@ -81,13 +78,6 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 
 pub fn fresh_seed() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64 % 1_000_000_000
-}
-
-/// Better to fail now than with the results in hand, or with earlier ones half replaced on a full disk.
-pub fn writable(folder: &Path) -> Result<(), Failure> {
-    let tried = std::fs::create_dir_all(folder)
-        .and_then(|()| tempfile::tempfile_in(folder)?.write_all(&[0; 1 << 16]));
-    tried.map_err(|error| Failure::bad_input(format!("can't write to {}: {error}", folder.display())))
 }
 
 /// The value of `--jobs`, or else all cores.

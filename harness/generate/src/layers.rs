@@ -229,5 +229,5 @@ fn counter_with_stop(dice: &mut Dice, edge: &Known) -> Vec<Rule> {
             "p1(K) :- K = 1..2. p2(K) :- K = 0..1, not p1(K). p3(X) :- {input}(X,_). p3(X+K) :- p3(X), p2(K)."
         ),
     };
-    rulediff_syntax::parse(&text).map(|input| input.program.rules).unwrap_or_default()
+    rulediff_syntax::parse(&text).expect("each shape is a program").program.rules
 }

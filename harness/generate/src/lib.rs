@@ -36,6 +36,7 @@ use crate::data::Schema;
 pub use crate::dense::generate_dense;
 use crate::dice::Dice;
 use crate::layers::Layers;
+#[doc(hidden)]
 pub use crate::suited::Suited;
 
 /// A kind of program.
@@ -95,7 +96,7 @@ pub fn generate(profile: Profile, seed: u64, index: u64) -> Case {
     naming::disguise(&mut dice, Case { program, databases: std::iter::once(first).chain(others).collect() })
 }
 
-/// The cases of a profile, for property tests.
+/// The cases of a profile, for property tests. proptest doesn't shrink them; a campaign does.
 pub fn cases(profile: Profile) -> impl Strategy<Value = Case> {
     any::<u64>().no_shrink().prop_map(move |seed| generate(profile, seed, 0))
 }

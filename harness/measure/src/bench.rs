@@ -130,6 +130,7 @@ impl Bench {
     }
 
     /// A line on each workload that has nothing to run.
+    #[doc(hidden)]
     pub fn omissions(&self) -> Vec<String> {
         let omission = |(suite, workload): (&Suite, &Workload)| {
             let needs_folder = |data: &Data| matches!(data, Data::Scenarios { folder: None, .. });

@@ -15,6 +15,7 @@ use serde::Deserialize;
 use crate::digest::{self, Models};
 
 #[derive(Clone)]
+#[non_exhaustive]
 pub enum Contender {
     /// One that `rulediff run --engine` knows without a config file.
     Embedded(Arc<dyn Engine>),
@@ -62,10 +63,6 @@ impl Contender {
         let (Self::Embedded(engine) | Self::External(engine)) = self;
         engine
     }
-}
-
-pub(crate) fn extension(program: &Program) -> &'static str {
-    if program.language == Language::Rules { "lp" } else { "dep" }
 }
 
 fn failure(stop: Stop) -> Failure {
@@ -137,7 +134,7 @@ impl Problem<'_> {
             .ok_or_else(|| (Status::NotRun, format!("can't run {}", binary.display())))?;
         let (chain, jobs) = (self.chain.to_string(), limits.threads.max(1).to_string());
         let (input, data) =
-            (format!("input.{}", extension(self.program)), self.data_file.display().to_string());
+            (format!("input.{}", self.program.language.extension()), self.data_file.display().to_string());
         let mode = if self.mode == Mode::Brave { "brave" } else { "models" };
         let arguments = ["run", &data, &input, "--json", "--phases", "--with", &chain, "--engine", engine];
         // The runner enforces the limits, as it does for any engine, so the child gets none of its own.

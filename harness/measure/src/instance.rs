@@ -11,7 +11,7 @@ use rulediff_reports::{Measurement, Status};
 use rulediff_rewrite::{Chain, Decomposition};
 use rulediff_syntax::{Language, Program, Rule};
 
-use crate::contender::{Contender, Failure, Problem, extension};
+use crate::contender::{Contender, Failure, Problem};
 use crate::verify::{Claim, Verifier};
 use crate::{Bench, digest, machine};
 
@@ -61,7 +61,7 @@ impl Timing<'_> {
         let Instance { program, database, queries, .. } = self.instance;
         let folder = tempfile::Builder::new().prefix("rulediff-").tempdir()?;
         let (data_file, data) =
-            (folder.path().join("data").with_extension(extension(program)), database.to_string());
+            (folder.path().join("data").with_extension(program.language.extension()), database.to_string());
         std::fs::write(&data_file, &data)?;
         let data = digest::of_texts([&*data]).to_string();
         let mode = if self.workload.brave { Mode::Brave } else { Mode::Models };

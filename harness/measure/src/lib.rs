@@ -16,8 +16,11 @@ mod verify;
 
 pub use bench::{BadSuite, Bench, Progress};
 pub use contender::Contender;
-pub use nightly::Nightly;
-pub use stored::{Gathered, gather};
+#[doc(hidden)]
+pub use {
+    nightly::Nightly,
+    stored::{Gathered, gather},
+};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

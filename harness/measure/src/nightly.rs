@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rulediff_api::Engine;
 use rulediff_check::{Campaign, Ending, Kind, Merged, Replayed, Summary, replay_cases, replay_faults};
-use rulediff_reports::{CAMPAIGN, CORPUS, History, KNOWN_FAULTS, Measurement, Status, campaign_page};
+use rulediff_reports::{CAMPAIGN, CORPUS, History, KNOWN_FAULTS, LISTED, Measurement, Status, campaign_page};
 
 use crate::{Bench, Error};
 
@@ -46,7 +46,7 @@ impl Nightly {
             replay_cases(engines, limits).into_iter().map(|case| self.row(CORPUS, case)).collect_vec();
         for (fault, is_listed) in replay_faults(engines, limits) {
             let mut row = self.row(KNOWN_FAULTS, fault);
-            row.note = if is_listed { "listed" } else { "not listed" }.to_owned();
+            row.note = if is_listed { LISTED } else { "not listed" }.to_owned();
             rows.push(row);
         }
 

@@ -80,16 +80,19 @@ impl Bench {
     }
 
     /// The numbers of its shards that are complete in `folder`.
+    #[doc(hidden)]
     pub fn complete_shards(&self, folder: &Path) -> Result<Vec<u64>, Error> {
         Ok(self.parts(folder)?.iter().filter(|part| part.is_complete).map(|part| part.shard.number).collect())
     }
 
     /// All its shards in `folder`.
+    #[doc(hidden)]
     pub fn gathered(&self, folder: &Path) -> Result<Gathered, Error> {
         of_parts(self.parts(folder)?)
     }
 
     /// The rows of an unfinished run of just this benchmark.
+    #[doc(hidden)]
     pub fn unfinished(&self, folder: &Path) -> Vec<Measurement> {
         let is_it = |part: &Part<Setup>| {
             part.shard == self.shard && !part.is_complete && part.contents == self.setup()
@@ -99,6 +102,7 @@ impl Bench {
     }
 
     /// Like [`run`](Self::run), but it goes on from `rows`, and stores each instance in `folder`.
+    #[doc(hidden)]
     pub fn run_in(
         &self,
         folder: &Path,
@@ -107,13 +111,17 @@ impl Bench {
     ) -> Result<Vec<Measurement>, Error> {
         let mut is_ours = !rows.is_empty();
         let mut store = |rows: &[Measurement], is_complete| {
-            if !std::mem::replace(&mut is_ours, true) {
-                // An earlier run's record must never vouch for these rows.
-                let path = folder.join(self.shard.file(STEM, "json"));
-                let error = std::fs::remove_file(&path).err().filter(|_| path.exists());
-                error.map_or(Ok(()), |source| Err(ReportError::Write { path, source }))?;
+            let (record, file) = (folder.join(self.shard.file(STEM, "json")), rows_file(folder, self.shard));
+            if std::mem::replace(&mut is_ours, true) {
+                save_file(rows, &file)?;
+            } else {
+                // An earlier run's record must never vouch for these rows. It goes once they are safely written.
+                let draft = save_file(rows, &folder.join(self.shard.file(".draft-measurements", "jsonl")))?;
+                let removed = std::fs::remove_file(&record)
+                    .or_else(|error| if record.exists() { Err(error) } else { Ok(()) });
+                let replaced = removed.and_then(|()| std::fs::rename(draft, &file));
+                replaced.map_err(|source| ReportError::Write { path: file, source })?;
             }
-            save_file(rows, &rows_file(folder, self.shard))?;
             Ok(Part::new(folder, self.settings(), self.shard, is_complete, self.setup()).save(STEM)?)
         };
         let rows = self.run_after(rows, progress, &mut |rows| store(rows, false))?;

@@ -140,3 +140,24 @@ fn map_terms(
 fn is_invented(atom: &Atom, prefix: &str, original: &Program) -> bool {
     atom.name.as_str().starts_with(prefix) && !original.predicates().contains(&atom.predicate())
 }
+
+#[test]
+fn each_is_caught_for_its_answers_or_its_rules() {
+    use rulediff_check::{Blame, Kind};
+
+    for mutant in catalogue() {
+        let found = mutant.hunt(1).unwrap().map(|(_, finding)| (finding.blame, finding.kind));
+        // A crash would be one of the wrapper itself.
+        let is_caught = matches!(found, Some((Blame::Rewriting, kind)) if kind != Kind::Crash);
+        assert!(is_caught, "{} {}: {found:?}", mutant.rewriting, mutant.fault);
+    }
+}
+
+#[test]
+fn the_wrapper_alone_is_no_fault() {
+    for control in
+        [mutant("magic", "", Spoil::Overlook(|_, _, _| false)), mutant("relevance", "", Spoil::Input(|_| {}))]
+    {
+        assert!(control.hunt(1).unwrap().is_none(), "{}", control.rewriting);
+    }
+}

@@ -1,4 +1,4 @@
-//! Faults in the rewritings of rule programs. Those whose names have "and" need two features at once.
+//! Faults in the rewritings of rule programs.
 
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Comparator, Head, Linear, Literal, Program, Rule, Term, Value};

@@ -15,7 +15,7 @@ struct Shape {
     end: &'static str,
 }
 
-const SHAPES: [Shape; 8] = [
+const SHAPES: [Shape; 11] = [
     Shape {
         name: "strata",
         file: "a.lp",
@@ -45,6 +45,22 @@ const SHAPES: [Shape; 8] = [
         end: "",
     },
     Shape {
+        name: "guesses",
+        file: "a.lp",
+        rule: |i| format!("p{i}(X) | q{i}(X) :- p{}(X), e(X,{i}).", i + 1),
+        end: "p0(1)?",
+    },
+    Shape { name: "queries", file: "a.dep", rule: |i| format!("q{i}(?x) <- e(?x,?y), f{i}(?y) ."), end: "" },
+    Shape {
+        name: "equalities",
+        file: "a.dep",
+        rule: |i| match (i / 2, i % 2) {
+            (n, 0) => format!("p{}(?x,?y) -> p{n}(?y,f{n}(?x)) .", n + 1),
+            (n, _) => format!("p{n}(?x,?y), p{n}(?x,?z) -> ?y = ?z ."),
+        },
+        end: "q(?x) <- p0(?x,?y) .",
+    },
+    Shape {
         name: "dependencies",
         file: "a.dep",
         rule: |i| format!("p{}(?x,?y) -> p{i}(?y,?z) .", i + 1),
@@ -53,7 +69,7 @@ const SHAPES: [Shape; 8] = [
     Shape {
         name: "Soufflé",
         file: "a.dl",
-        rule: |i| format!(".decl p{i}(x:number) p{i}(x) :- p{}(x), !e(x).", i + 1),
+        rule: |i| format!(".decl p{i}, e{i}(x:number) .input e{i} p{i}(x) :- p{}(x), !e{i}(x).", i + 1),
         end: ".output p0",
     },
     Shape {
@@ -73,13 +89,19 @@ const SHAPES: [Shape; 8] = [
 fn read(file: &str, text: &str) -> Input {
     let mut reader = Reader::default();
     reader.text(file, text.to_owned());
-    let input = reader.finish().expect("a shape is a program");
+    let mut input = reader.finish().expect("a shape is a program");
+    input.add_data(&[""; 0], &Default::default()).expect("missing data is no error");
     black_box((input.check_safety().is_ok(), input.doubts(true)));
     input
 }
 
 /// Prints the least of three interleaved times for each size. `work` says whether it applied.
 fn compare(shape: &str, step: &str, work: impl Fn(usize) -> bool) {
+    // As with criterion, a word on the command line picks some of the rows.
+    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    if wanted.is_some_and(|wanted| !format!("{shape}/{step}").contains(&wanted)) {
+        return;
+    }
     let mut least = [f64::INFINITY; 2];
     for size in [0, 1, 0, 1, 0, 1] {
         let started = Instant::now();

@@ -70,6 +70,7 @@ impl Chain {
     /// Chang's system graph in Graphviz's syntax, with a filter on each port. If the chain ends in
     /// `sf` or `casf`, it shows what that stage is given, with its filters. Otherwise it shows the
     /// result, with those of `sf`.
+    #[doc(hidden)]
     pub fn system_graph(&self, program: &Program) -> Result<String, Declined> {
         let (filtering, before) = match self.0.split_last() {
             Some((last, before)) if last.name() == CASF.name() => (CASF, before),

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rulediff_syntax::{Atom, Database, Head, Literal, Program, Rule};
 use rustc_hash::FxHashMap;
 
-use crate::demand::{Adorned, AdornedRule, Demands, Keep, Sips, assemble};
+use crate::demand::{Adorned, AdornedRule, Demands, Keep, Sips, assemble, check_growth};
 use crate::magic::generation;
 use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
@@ -62,6 +62,7 @@ struct Turned {
 
 fn turn(program: &Program) -> Result<Turned, Declined> {
     require_positive(program)?;
+    check_growth(program)?;
     let (mut rules, mut moved) = (Vec::new(), FxHashMap::<Rule, Vec<usize>>::default());
     for rule in program.desugared_rules() {
         let heads = rule.head.atoms();

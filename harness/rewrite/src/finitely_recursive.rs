@@ -2,11 +2,11 @@
 
 use std::iter::once;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Database, Literal, Names, Predicate, Program, Rule, Symbol, Term, Variables};
 
-use crate::demand::demand_rule;
+use crate::demand::{check_growth, demand_rule, distinct};
 use crate::disjunctive::{require_positive, require_safe};
 use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
@@ -57,6 +57,7 @@ fn magic_rule(
 
 fn transform(program: &Program) -> Result<(Program, Magic), Declined> {
     require_positive(program)?;
+    check_growth(program)?;
     let query = match &program.goals()[..] {
         [query] if query.arguments.iter().all(Term::is_ground) => query.clone(),
         _ => return Err(Declined::new("no ground query", "it needs a query without variables", None)),
@@ -100,8 +101,7 @@ fn transform(program: &Program) -> Result<(Program, Magic), Declined> {
             modified_rules.push(Rule { head: rule.head.clone(), body: body.collect() });
         }
     }
-    let rules: IndexSet<Rule> = magic_rules.into_iter().chain(modified_rules).map(Rule::resugar).collect();
-    let result = program.with_rules(Vec::from_iter(rules));
+    let result = program.with_rules(distinct(magic_rules.into_iter().chain(modified_rules)).collect());
     require_safe(&result, program)?;
     Ok((result, magic))
 }

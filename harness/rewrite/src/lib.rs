@@ -25,10 +25,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use chain::{Chain, UnknownRewriting};
+#[doc(hidden)]
 pub use complexity::Decomposition;
+#[doc(hidden)]
 pub use filtering::Filters;
+#[doc(hidden)]
 pub use goal_driven::Axiomatised;
 use rulediff_syntax::{Database, Language, NotStratified, Predicate, Program, Rule};
+#[doc(hidden)]
 pub use variation::VARIATION;
 
 /// Every rewriting. Campaigns and benchmarks pick up a new one from here.
@@ -172,21 +176,25 @@ pub enum Invariant {
     /// Calimeri et al.'s Theorem 6.3, corrected: its size is at most quadratic in each rule's.
     QuadraticSize,
     /// Its models are the original's, less the atoms that fail these filters.
+    #[doc(hidden)]
     Filtered(Filters),
     /// It derives no fact that this other rewriting's result doesn't.
     Refines(Arc<dyn Rewriting>),
     /// Tekle and Liu's Theorem 1: it infers exactly the facts, and demands exactly the subqueries,
     /// that top-down evaluation of the original with variant tabling does.
+    #[doc(hidden)]
     MatchesTopDown(Vec<Demanded>),
     /// Tsamoura and Motik's Theorem 30: no body has an equality, a function symbol or a constant.
     PlainBodies,
     /// Their Theorem 22: magic sets keep a finite fixpoint finite.
+    #[doc(hidden)]
     KeepsTermination(Axiomatised),
 }
 
 /// The facts of `demands` are the bound arguments of the subqueries on `predicate` with one pattern.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Demanded {
     pub demands: Predicate,
     pub predicate: Predicate,

@@ -1,6 +1,6 @@
 //! A harmless variation of a program. It gains nothing, but leads an engine down other paths.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rulediff_syntax::{Atom, Head, Names, Program, Symbol, Term};
 
@@ -25,11 +25,8 @@ impl Rewriting for Variation {
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
         let (mut names, goals) = (Names::of_predicates(program), program.goals());
-        let hidden = program
-            .derived()
-            .into_iter()
-            .rev()
-            .filter(|hidden| goals.iter().all(|goal| goal.predicate() != *hidden));
+        let outputs: BTreeSet<_> = goals.iter().map(Atom::predicate).collect();
+        let hidden = program.derived().into_iter().rev().filter(|hidden| !outputs.contains(hidden));
         let renamed: BTreeMap<_, _> = hidden.map(|predicate| (predicate, names.fresh("h"))).collect();
         let rules = program.rules.iter().rev().map(|rule| {
             let variables = rule.variables();

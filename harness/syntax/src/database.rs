@@ -120,8 +120,15 @@ impl Dictionary {
     }
 }
 
+impl Relation {
+    pub fn iter(&self, arity: usize) -> impl Iterator<Item = &[Cell]> {
+        (0..self.rows).map(move |row| &self.cells[row * arity..][..arity])
+    }
+}
+
 impl Database {
     /// A database of relations whose cells belong to `dictionary`.
+    #[doc(hidden)]
     pub fn from_relations(
         dictionary: Dictionary,
         relations: impl IntoIterator<Item = (Predicate, Relation)>,
@@ -145,15 +152,18 @@ impl Database {
         self.relations.values().map(|relation| relation.rows).sum()
     }
 
+    #[doc(hidden)]
     pub fn dictionary(&self) -> &Dictionary {
         &self.dictionary
     }
 
     /// The predicates that have facts, with their rows.
+    #[doc(hidden)]
     pub fn relations(&self) -> impl Iterator<Item = (Predicate, &Relation)> {
         self.relations.iter().map(|(predicate, relation)| (*predicate, relation))
     }
 
+    #[doc(hidden)]
     pub fn relation(&self, predicate: Predicate) -> Option<&Relation> {
         self.relations.get(&predicate)
     }
@@ -186,12 +196,14 @@ impl Database {
             let predicate = goal.predicate();
             let Some(relation) = self.relations.get(&predicate) else { continue };
             let facts = (0..relation.rows).map(|row| self.fact(predicate, relation, row));
-            selected.extend(facts.filter(|fact| fact.matches(goal)));
+            let is_general = goal.is_general();
+            selected.extend(facts.filter(|fact| is_general || fact.matches(goal)));
         }
         selected
     }
 
     /// The same facts under other predicate names, which must keep the predicates distinct.
+    #[doc(hidden)]
     pub fn rename(mut self, mut rename: impl FnMut(Predicate) -> Symbol) -> Self {
         let renamed = |(p, relation): (Predicate, _)| (Predicate::new(rename(p), p.arity), relation);
         self.relations = self.relations.into_iter().map(renamed).collect();

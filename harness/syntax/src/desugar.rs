@@ -11,6 +11,7 @@ const INVENTED: &str = "_V";
 
 impl Program {
     /// Its rules, [desugared](Rule::desugar).
+    #[doc(hidden)]
     pub fn desugared_rules(&self) -> Vec<Cow<'_, Rule>> {
         self.rules.iter().flat_map(Rule::desugared).collect()
     }
@@ -38,6 +39,7 @@ impl Rule {
     }
 
     /// Like [`desugar`](Self::desugar), without a copy of a rule that needs no change.
+    #[doc(hidden)]
     pub fn desugared(&self) -> impl Iterator<Item = Cow<'_, Rule>> {
         let changed = self.has_sugar().then(|| self.desugar());
         changed
@@ -49,6 +51,7 @@ impl Rule {
 
     /// Rules with one head atom that can derive all that this desugared rule can: a disjunction
     /// becomes a choice for each of its atoms, and a constraint nothing.
+    #[doc(hidden)]
     pub fn as_choices(&self) -> Vec<Cow<'_, Rule>> {
         let choice = |atom: &Atom| {
             Cow::Owned(Rule { head: Head::Choice(vec![atom.clone()]), body: self.body.clone() })
@@ -61,6 +64,7 @@ impl Rule {
 
     /// The same desugared rule, where matching any atom or any side of an equation is enough to
     /// test it. `p(X*Y)` becomes `V = X*Y, p(V)`.
+    #[doc(hidden)]
     pub fn flatten(&self) -> Rule {
         let mut lifter = Lifter { names: Names::of_variables(self), body: Vec::new() };
         let head = self.head.map_atoms(|atom| atom.map_terms(|term| lifter.pattern(term)));
@@ -82,6 +86,7 @@ impl Rule {
 
     /// Writes `_` again for each variable that [`desugar`](Self::desugar) invented and that still
     /// occurs once.
+    #[doc(hidden)]
     pub fn resugar(self) -> Rule {
         let mut counts = FxHashMap::<_, usize>::default();
         for term in self.terms() {

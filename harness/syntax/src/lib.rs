@@ -27,22 +27,27 @@ mod term;
 mod value;
 
 pub use answer::Answer;
-pub use database::{Cell, Database, Dictionary, Fact, Relation};
-pub use dependency::{HeadPart, Language, NotWeaklyAcyclic};
+pub use database::{Database, Fact};
+pub use dependency::{Language, NotWeaklyAcyclic};
 pub use names::Names;
 pub use print::Clingo;
 pub use program::Program;
-#[doc(hidden)]
-pub use read::Legend;
 pub use read::{
     Cells, DataFormat, Encoding, Input, LeadingZeros, Location, PerFile, Ragged, ReadError, Reader, Syntax,
-    parse, parse_model,
+    parse,
 };
 pub use rule::{Atom, Comparator, Comparison, Head, Literal, Predicate, Rule};
 pub use strata::{Class, Dependencies, NotStratified};
 pub use symbol::Symbol;
-pub use term::{Linear, Operator, Term, Variables};
+pub use term::{Operator, Term, Variables};
 pub use value::{Compound, Value};
+#[doc(hidden)]
+pub use {
+    database::{Cell, Dictionary, Relation},
+    dependency::HeadPart,
+    read::{Column, Import, Legend, parse_model},
+    term::Linear,
+};
 
 /// How deeply a term may nest, in a file or when a rule builds it. A list nests once per element.
 pub const MAX_DEPTH: u32 = 10_000;

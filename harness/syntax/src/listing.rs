@@ -23,6 +23,7 @@ impl Database {
     }
 
     /// Visits the [`lines`](Self::lines), with `escape` applied to each name and value in them.
+    #[doc(hidden)]
     pub fn for_each_line<E>(
         &self,
         escape: impl Fn(String) -> String,

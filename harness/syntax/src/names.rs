@@ -15,7 +15,7 @@ pub struct Names {
 impl Names {
     /// For inventing predicates. A name that is taken at one arity is taken at all.
     pub fn of_predicates(program: &Program) -> Self {
-        program.predicates().iter().map(|predicate| predicate.name).collect()
+        program.mentions().map(|predicate| predicate.name).collect()
     }
 
     /// For inventing variables.

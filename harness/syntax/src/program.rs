@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use crate::{Atom, Language, Predicate, Rule, Symbol, Term, Value};
 
 /// Rules without their data.
@@ -21,6 +24,7 @@ pub struct Program {
     pub query: Option<Atom>,
     /// The complement predicates that `edt` made, those of the lowest stratum first. They let an
     /// engine use extended bottom-up evaluation. They don't change the meaning, and aren't printed.
+    #[doc(hidden)]
     pub complements: Vec<Predicate>,
     pub language: Language,
     /// The function symbols of dependencies that need not give equal values for equal arguments.
@@ -70,20 +74,19 @@ impl Program {
 
     /// Every predicate that it mentions.
     pub fn predicates(&self) -> BTreeSet<Predicate> {
+        sorted(self.mentions())
+    }
+
+    /// Each predicate, as often as it is mentioned.
+    pub(crate) fn mentions(&self) -> impl Iterator<Item = Predicate> {
         let goals = self.query.iter().chain(self.shows.iter().flatten());
-        let mut predicates = self.defined.clone();
-        predicates.extend(self.rules.iter().flat_map(Rule::atoms).chain(goals).map(Atom::predicate));
-        predicates.retain(|predicate| !predicate.is_equality());
-        predicates
+        let atoms = self.rules.iter().flat_map(Rule::atoms).chain(goals);
+        atoms.map(Atom::predicate).chain(self.defined.iter().copied()).filter(|p| !p.is_equality())
     }
 
     pub fn derived(&self) -> BTreeSet<Predicate> {
-        self.rules
-            .iter()
-            .flat_map(|rule| rule.head.atoms())
-            .map(Atom::predicate)
-            .filter(|p| !p.is_equality())
-            .collect()
+        let heads = self.rules.iter().flat_map(|rule| rule.head.atoms());
+        sorted(heads.map(Atom::predicate).filter(|p| !p.is_equality()))
     }
 
     pub fn inputs(&self) -> BTreeSet<Predicate> {
@@ -119,4 +122,9 @@ impl Program {
             una: self.una,
         }
     }
+}
+
+/// Names are slow to compare and quick to hash, so repeats go first.
+fn sorted(predicates: impl Iterator<Item = Predicate>) -> BTreeSet<Predicate> {
+    IndexSet::<_, FxBuildHasher>::from_iter(predicates).into_iter().collect()
 }

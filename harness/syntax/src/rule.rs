@@ -36,6 +36,7 @@ pub struct Comparison {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Literal {
     Positive(Atom),
     Negative(Atom),
@@ -43,6 +44,7 @@ pub enum Literal {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Head {
     Normal(Atom),
     /// Two atoms or more.
@@ -85,14 +87,16 @@ impl Atom {
 
     /// Whether its arguments are distinct variables, so that every fact of its predicate matches.
     pub fn is_general(&self) -> bool {
-        self.arguments.iter().enumerate().all(|(i, term)| match term {
-            Term::Variable(_) => !self.arguments[..i].contains(term),
+        let mut seen = Variables::default();
+        self.arguments.iter().all(|term| match term {
+            Term::Variable(name) => seen.insert(*name),
             other => *other == Term::Anonymous,
         })
     }
 
     /// Takes the parts without `_` out of it. For `p(a,f(Y,_))` that gives `p(X1,f(X2,_))`, the
     /// variables `X1` and `X2`, and the parts `a` and `Y`.
+    #[doc(hidden)]
     pub fn generalise(&self) -> (Self, Vec<Term>, Vec<Term>) {
         let (mut variables, mut parts) = (Vec::new(), Vec::new());
         let mut take_out = |term: &Term| {
@@ -193,6 +197,7 @@ impl Literal {
 
     /// Whether it is a desugared interval that isn't known to be short. Counting through one before
     /// the atoms that limit it can take very long.
+    #[doc(hidden)]
     pub fn may_be_long_interval(&self) -> bool {
         let Self::Comparison(Comparison { right: Term::Interval(low, high), .. }) = self else {
             return false;

@@ -8,6 +8,7 @@ impl Literal {
     ///
     /// A positive atom always can, and an equation can once one side is known. Both may leave a
     /// term such as `X*Y` to be checked later. Anything else is a test, and needs all its variables.
+    #[doc(hidden)]
     pub fn bind(&self, bound: &mut Variables) -> bool {
         match self {
             Self::Positive(_) => {}
@@ -30,6 +31,7 @@ impl Literal {
     }
 
     /// Adds all the variables that desugared `literals` bind between them, in whatever order.
+    #[doc(hidden)]
     pub fn bind_all<'a>(literals: impl IntoIterator<Item = &'a Literal>, bound: &mut Variables) {
         let mut waiting: Vec<&Literal> = literals.into_iter().collect();
         loop {
@@ -46,6 +48,7 @@ impl Literal {
 
 impl Rule {
     /// The variables of a desugared rule that its body doesn't bind.
+    #[doc(hidden)]
     pub fn unbound(&self) -> Variables {
         let mut bound = Variables::default();
         Literal::bind_all(&self.body, &mut bound);

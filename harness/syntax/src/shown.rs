@@ -33,8 +33,24 @@ pub(crate) fn unwrap_head(rule: &mut Rule, used: &BTreeSet<Predicate>) {
 
 impl Program {
     /// Whether it has outputs that are wrapped terms.
+    #[doc(hidden)]
     pub fn shows_terms(&self) -> bool {
         self.goals().iter().any(|goal| goal.predicate() == wrapper())
+    }
+
+    /// Shows each output as a wrapped term.
+    pub(crate) fn wrap_outputs(&mut self) {
+        // A head can't hold `_`, so desugaring names it.
+        let named = |goal| Rule { head: Head::Constraint, body: vec![Literal::Positive(goal)] }.desugar();
+        let goals = self.goals().into_iter().filter(|goal| goal.predicate() != wrapper()).flat_map(named);
+        for goal in goals.filter_map(|rule| rule.body_atoms().next().cloned()) {
+            let term = match goal.name.as_str().strip_prefix('-') {
+                Some(name) => Term::minus(Term::function(name.into(), goal.arguments.clone())),
+                None => Term::function(goal.name, goal.arguments.clone()),
+            };
+            self.rules.push(Rule::normal(Atom::new(SHOWN_TERM, vec![term]), vec![Literal::Positive(goal)]));
+        }
+        self.shows = Some(vec![wrapper().general_atom()]);
     }
 
     /// In clingo's syntax, and with its shown terms as they were written.

@@ -5,13 +5,14 @@ use std::fmt::Write;
 
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::Dfs;
+use petgraph::visit::{Dfs, Walker};
 use rustc_hash::FxHashMap;
 
 use crate::{Atom, Head, Literal, Predicate, Program, Rule};
 
 /// Each class includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Class {
     /// Normal rules without `not`.
     Positive,
@@ -26,6 +27,7 @@ pub enum Class {
 /// The first rule that keeps a program from being stratified, and how it does.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("the program is not stratified: {reason}")]
+#[non_exhaustive]
 pub struct NotStratified {
     pub rule: Rule,
     pub reason: String,
@@ -84,13 +86,18 @@ impl Dependencies {
 
     /// `roots`, and all that they depend on.
     pub fn below(&self, roots: impl IntoIterator<Item = Predicate>) -> BTreeSet<Predicate> {
-        let mut found: BTreeSet<Predicate> = roots.into_iter().collect();
-        let mut search = Dfs::empty(&self.graph);
-        search.stack.extend(found.iter().filter_map(|root| self.nodes.get(root)));
-        while let Some(node) = search.next(&self.graph) {
-            found.insert(self.graph[node]);
-        }
-        found
+        self.reachable(roots).collect()
+    }
+
+    /// The same in no order, and maybe with repeats.
+    #[doc(hidden)]
+    pub fn reachable<Roots: IntoIterator<Item = Predicate>>(
+        &self,
+        roots: Roots,
+    ) -> impl Iterator<Item = Predicate> + use<'_, Roots> {
+        let (roots, mut search) = (Vec::from_iter(roots), Dfs::empty(&self.graph));
+        search.stack.extend(roots.iter().filter_map(|root| self.nodes.get(root)));
+        roots.into_iter().chain(search.iter(&self.graph).map(|node| self.graph[node]))
     }
 
     /// The negated atoms of `rule` that depend on one of its heads.
@@ -125,6 +132,13 @@ impl Program {
             let reason = match &rule.head {
                 Head::Disjunction(_) => "it has a disjunctive rule".to_owned(),
                 Head::Choice(_) => "it has a choice rule".to_owned(),
+                // The reader adds this one, so the user may not know of it.
+                Head::Constraint
+                    if matches!(&rule.body[..], [Literal::Positive(a), Literal::Positive(b)]
+                    if b.name.as_str().strip_prefix('-') == Some(a.name.as_str())) =>
+                {
+                    format!("classical negation brings the constraint {rule}")
+                }
                 Head::Constraint => "it has a constraint".to_owned(),
                 Head::Dependency(_) => "it has a dependency".to_owned(),
                 Head::Normal(head) => {

@@ -6,6 +6,7 @@ use crate::{Symbol, Value};
 pub type Variables = indexmap::IndexSet<Symbol, rustc_hash::FxBuildHasher>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Operator {
     Add,
     Subtract,
@@ -23,6 +24,7 @@ pub enum Operator {
 /// Build function terms and unary minus with [`Term::function`] and [`Term::minus`], so that a
 /// ground one is always a [`Term::Value`].
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Term {
     Value(Value),
     Variable(Symbol),
@@ -146,15 +148,18 @@ impl Term {
         !self.contains(&|term| matches!(term, Self::Variable(_) | Self::Anonymous))
     }
 
+    #[doc(hidden)]
     pub fn has_anonymous(&self) -> bool {
         self.contains(&|term| *term == Self::Anonymous)
     }
 
+    #[doc(hidden)]
     pub fn has_binary(&self) -> bool {
         self.contains(&|term| matches!(term, Self::Binary(..)))
     }
 
     /// Whether each of its named variables is in `bound`.
+    #[doc(hidden)]
     pub fn is_bound(&self, bound: &Variables) -> bool {
         !self.contains(&|term| matches!(term, Self::Variable(name) if !bound.contains(name)))
     }
@@ -166,6 +171,7 @@ impl Term {
 
     /// Adds the variables that get a value when this term is matched against one: those reached
     /// through function terms, unary minus and linear terms.
+    #[doc(hidden)]
     pub fn add_matched(&self, bound: &mut Variables) {
         match self {
             Self::Variable(name) => drop(bound.insert(*name)),
@@ -195,6 +201,7 @@ impl Term {
 
     /// This term as a linear one, if it is an operation with one occurrence of one variable, under
     /// nothing but `+`, `-` and multiplication by a constant other than zero.
+    #[doc(hidden)]
     pub fn linear(&self) -> Option<Linear> {
         let Self::Binary(..) = self else { return None };
         let (variable, factor, offset) = self.affine()?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rulediff_syntax::{Cells, Language, Reader, parse};
+use rulediff_syntax::{DataFormat, Language, Reader, parse};
 
 fn printed(text: &str) -> String {
     let input = parse(text).unwrap_or_else(|error| panic!("{error}"));
@@ -102,7 +102,7 @@ fn cells_are_text_and_rows_must_fit_the_schema() {
         std::fs::write(folder.path().join("Row.csv"), rows).unwrap();
         reader.text("schema", "Row {\n a : INTEGER,\n b : STRING\n}".to_owned());
         let mut input = reader.finish().unwrap();
-        input.add_facts(folder.path(), Cells::Detect).map(|()| input.database.lines())
+        input.add_data(&[folder.path()], &DataFormat::default()).map(|()| input.database.lines())
     };
     assert_eq!(
         read("7,\"a\"\n007,a\n+7,1.0").unwrap(),

@@ -65,6 +65,52 @@ fn prolog() {
 }
 
 #[test]
+fn negations_of_several_literals_and_their_local_variables() {
+    reads_as("a.dl", ".decl p(x:number) p(x) :- e(x), !(x = 0 ; f(x)).", "p(X) :- e(X), X != 0, not f(X).");
+    reads_as(
+        "a.dl",
+        ".decl p(x:number) p(x) :- e(x), !(x < 0, f(x)).",
+        "p(X) :- e(X), X >= 0. p(X) :- e(X), not f(X).",
+    );
+    reads_as(
+        "a.pl",
+        "p(X) :- n(X), \\+ e(X,Y), \\+ (f(Y) ; X = a).",
+        "p(X) :- n(X), not e(X,_), not f(_), X != a.",
+    );
+}
+
+#[test]
+fn what_only_labels_or_guards_is_passed_over() {
+    reads_as("a.dl", "#ifndef A_DL\n#define A_DL\n.decl e(x:number)\ne(1).\n#endif", "e(1)");
+    reads_as("a.rls", "#[name(\"copy\")]\np(?x) :- e(?x) .", "p(X) :- e(X).");
+}
+
+#[test]
+fn a_predicate_of_prologs_library_is_refused_unless_it_is_the_programs_own() {
+    let refusal = |text: &str| read("a.pl", text).unwrap().check_safety().err();
+    let error = refusal("p(a).\nq(X) :- p(X), \\+ member(X,[a]).").unwrap();
+    assert!(error.message.contains("member/2") && error.location.unwrap().line == 2);
+    for own in ["succ(1,2).", "succ(X,Y) :- e(X,Y).", ":- dynamic succ/2."] {
+        assert!(refusal(&format!("{own}\nq(X) :- succ(X,_).")).is_none(), "{own}");
+    }
+}
+
+#[test]
+fn a_stream_that_reads_in_just_one_syntax_is_in_that() {
+    for (text, rule) in [
+        ("p(X) :- e(X,Y), X \\= Y.", "p(X) :- e(X,Y), X != Y."),
+        ("p(Y) :- e(X), Y is X+1.", "p(Y) :- e(X), Y = X+1."),
+        ("p(X) :- e(X,'Bob').", "p(X) :- e(X,\"Bob\")."),
+        ("p(?x) :- e(?x), ~f(?x) .", "p(X) :- e(X), not f(X)."),
+        ("% It's clingo's.\np :- a; b.", "p :- a, b."),
+    ] {
+        let mut reader = Reader::default();
+        reader.stream("<stdin>", text.as_bytes()).unwrap();
+        assert_eq!(reader.finish().unwrap().program.rules[0].to_string(), rule);
+    }
+}
+
+#[test]
 fn content_tells_prolog_from_clingo() {
     for name in ["a.dl", "a.lp", "<stdin>"] {
         reads_as(name, "p :- \\+ a ; b.", "p :- not a. p :- b.");
@@ -91,6 +137,7 @@ fn what_is_beyond_the_language_is_named_with_its_line() {
         ("a.dl", "p(x) <= p(y) :- x < y.", "subsumption"),
         ("a.dl", "p(x band 1) :- e(x).", "band"),
         ("a.dl", "#define N 3", "#define"),
+        ("a.dl", "#ifndef N #define N 3", "#ifndef"),
         ("a.dl", ".input e(IO=sqlite)", "sqlite"),
         ("a.dl", "p(x) :- e(y), x = range(y, 0).", "count down"),
         ("a.rls", "p(#count(?x)) :- e(?x) .", "aggregate"),

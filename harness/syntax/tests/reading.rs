@@ -155,7 +155,9 @@ fn with_data(rules: &str, files: &[(&str, &str)], cells: Cells) -> Result<Input,
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     let mut input = parse(rules)?;
-    input.add_facts(folder.path(), cells).map(|()| input)
+    let mut format = rulediff_syntax::DataFormat::default();
+    format.cells = cells;
+    input.add_data(&[folder.path()], &format).map(|()| input)
 }
 
 #[test]

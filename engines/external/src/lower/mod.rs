@@ -1,6 +1,7 @@
 //! A program in the terms that most engines share: plain names, explicit guards, and bodies in which
 //! each variable is bound before it is used.
 
+mod infix;
 mod order;
 mod values;
 
@@ -9,10 +10,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use rulediff_api::{Stop, Task};
 use rulediff_syntax::{
-    Atom, Comparator, Head, Legend, Literal, Names, Operator, Predicate, Program, Rule, Symbol, Term, Value,
+    Atom, Head, Legend, Literal, Names, Operator, Predicate, Program, Rule, Symbol, Term, Value,
 };
 
-pub(crate) use self::order::{Clause, Goal, Style};
+pub(crate) use self::infix::expression;
+pub(crate) use self::order::{Clause, Goal, Style, is_operation};
 pub(crate) use self::values::{Constant, FIRST_CODE, Values};
 
 /// What an engine can do with a rule.
@@ -209,50 +211,4 @@ fn project_wildcards(rules: &mut Vec<Rule>, invented: &mut Names) {
         }
     }
     rules.extend(projections);
-}
-
-/// Arithmetic with every operation in parentheses. `binary` writes a division or a remainder, and
-/// `absolute` an absolute value.
-pub(crate) fn expression(
-    term: &Term,
-    constant: &dyn Fn(&Value) -> String,
-    binary: &dyn Fn(Operator, String, String) -> String,
-    absolute: fn(String) -> String,
-) -> String {
-    let inner = |term| expression(term, constant, binary, absolute);
-    let operand = |term| match inner(term) {
-        negative if negative.starts_with('-') => format!("({negative})"),
-        other => other,
-    };
-    match term {
-        Term::Value(value) => constant(value),
-        Term::Minus(term) => format!("(0 - {})", operand(term)),
-        Term::Binary(operator @ (Operator::Divide | Operator::Remainder), a, b) => {
-            binary(*operator, operand(a), operand(b))
-        }
-        Term::Binary(Operator::Distance, a, b) if **b == Term::integer(0) => absolute(operand(a)),
-        Term::Binary(Operator::Distance, a, b) => absolute(format!("({} - {})", operand(a), operand(b))),
-        Term::Binary(Operator::Power, base, exponent) => {
-            let factors = exponent.as_value().and_then(Value::as_integer).unwrap_or(1);
-            format!("({})", std::iter::repeat_n(operand(base), factors as usize).join(" * "))
-        }
-        Term::Binary(operator, a, b) => format!("({} {operator} {})", operand(a), operand(b)),
-        other => other.to_string(),
-    }
-}
-
-impl Goal {
-    /// As a comparison, for an engine in which equations bind, and whose integers are below [`FIRST_CODE`].
-    /// `None` for a goal of another kind, and for a guard that isn't needed.
-    pub fn comparison(&self, values: &Values) -> Option<(Term, Comparator, Term)> {
-        match self {
-            Self::Test(left, comparator, right) => Some((left.clone(), *comparator, right.clone())),
-            Self::Assign(left, right) => Some((left.clone(), Comparator::Equal, right.clone())),
-            Self::IsInteger(term) => {
-                values.has_codes().then(|| (term.clone(), Comparator::Less, Term::integer(FIRST_CODE)))
-            }
-            Self::IsNonZero(term) => Some((term.clone(), Comparator::NotEqual, Term::integer(0))),
-            Self::Atom(_) | Self::Not(_) | Self::Range(..) => None,
-        }
-    }
 }

@@ -32,7 +32,7 @@ pub(crate) enum Goal {
     IsNonZero(Term),
 }
 
-fn is_operation(term: &Term) -> bool {
+pub(crate) fn is_operation(term: &Term) -> bool {
     matches!(term, Term::Binary(..) | Term::Minus(_))
 }
 
@@ -187,6 +187,7 @@ impl Builder {
                     Goal::Assign(pattern, known)
                 }
             }
+            other => unreachable!("{other:?} is newer than this code"),
         };
         literal
             .terms()

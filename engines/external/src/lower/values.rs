@@ -16,6 +16,8 @@ use crate::adapter::Setup;
 /// Odd, so that no product of a code wraps to the least integer, whose division can trap.
 pub(crate) const FIRST_CODE: i64 = 1_500_000_001;
 
+type Declared = (Predicate, usize, bool);
+
 pub(crate) enum Constant {
     Number(i64),
     /// It has no quote, backslash or control character.
@@ -45,17 +47,31 @@ fn is_plain(text: &str) -> bool {
 impl Values {
     /// `bits` is the width of the engine's integers.
     pub fn new(task: Task, lowered: &Lowered, bits: u32) -> Result<Self, Stop> {
+        Self::with_columns(task, lowered, bits, &[])
+    }
+
+    /// `declared` are columns of files that the engine reads by itself, each with whether it holds texts.
+    pub fn with_columns(
+        task: Task,
+        lowered: &Lowered,
+        bits: u32,
+        declared: &[Declared],
+    ) -> Result<Self, Stop> {
         let written = lowered.terms().filter_map(Term::as_value).chain(task.database.dictionary().entries());
         let others =
             written.filter(|value| value.as_integer().is_none()).cloned().sorted().dedup().collect_vec();
         let texts: HashMap<String, Value> = others.iter().map(|value| (text(value), value.clone())).collect();
         let text_columns = match texts.len() {
-            0 => Some(BTreeSet::new()),
+            0 if declared.is_empty() => Some(BTreeSet::new()),
             count if count == others.len() && texts.keys().all(|text| is_plain(text) && text != "()") => {
-                text_columns(task.database, lowered)
+                text_columns(task.database, lowered, declared)
             }
             _ => None,
         };
+        if text_columns.is_none() && !declared.is_empty() {
+            let message = "its values would have to be written as codes, which its input files don't have; give --facts";
+            return Err(Stop::declined("imports beside codes", message, None));
+        }
         check_integers(task, if text_columns.is_some() { bits } else { 31 })?;
         Ok(Self {
             others,
@@ -163,9 +179,16 @@ enum Place {
 }
 
 /// The columns that hold texts, unless some place would have to hold numbers too.
-fn text_columns(database: &Database, lowered: &Lowered) -> Option<BTreeSet<(Predicate, usize)>> {
+fn text_columns(
+    database: &Database,
+    lowered: &Lowered,
+    declared: &[Declared],
+) -> Option<BTreeSet<(Predicate, usize)>> {
     let of_value = |value: &Value| if value.as_integer().is_some() { Place::Number } else { Place::Text };
     let mut links = vec![(Place::Number, Place::Number), (Place::Text, Place::Text)];
+    links.extend(declared.iter().map(|&(predicate, column, is_text)| {
+        (Place::Column(predicate, column), if is_text { Place::Text } else { Place::Number })
+    }));
     for (predicate, relation) in database.relations() {
         let kinds = relation
             .cells

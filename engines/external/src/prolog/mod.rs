@@ -12,7 +12,9 @@ use rulediff_syntax::{Answer, Atom, Class, Comparator, Database, Legend, Operato
 use self::terms::{read_fact, term};
 use crate::adapter::{Job, Setup};
 use crate::batch::{Batching, END};
-use crate::lower::{Abilities, Clause, Goal, Lowered, Style, check_integers, decline, expression};
+use crate::lower::{
+    Abilities, Clause, Goal, Lowered, Style, check_integers, decline, expression, is_operation,
+};
 use crate::{Kind, on_path, words};
 
 pub(crate) const SWIPL: Kind = Kind {
@@ -181,7 +183,6 @@ fn clause(clause: &Clause, lowered: &Lowered) -> String {
     let divide =
         |operator, a, b| format!("({a} {} {b})", if operator == Operator::Divide { "//" } else { "rem" });
     let arithmetic = |term: &Term| expression(term, &Value::to_string, &divide, |a| format!("abs({a})"));
-    let is_operation = |term: &Term| matches!(term, Term::Binary(..) | Term::Minus(_));
     let goal = |goal: &Goal| match goal {
         Goal::Atom(positive) => atom(positive, lowered),
         Goal::Not(negative) if lowered.derived.contains(&negative.predicate()) => {

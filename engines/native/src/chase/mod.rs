@@ -118,10 +118,11 @@ fn apply(rule: &Compiled, seen: &mut [u32], instance: &mut Instance, meter: &Met
 /// The facts of constants that match a goal, for every constant of each class.
 fn answers(instance: &mut Instance, goals: &[Atom], meter: &Meter) -> Result<Database, Stop> {
     let (mut answers, mut held) = (Database::default(), 0);
-    let classes = instance.elements.merged_constants();
+    let (classes, bytes) = (instance.elements.merged_constants(), instance.bytes());
     for (predicate, goals) in goals.iter().into_group_map_by(|goal| goal.predicate()).into_iter().sorted() {
-        let (table, bytes) = (instance.table(Name::Relation(predicate)), instance.bytes());
+        let table = instance.table(Name::Relation(predicate));
         let Instance { tables, elements, .. } = &*instance;
+        let wants_all = goals.iter().any(|goal| goal.is_general());
         for row in
             tables[table].live_rows().filter(|row| row.iter().all(|element| elements.is_constant(*element)))
         {
@@ -133,7 +134,7 @@ fn answers(instance: &mut Instance, goals: &[Atom], meter: &Meter) -> Result<Dat
                 }
                 let arguments = members.into_iter().map(|member| elements.constant(*member)).collect();
                 let fact = Fact { name: predicate.name, arguments };
-                answers.extend(goals.iter().any(|goal| fact.matches(goal)).then_some(fact));
+                answers.extend((wants_all || goals.iter().any(|goal| fact.matches(goal))).then_some(fact));
             }
         }
     }

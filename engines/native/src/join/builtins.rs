@@ -50,6 +50,7 @@ impl Arithmetic {
             Operator::Power if b < 0 => Some(0),
             Operator::Power => a.checked_pow(b.min(64 + b % 2) as u32),
             Operator::Distance => a.abs_diff(b).try_into().ok(),
+            other => unreachable!("{other:?} is newer than this code"),
         };
         result.ok_or(Failure::Overflow)
     }

@@ -5,7 +5,7 @@ use rulediff_api::Task;
 use rulediff_rewrite::{Origin, Rewritten};
 use rulediff_syntax::Clingo;
 
-use super::{Record, extension};
+use super::Record;
 use crate::foreign::Rewriter;
 use crate::judge::Judge;
 use crate::panics;
@@ -16,8 +16,8 @@ use crate::verdict::{Blame, Kind};
 pub(super) fn of(record: &Record, suspect: &Suspect, judge: &Judge) -> Vec<(String, String)> {
     let Suspect { sample, chain, fault } = suspect;
     let database = sample.database();
-    let [program, data, result] =
-        ["program", "data", "rewritten"].map(|stem| format!("{stem}.{}", extension(sample.program.language)));
+    let [program, data, result] = ["program", "data", "rewritten"]
+        .map(|stem| format!("{stem}.{}", sample.program.language.extension()));
     let mut files = vec![(program.clone(), sample.program.to_string()), (data.clone(), database.to_string())];
     let mut add = |name: &str, text: String| files.push((name.to_owned(), text));
     let mut shown = vec![("Program", sample.program.to_string()), ("Data", database.to_string())];

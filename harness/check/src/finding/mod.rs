@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rulediff_api::{Engine, Limits};
 use rulediff_reference::Reference;
 use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::{Database, Language, Program, ReadError, Reader};
+use rulediff_syntax::{Database, Language, Program, ReadError, Reader, Syntax};
 use serde::{Deserialize, Serialize};
 
 use crate::foreign::{Against, Rewriter};
@@ -22,10 +22,6 @@ use crate::verdict::{Blame, Kind, Verdict};
 
 const FORMAT: u32 = 1;
 const RECORD: &str = "finding.json";
-
-fn extension(language: Language) -> &'static str {
-    if language == Language::Rules { "lp" } else { "dep" }
-}
 
 /// The contents of `finding.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,6 +69,7 @@ pub enum StoreError {
     Program(#[from] ReadError),
 }
 
+#[non_exhaustive]
 pub struct Finding {
     pub record: Record,
     pub program: Program,
@@ -177,20 +174,22 @@ impl Finding {
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
         let record = Record::open(folder)?;
         let mut reader = Reader::default();
-        let path = |name: &str, language| folder.join(name).with_extension(extension(language));
+        let path = |name: &str, language: Language| folder.join(name).with_extension(language.extension());
         let language = if path("program", Language::Dependencies).exists() {
             Language::Dependencies
         } else {
             Language::Rules
         };
+        reader.syntax = Some(if language == Language::Rules { Syntax::Clingo } else { Syntax::Dependencies });
         ["program", "data"].iter().try_for_each(|name| reader.file(&path(name, language)))?;
         let input = reader.finish()?;
         Ok(Self { record, program: input.program, database: input.database })
     }
 
     /// A rewriting that gives the rewritten program in the finding's `folder`.
+    #[doc(hidden)]
     pub fn stored_rewriting(&mut self, folder: &Path) -> Result<Chain, StoreError> {
-        let path = folder.join("rewritten").with_extension(extension(self.program.language));
+        let path = folder.join("rewritten").with_extension(self.program.language.extension());
         let unreadable = |reason: String| StoreError::Unreadable { path: path.clone(), reason };
         let against = if self.record.origin == Origin::Command {
             let text = std::fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
@@ -209,6 +208,7 @@ impl Finding {
     }
 
     /// The same, with a `clingo` for a rewriter's output that is beyond our subset.
+    #[doc(hidden)]
     pub fn replay_with(
         &self,
         chain: &Chain,

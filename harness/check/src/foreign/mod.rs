@@ -24,6 +24,7 @@ fn with_facts(input: Input, is_data: impl Fn(&Atom) -> bool) -> Program {
         program.rules.push(match program.language {
             Language::Rules => Rule::normal(fact, Vec::new()),
             Language::Dependencies => Rule::dependency([], vec![fact]),
+            other => unreachable!("{other:?} is newer than this code"),
         });
     }
     program
@@ -43,7 +44,9 @@ impl Against {
             return Err(format!("{name} is not in the same language as the program"));
         }
         let inputs = original.inputs();
-        let mut other = with_facts(other, |fact| inputs.contains(&fact.predicate()));
+        let mut other = with_facts(other, |fact| {
+            inputs.contains(&fact.predicate()) || original.defined.contains(&fact.predicate())
+        });
         let redefined = inputs.intersection(&other.derived()).next().copied();
         if let Some(input) = redefined.filter(|_| original.language == Language::Rules) {
             return Err(format!("{name} has rules for {input}, which is an input of the program"));

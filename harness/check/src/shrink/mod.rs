@@ -166,6 +166,7 @@ fn is_safe(sample: &Sample) -> bool {
         Language::Dependencies => {
             program.rules.iter().all(Rule::is_well_formed) && program.weakly_acyclic().is_ok()
         }
+        other => unreachable!("{other:?} is newer than this code"),
     }
 }
 
@@ -240,6 +241,7 @@ fn implication(language: Language, head: Atom, body: Atom) -> Rule {
     match language {
         Language::Rules => Rule::normal(head, vec![Literal::Positive(body)]),
         Language::Dependencies => Rule::dependency([body], vec![head]),
+        other => unreachable!("{other:?} is newer than this code"),
     }
 }
 

@@ -51,6 +51,7 @@ pub(super) fn simplify_goals(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
             freer.arguments[i] = match sample.program.language {
                 Language::Rules => Term::Anonymous,
                 Language::Dependencies => Term::Variable(Symbol::new(&format!("_{i}"))),
+                other => unreachable!("{other:?} is newer than this code"),
             };
             propose(Some(freer), None);
         }

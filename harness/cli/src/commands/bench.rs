@@ -94,7 +94,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         (arguments.repetitions.get(), arguments.seed, sharing.shard());
     bench.most_queries = arguments.queries.map_or(usize::MAX, usize::from);
     bench.limits.threads = options::jobs(arguments.jobs);
-    options::writable(out)?;
+    rulediff_check::require_writable(out).map_err(Failure::bad_input)?;
 
     let mut unfinished = None;
     let rows = match sharing.slurm {

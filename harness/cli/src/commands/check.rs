@@ -4,7 +4,7 @@ use std::sync::Arc;
 use clap::{ArgGroup, Args};
 use rulediff_check::{Against, Finding, Source, Summary};
 use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::{Input, Reader};
+use rulediff_syntax::Input;
 
 use crate::campaign::Flags;
 use crate::exit::{Exit, Failure};
@@ -12,6 +12,9 @@ use crate::input::{self, Files};
 use crate::options::Global;
 use crate::terminal;
 use crate::watchdog::Watchdog;
+
+/// Finding the line of a rule takes a pass over the program.
+const MAX_LOCATED: usize = 200;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("other").required(true).args(["with", "against", "rewriter"]))]
@@ -31,13 +34,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let mut campaign = arguments.flags.campaign(global)?;
     let mut others = Vec::new();
     if let Some(file) = &arguments.against {
-        let mut reader = Reader::default();
-        reader.file(file)?;
-        let other = reader.finish()?;
-        other.check_safety()?;
-        other.warnings.iter().for_each(terminal::warn);
-        let against = Against::new(&file.display().to_string(), &mut input.program, other)
-            .map_err(Failure::bad_input)?;
+        let (name, mut other) = (file.display().to_string(), arguments.files.read_rival(file, global)?);
+        input.align_with(&mut other, &name).iter().for_each(terminal::warn);
+        let against = Against::new(&name, &mut input.program, other).map_err(Failure::bad_input)?;
         others = against.rules().to_vec();
         campaign.rewritings = vec![Chain::new(vec![Arc::new(against)])];
     }
@@ -52,12 +51,15 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
             return Err(input::declined(&input, declined));
         }
     }
-    campaign.source = Source::given(input.program.clone(), input.database.clone(), &others);
+    campaign.source = Source::given(&input, &others);
     arguments.flags.run(&campaign, |summary| outcome(summary, &input))
 }
 
 fn outcome(summary: &Summary, input: &Input) -> String {
     let mut text = String::new();
+    if summary.comparisons == 0 {
+        return text;
+    }
     for listed in &summary.findings {
         let Ok(Finding { record, database, .. }) = Finding::open(&listed.dir) else { continue };
         let facts = if database.is_empty() { "(no facts)\n".to_owned() } else { database.to_string() };
@@ -74,8 +76,9 @@ fn outcome(summary: &Summary, input: &Input) -> String {
     }
     match summary.unfired.as_deref().unwrap_or_default() {
         [] => text += "every rule fired\n",
-        rules => text.extend(rules.iter().map(|rule| {
-            input::at_rule(input, Some(rule), format_args!("this rule never fired: {rule}")) + "\n"
+        rules => text.extend(rules.iter().enumerate().map(|(i, rule)| {
+            let located = Some(rule).filter(|_| i < MAX_LOCATED);
+            input::at_rule(input, located, format_args!("this rule never fired: {rule}")) + "\n"
         })),
     }
     text

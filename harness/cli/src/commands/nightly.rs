@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use rulediff_check::{Campaign, Length};
+use rulediff_check::{Campaign, Length, require_writable};
 use rulediff_corpora::Scale;
 use rulediff_measure::Nightly;
 use rulediff_reports::{History, Outcome};
@@ -48,7 +48,10 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let out = arguments.out.as_ref().unwrap_or(&arguments.history);
-    [&arguments.history, out].into_iter().try_for_each(|folder| options::writable(folder))?;
+    [&arguments.history, out]
+        .into_iter()
+        .try_for_each(|folder| require_writable(folder))
+        .map_err(Failure::bad_input)?;
     let mut history = History::open(&arguments.history).map_err(Failure::bad_input)?;
     let mut bench = bench::new_bench(arguments.scale, &arguments.engine, global)?;
     bench.commit = arguments.commit.clone().unwrap_or(bench.commit);

@@ -6,7 +6,7 @@ use rulediff_check::Merged;
 use rulediff_reports::{History, Measurement};
 
 use crate::exit::{Exit, Failure};
-use crate::{campaign, terminal};
+use crate::{summary, terminal};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -43,7 +43,7 @@ pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure
         let merged = Merged::of(parts);
         warn(&merged.notes);
         let page = rulediff_reports::campaign_page(&merged, out).map_err(Failure::bad_input)?;
-        campaign::print(&merged.summary, *json, "")?;
+        summary::print(&merged.summary, *json, "")?;
         if *json {
             return Ok(Exit::FINE);
         }

@@ -3,12 +3,13 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use rulediff_api::Task;
 use rulediff_external::{KINDS, Kind};
 use rulediff_rewrite::{Chain, Decomposition};
-use rulediff_syntax::{Clingo, Language};
+use rulediff_syntax::{Clingo, Column, Import, Input, Language};
 
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
 use crate::options::Global;
 use crate::terminal;
+use crate::watchdog::Watchdog;
 
 #[derive(Args)]
 #[command(after_help = rewritings())]
@@ -56,14 +57,17 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let is_rules = input.program.language == Language::Rules;
     let dialect = arguments.to.as_deref().unwrap_or(if is_rules { "clingo" } else { "rulediff" });
     let program = input::rewrite(&input, chain, global)?.program;
+    let imports = unread_imports(&input, dialect);
+    let watchdog = Watchdog::start("printing", global);
     let text = match (dialect, Kind::named(dialect)) {
         ("clingo", _) if is_rules => format!("{}{}", program.for_clingo(), Clingo(&input.database)),
         (_, Some(kind)) => kind
-            .print(Task::new(&program, &input.database))
+            .print_importing(Task::new(&program, &input.database), &imports)
             .map_err(|stop| input::stopped(&input, dialect, &stop, ""))?,
         ("dot", _) => chain.system_graph(&input.program).map_err(declined)?,
         _ => format!("{program}{}", input.database),
     };
+    let mut comments = String::new();
     if arguments.explain {
         let comment = match dialect {
             "dot" | "souffle" => "//",
@@ -73,7 +77,23 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         };
         let mut working = chain.explain(&input.program, &input.database).map_err(declined)?;
         working.extend(is_rules.then(|| Decomposition::of(&program).explain(None)));
-        terminal::print(terminal::commented(comment, &working))?;
+        comments = terminal::commented(comment, &working);
     }
-    terminal::print(text).map(|()| Exit::FINE)
+    // A slow reader of the output is no reason to stop.
+    drop(watchdog);
+    terminal::print(format_args!("{comments}{text}")).map(|()| Exit::FINE)
+}
+
+/// The files that the result is to read by itself. Those that `dialect` can't name get a note.
+fn unread_imports(input: &Input, dialect: &str) -> Vec<Import> {
+    let missing = input.imports().iter().filter(|import| import.is_missing && dialect != "dot").cloned();
+    let is_typed = |import: &Import| !import.columns.is_empty() && !import.columns.contains(&Column::Any);
+    let (kept, lost): (Vec<_>, Vec<_>) = missing.partition(|import| dialect == "souffle" && is_typed(import));
+    if let Some(first) = lost.first() {
+        terminal::say(format_args!(
+            "note: the result doesn't import files such as {:?}; with --facts, their facts become part of it",
+            first.file
+        ));
+    }
+    kept
 }

@@ -1,4 +1,3 @@
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
@@ -6,14 +5,15 @@ use clap::{Args, ValueEnum};
 use itertools::Itertools;
 use rulediff_api::{Stop, Task};
 use rulediff_rewrite::{Chain, Decomposition, Rewritten};
-use rulediff_syntax::{Answer, Class, Database, Language};
+use rulediff_syntax::{Class, Language, Program};
 use serde_json::json;
 
 use crate::engines::Engines;
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
+use crate::models::{write_json, write_text};
 use crate::options::{self, Global};
-use crate::terminal::{self, Out};
+use crate::terminal;
 use crate::watchdog::Watchdog;
 
 #[derive(Args)]
@@ -51,6 +51,17 @@ enum Mode {
     WellFounded,
 }
 
+impl From<Mode> for rulediff_api::Mode {
+    fn from(mode: Mode) -> Self {
+        match mode {
+            Mode::Models => Self::Models,
+            Mode::Brave => Self::Brave,
+            Mode::Cautious => Self::Cautious,
+            Mode::WellFounded => Self::WellFounded,
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let engine = Engines::find(global)?.named(&arguments.engine)?;
     let started = Instant::now();
@@ -81,32 +92,20 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     }
     let decomposition = (arguments.explain && is_rules).then(|| Decomposition::of(&program));
     let evaluated = decomposition.as_ref().map_or(&program, |decomposition| &decomposition.program);
-    let mode = match arguments.mode {
-        Mode::Models => rulediff_api::Mode::Models,
-        Mode::Brave => rulediff_api::Mode::Brave,
-        Mode::Cautious => rulediff_api::Mode::Cautious,
-        Mode::WellFounded => rulediff_api::Mode::WellFounded,
-    };
     let mut limits = global.limits_of_one_run();
     limits.threads = options::jobs(arguments.jobs);
     // An external engine is ended by its runner, which also clears up after it.
     let watchdog = (!engine.is_external()).then(|| Watchdog::start(engine.name(), global));
     let started = Instant::now();
-    let mut outcome =
-        engine.run(Task::new(evaluated, &input.database).in_mode(mode), &limits).map_err(|stop| {
-            // Grounding ignores a negation within a recursion, also one that was meant to end it.
-            let cycle = (matches!(stop, Stop::Limit { .. }) && input.program.class() == Class::Normal)
-                .then(|| input.program.stratified().err())
-                .flatten();
-            let may_not_end = matches!(stop, Stop::Limit { .. })
-                && arguments.with.stages().iter().any(|stage| stage.contract().may_not_end);
-            let cause = if may_not_end {
-                Some("the query may not be finitely recursive".to_owned())
-            } else {
-                cycle.map(|cycle| cycle.to_string())
-            };
-            let note = cause.map(|cause| format!("\nnote: {cause}")).unwrap_or_default();
-            input::stopped(&input, engine.name(), &stop, &note)
+    let mut outcome = engine
+        .run(Task::new(evaluated, &input.database).in_mode(arguments.mode.into()), &limits)
+        .map_err(|stop| {
+            input::stopped(
+                &input,
+                engine.name(),
+                &stop,
+                &likely_cause(&stop, &input.program, &arguments.with),
+            )
         })?;
     let evaluation = started.elapsed();
     drop(watchdog);
@@ -135,72 +134,23 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     }
     outcome.answer = outcome.answer.with_terms_unwrapped();
     terminal::write(|out| match arguments.json {
-        true => write_json(out, &outcome.answer, &stats, arguments.mode),
+        true => write_json(out, &outcome.answer, &stats, arguments.mode == Mode::WellFounded),
         false => write_text(out, &outcome.answer),
     })?;
     Ok(Exit::FINE)
 }
 
-/// The distinct models, sorted. A single one, which may be huge, is not turned into text for that.
-fn sorted_models(answer: &Answer) -> Vec<&Database> {
-    match &answer.models[..] {
-        [only] => vec![only],
-        models => models
-            .iter()
-            .map(|model| (model.lines(), model))
-            .sorted_by(|a, b| a.0.cmp(&b.0))
-            .dedup_by(|a, b| a.0 == b.0)
-            .map(|(_, model)| model)
-            .collect(),
-    }
-}
-
-/// Facts, one on each line, so that the output is a program again.
-fn write_text(out: &mut Out, answer: &Answer) -> io::Result<()> {
-    let models = sorted_models(answer);
-    if models.is_empty() {
-        writeln!(out, "% no stable model")?;
-    }
-    for (number, model) in (1..).zip(&models) {
-        if models.len() > 1 {
-            writeln!(out, "% model {number}")?;
+/// A note on why a run may have reached a limit, or else nothing.
+fn likely_cause(stop: &Stop, program: &Program, chain: &Chain) -> String {
+    let cause = match stop {
+        Stop::Limit { .. } if chain.stages().iter().any(|stage| stage.contract().may_not_end) => {
+            Some("the query may not be finitely recursive".to_owned())
         }
-        model.for_each_line(
-            |text| text,
-            |line| out.write_all(line.as_bytes()).and_then(|()| out.write_all(b".\n")),
-        )?;
-    }
-    answer.undefined.for_each_line(|text| text, |line| writeln!(out, "% undefined: {line}"))
-}
-
-fn write_json(
-    out: &mut Out,
-    answer: &Answer,
-    stats: &[(&str, serde_json::Value)],
-    mode: Mode,
-) -> io::Result<()> {
-    out.write_all(b"{\"models\": [")?;
-    for (i, model) in sorted_models(answer).into_iter().enumerate() {
-        out.write_all(if i > 0 { b", " } else { b"" })?;
-        write_atoms(out, model)?;
-    }
-    out.write_all(b"]")?;
-    if mode == Mode::WellFounded {
-        out.write_all(b", \"undefined\": ")?;
-        write_atoms(out, &answer.undefined)?;
-    }
-    let stats = stats.iter().map(|(name, value)| format!("\"{name}\": {value}"));
-    writeln!(out, ", \"stats\": {{{}}}}}", stats.format(", "))
-}
-
-fn write_atoms(out: &mut Out, atoms: &Database) -> io::Result<()> {
-    let escape = |text: String| {
-        let quoted = json!(text).to_string();
-        quoted[1..quoted.len() - 1].to_owned()
+        // Grounding ignores a negation within a recursion, also one that was meant to end it.
+        Stop::Limit { .. } if program.class() == Class::Normal => {
+            program.stratified().err().map(|cycle| cycle.to_string())
+        }
+        _ => None,
     };
-    let mut before: &[u8] = b"[\"";
-    atoms.for_each_line(escape, |line| {
-        out.write_all(std::mem::replace(&mut before, b"\", \"")).and_then(|()| out.write_all(line.as_bytes()))
-    })?;
-    out.write_all(if atoms.is_empty() { b"[]" } else { b"\"]" })
+    cause.map(|cause| format!("\nnote: {cause}")).unwrap_or_default()
 }

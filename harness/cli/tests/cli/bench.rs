@@ -144,6 +144,13 @@ fn a_bad_suite_names_its_place_before_anything_is_timed() {
     sandbox.write("s/e.lp", "e(1,2).\ne(4,");
     sandbox.run("bench s/mine.toml --engine native").exits(2).says("e.lp:2");
     assert!(!sandbox.path().join("out/bench/measurements.jsonl").exists());
+    let graph = "data.quick = [{ kind = 'random-graphs', nodes = 3, edges = { e = 3 } }]";
+    sandbox
+        .write("s/mine.toml", format!("[[workload]]\nname = 'w'\nprogram = 'p(X) :- edge(X,_).'\n{graph}"));
+    sandbox
+        .run("bench s/mine.toml")
+        .exits(2)
+        .says("its data is for \"e/2\", and the program's inputs are edge/2");
     sandbox.write("s/mine.toml", "[[workload]]\nname = 'w'\nrewriting = []");
     sandbox.run("bench s/mine.toml").exits(2).says("line 3");
 }

@@ -37,6 +37,60 @@ fn the_given_data_is_tried_first() {
 }
 
 #[test]
+fn facts_in_which_two_encodings_differ_are_part_of_them() {
+    let limited = |limit| format!("limit({limit}). adult(P) :- age(P,A), limit(L), A >= L. #show adult/1.");
+    let sandbox =
+        Sandbox::with(&[("a.lp", &limited("18")), ("b.lp", &limited("21")), ("c.lp", &limited("18;30"))]);
+    let check = |other| sandbox.run(&format!("check a.lp --against {other} {FLAGS} --json"));
+    let summary = check("b.lp").exits(1).says("b.lp has other facts for limit/1").json();
+    sandbox.run(&format!("replay {}", summary["findings"][0]["dir"].as_str().unwrap())).exits(1);
+    check("c.lp").exits(0);
+    check("a.lp").exits(0).says_nothing();
+}
+
+#[test]
+fn encodings_that_mean_the_same_raise_no_alarm() {
+    let declared =
+        ".decl e(x:number, y:number) .decl k, o(x:number) .decl n(x:unsigned) .input e, n .output o\n";
+    let sandbox = Sandbox::with(&[
+        ("sym.lp", "e(Y,X) :- e(X,Y)."),
+        ("instance.lp", "e(1,2)."),
+        ("d/e.csv", "1,2"),
+        ("fixed.dl", &format!("{declared}k(1). k(2). o(y) :- k(x), e(x,y). o(x) :- n(x), x != 0.")),
+        ("unfolded.dl", &format!("{declared}o(y) :- e(1,y) ; e(2,y). o(x) :- n(x), x > 0.")),
+        ("term.lp", "#show. #show f(X) : e(X,_)."),
+        ("hidden.lp", "f(X) :- e(_,X). h(X) :- e(X,_). #show. #show f(X) : h(X)."),
+    ]);
+    for files in [
+        "sym.lp --facts d --against sym.lp",
+        "sym.lp instance.lp --against sym.lp",
+        "fixed.dl --against unfolded.dl",
+        "term.lp --against hidden.lp",
+        "hidden.lp --against term.lp",
+    ] {
+        let summary = sandbox.run(&format!("check {files} {FLAGS} --json")).exits(0).json();
+        assert!(summary["nonempty"].as_u64() > Some(50), "{files}: {summary}");
+    }
+}
+
+#[test]
+fn a_relation_that_is_imported_and_derived_gets_data() {
+    let declared = ".decl e(x:symbol, y:symbol) .input e .output e\n";
+    let [a, b] = ["e(y,x) :- e(x,y).", "e(x,x) :- e(x,_)."].map(|rule| format!("{declared}{rule}"));
+    let ran = Sandbox::with(&[("a.dl", &a), ("b.dl", &b)])
+        .run(&format!("check a.dl --against b.dl {FLAGS}"))
+        .exits(1);
+    assert!(ran.stdout.contains("e_given(\""), "{}", ran.stdout);
+}
+
+#[test]
+fn a_slip_in_the_other_encoding_gets_a_warning() {
+    Sandbox::with(&[("a.lp", ADULTS), ("b.lp", &ADULTS.replace("age", "aeg"))])
+        .run(&format!("check a.lp --against b.lp {FLAGS}"))
+        .says("b.lp:1:13: aeg/2 has no rule and no data; the nearest name is age/2");
+}
+
+#[test]
 fn a_rewriter_is_judged_by_its_output_and_its_exit_code() {
     let sandbox = Sandbox::with(&[("a.lp", ADULTS)]);
     let check = |command| with_rewriter(&sandbox, &format!("check a.lp {FLAGS} --json"), command);

@@ -61,3 +61,10 @@ fn a_missing_include_names_its_line() {
         .exits(2)
         .says("p.lp:2:1: can't read gone.lp");
 }
+
+#[test]
+fn a_constant_on_the_command_line_overrules_the_programs() {
+    let sandbox = Sandbox::with(&[("p.lp", "#const n = 1. #const m = n+1. p(k,m).")]);
+    sandbox.run("run p.lp -c n=5 --const k=f(n)").prints("p(f(5),6).");
+    sandbox.run("run p.lp -c n").exits(2).says("--const:1:2: expected `=`");
+}

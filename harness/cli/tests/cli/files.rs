@@ -1,5 +1,6 @@
 //! Rules and data, as people really save them.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::process::Stdio;
 
@@ -93,9 +94,35 @@ fn each_way_to_write_a_table_gives_the_clean_answer() {
 }
 
 #[test]
+fn a_quoted_cell_may_hold_anything_and_a_stray_quote_is_an_error() {
+    with_data("1, \"a, b\" \n2,\"c\nd\"\"\"\n3,5\" nail\n")
+        .run(RUN)
+        .prints(r#"p(1,"a, b"). p(2,"c\nd\""). p(3,"5\" nail")."#);
+    for text in ["1,a\n2,\"b\n3,c\n", "1,a\n2,\"b\"c\n", "1,a\n2,\"b\n3,\"c\n", "1,a\n2, \"b,\"\n3,c\n"] {
+        with_data(text).run(RUN).exits(2).says("e.csv:2:1: a quote");
+    }
+}
+
+#[test]
+fn common_slips_get_an_error_that_names_them() {
+    with_data(",year,town\n0,1,a\n").run(RUN).exits(2).says("row numbers");
+    with_data(DATA).run("run p.lp d/e.csv").exits(2).says("--facts");
+    with_data("1,Zurich\n2,bern")
+        .run("run p.lp --facts d --query p(X,\"bern\")")
+        .says("the data has bern")
+        .says("--strings");
+    let sandbox = Sandbox::with(&[("dlv.lp", "a v b."), ("neg.lp", "p :- e. -p :- f.")]);
+    sandbox.run("run dlv.lp").exits(2).says("write `|`");
+    sandbox.run("run neg.lp --with magic").exits(2).says("classical negation");
+}
+
+#[test]
 fn an_ambiguous_table_names_its_line_and_the_flag_that_settles_it() {
     for (text, line, flag, settled, answer) in [
         ("year,town\n1,a\n", 1, "--header=e", "--header", "p(1,a)."),
+        ("who,when\na,2020-01-02\n", 1, "--header=e", "--header=e.csv", "p(a,\"2020-01-02\")."),
+        ("item,cost\na,1.5\n", 1, "--header=e", "--header", "p(a,\"1.5\")."),
+        ("a,\nb,c\n", 1, "only the first cell", "--no-header", "p(a,\"\"). p(b,c)."),
         ("year,town\n1,a\n", 1, "--no-header=e", "--no-header=e", "p(1,a). p(year,town)."),
         ("from,to\na,b\n", 1, "--header=e", "--header=e", "p(a,b)."),
         ("source,target\n", 1, "--header=e", "--header", ""),
@@ -116,7 +143,13 @@ fn an_ambiguous_table_names_its_line_and_the_flag_that_settles_it() {
 
 #[test]
 fn a_row_that_only_may_be_a_header_gets_a_warning() {
-    for text in ["ancestor,descendant\nann,bob\nbob,cy\n", "Person,Town\nann,bern\n"] {
+    for text in [
+        "ancestor,descendant\nann,bob\nbob,cy\n",
+        "Person,Town\nann,bern\n",
+        "0,1\na,b\n",
+        "who,passed\nann,TRUE\nbob,FALSE\n",
+        "place,land\nParis,France\nRome,Italy\n",
+    ] {
         with_data(text).run(RUN).exits(0).says("e.csv:1:1: this row is read as a fact, but may be a header");
     }
     for text in ["ann,bob\nbob,cy\n", "ann,bob\ncy,dee\n", "node1,node2\nnode3,node4\n", "007,a\n007,b\n"] {
@@ -170,7 +203,10 @@ fn a_souffle_program_reads_its_inputs_by_their_types() {
     sandbox.run("run s/a.dl --facts d --with magic --query Age(X,3)").prints("age(\"cy\",3).");
     sandbox.run("run s/a.dl").prints("").says("Age.facts was not found");
     sandbox.run("run s/a.dl --facts bad").exits(2).says("Age.facts:2:1: `three` is no integer");
-    sandbox.run("check s/a.dl --with casf --engine native --cases 20").exits(0);
+    sandbox.run("run s/a.dl --facts d --query Age(ann,N)").exits(2).says("write \"ann\"");
+    sandbox.run("check s/a.dl --with casf --engine native --cases 20").exits(0).says_nothing();
+    sandbox.write("d/Out.csv", "stale");
+    sandbox.run("run s/a.dl --facts d").prints("out(\"007\").").says("Out.csv is not read");
 }
 
 #[test]
@@ -179,4 +215,43 @@ fn a_nemo_program_reads_its_imports() {
     let sandbox = Sandbox::with(&[("n/a.rls", rules)]);
     sandbox.write("n/in/edges.csv.gz", gzip(b"a,1\nb,2\na,c\n"));
     sandbox.run("run n/a.rls").prints("p(\"1\"). p(\"c\").").says_nothing();
+    sandbox.run("run n/a.rls --query e(?x,\"2\")").prints("e(b,\"2\").");
+}
+
+#[test]
+fn a_rewritten_souffle_program_still_reads_its_inputs() {
+    let rules = ".decl Edge(x:symbol, y:symbol, w:number)\n.input Edge\n.decl o(x:symbol)\n.output o\n\
+                 Edge(y, x, w) :- Edge(x, y, w).\no(y) :- Edge(\"b\", y, w), w > 0.";
+    let sandbox = Sandbox::with(&[("a.dl", rules), ("d/Edge.facts", "a\tb\t1\nb\t7\t2\nb\tc\t0\n")]);
+    sandbox.write("b.dl", sandbox.run("rewrite a.dl --with magic --to souffle").exits(0).stdout);
+    sandbox.run("run b.dl --facts d").prints("o(\"7\"). o(\"a\").").says_nothing();
+    sandbox
+        .run("rewrite a.dl --with magic --to swipl")
+        .exits(0)
+        .says("doesn't import files such as \"Edge.facts\"");
+    let Some(souffle) = rulediff_external::program_for_test("souffle") else { return };
+    let mut souffle = std::process::Command::new(souffle);
+    Ran::from(
+        souffle.args(["--no-preprocessor", "-Fd", "b.dl"]).current_dir(sandbox.path()).output().unwrap(),
+    )
+    .exits(0);
+    assert_eq!(BTreeSet::from_iter(sandbox.read("r_o.csv").lines()), ["7", "a"].into());
+}
+
+#[test]
+fn prologs_arithmetic_is_that_of_swi_prolog() {
+    let rules = "n(-7). n(2). n(3).\np(X,Y,A,B,C,D) :- n(X), n(Y), A is max(X,Y), B is min(X,Y), C is X mod Y, D is X div Y.";
+    let sandbox = Sandbox::with(&[("p.pl", ":- [rules].\n"), ("rules.pl", rules)]);
+    let ours = sandbox.run("run p.pl --query p(X,Y,A,B,C,D)").exits(0).stdout;
+    let Some(swipl) = rulediff_external::program_for_test("swipl") else { return };
+    let goal = "G = p(_,_,_,_,_,_), forall(G, format('~w.~n', [G]))";
+    let theirs = std::process::Command::new(swipl)
+        .args(["-g", goal, "-t", "halt", "p.pl"])
+        .current_dir(sandbox.path())
+        .output();
+    let theirs = Ran::from(theirs.unwrap()).exits(0).stdout;
+    assert_eq!(
+        (ours.lines().count(), BTreeSet::from_iter(ours.lines())),
+        (9, BTreeSet::from_iter(theirs.lines()))
+    );
 }

@@ -1,7 +1,9 @@
 //! Work that wouldn't end, and output that can't be written.
 
+use std::collections::BTreeMap;
 use std::fs::File;
-use std::process::Stdio;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use crate::{Ran, Sandbox};
 
@@ -45,4 +47,44 @@ fn an_unwritable_folder_is_named_before_any_work() {
         sandbox.run(&format!("{command} file/below")).exits(2).says("file/below");
     }
     assert_eq!(sandbox.read("file"), "kept");
+}
+
+#[test]
+fn a_result_that_would_be_huge_is_declined_before_it_is_made() {
+    let head = Vec::from_iter((0..2000).map(|i| format!("a{i}"))).join("|");
+    let sandbox = Sandbox::with(&[("p.lp", &format!("{head}. a1?"))]);
+    for rewriting in ["magic-disj", "magic-fr"] {
+        sandbox.run(&format!("rewrite p.lp --with {rewriting}")).exits(3).says("growth limit");
+    }
+}
+
+fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let of = |path: PathBuf| match std::fs::read(&path) {
+        Ok(bytes) => [(path, bytes)].into(),
+        Err(_) => contents(&path),
+    };
+    paths.flat_map(of).collect()
+}
+
+/// A limit on the size of files stands in for the disk.
+#[test]
+fn a_full_disk_damages_nothing_that_is_stored() {
+    for sandbox in crate::stored::each_version() {
+        let before = contents(sandbox.path());
+        for (command, folder) in [
+            ("fuzz --engine native --cases 5 --out", "campaign"),
+            ("bench dfrp --engine native --out", "bench"),
+            ("nightly --engine native --history", "history"),
+            ("report", "campaign"),
+            ("report", "bench"),
+            ("report", "history"),
+        ] {
+            let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {command} {folder}");
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_rulediff")]).current_dir(sandbox.path());
+            Ran::from(shell.output().unwrap()).exits(2).says(&format!("can't write to {folder}"));
+            assert!(contents(sandbox.path()) == before, "{command} {folder}");
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use crate::Sandbox;
 
-fn each_version() -> Vec<Sandbox> {
+pub fn each_version() -> Vec<Sandbox> {
     let versions = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").read_dir().unwrap();
     let copy = |version: std::io::Result<std::fs::DirEntry>| {
         let sandbox = Sandbox::with(&[]);

@@ -1,10 +1,9 @@
 //! Adornment: under which patterns each predicate is demanded, starting from the goals.
 
-use std::collections::BTreeSet;
-
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Dependencies, Literal, Predicate, Program, Rule, Term, Variables};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::flow::{Flow, invents_values};
 use super::{Pattern, Sips};
@@ -12,7 +11,7 @@ use crate::Declined;
 
 /// A predicate of arity n can have 2ⁿ patterns, and a rule of n literals n demand rules of that
 /// length. This bounds the literals that adornment adds beyond a few for each of the program's.
-const MAX_GROWTH: usize = 5_000_000;
+pub(super) const MAX_GROWTH: usize = 5_000_000;
 
 /// Which negated predicates stay unrewritten, together with all that they depend on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,10 +26,10 @@ pub(crate) enum Keep {
 pub(crate) struct Adorned {
     /// The goals on predicates that are adorned.
     pub goals: Vec<(Atom, Pattern)>,
-    pub patterns: IndexSet<(Predicate, Pattern)>,
+    pub patterns: IndexSet<(Predicate, Pattern), FxBuildHasher>,
     pub rules: Vec<AdornedRule>,
     /// The derived predicates that the goals need, and that stay unrewritten.
-    pub kept: BTreeSet<Predicate>,
+    pub kept: FxHashSet<Predicate>,
     keep: Keep,
     pub dependencies: Dependencies,
 }
@@ -59,28 +58,35 @@ impl Adorned {
     pub fn new(program: &Program, sips: Sips, keep: Keep) -> Result<Self, Declined> {
         let dependencies = program.stratified()?;
         let desugared = program.desugared_rules();
-        let rules = desugared.iter().filter_map(|rule| Some((rule.normal_head()?, &**rule)));
-        let definitions = rules.into_group_map_by(|(head, _)| head.predicate());
+        let mut definitions: FxHashMap<Predicate, Vec<(&Atom, &Rule)>> = program
+            .rules
+            .iter()
+            .filter_map(Rule::normal_head)
+            .map(|head| (head.predicate(), Vec::new()))
+            .collect();
+        for (head, rule) in desugared.iter().filter_map(|rule| Some((rule.normal_head()?, &**rule))) {
+            definitions.entry(head.predicate()).or_default().push((head, rule));
+        }
         let rules_of = |predicate: &Predicate| definitions.get(predicate).into_iter().flatten().copied();
 
         let goals = program.goals();
-        let mut users = dependencies.below(goals.iter().map(Atom::predicate));
+        let mut users: FxHashSet<_> = dependencies.reachable(goals.iter().map(Atom::predicate)).collect();
         if keep == Keep::NegatedUnderInvention {
-            users = dependencies.below(
-                users
-                    .into_iter()
-                    .filter(|p| rules_of(p).any(|(_, rule)| invents_values(rule, &dependencies))),
-            );
+            users.retain(|p| rules_of(p).any(|(_, rule)| invents_values(rule, &dependencies)));
+            users = dependencies.reachable(users).collect();
         }
         let negated =
             users.iter().flat_map(rules_of).flat_map(|(_, rule)| &rule.body).filter_map(Literal::as_negative);
-        let derived = program.derived();
-        let kept = &dependencies.below(negated.map(Atom::predicate)) & &derived;
-        let adorner = Adorner { sips, dependencies: &dependencies, adorned: &derived - &kept };
+        let kept: FxHashSet<_> = dependencies
+            .reachable(negated.map(Atom::predicate))
+            .filter(|p| definitions.contains_key(p))
+            .collect();
+        let adorned = definitions.keys().filter(|p| !kept.contains(p)).copied().collect();
+        let adorner = Adorner { sips, dependencies: &dependencies, adorned };
 
         let goals = goals.into_iter().filter(|goal| adorner.adorned.contains(&goal.predicate()));
         let goals = goals.map(|goal| (goal.clone(), Pattern::of(&goal, Term::is_ground))).collect_vec();
-        let mut patterns: IndexSet<_> =
+        let mut patterns: IndexSet<_, _> =
             goals.iter().map(|(goal, pattern)| (goal.predicate(), pattern.clone())).collect();
         let mut room = MAX_GROWTH + 8 * desugared.iter().map(|rule| 1 + rule.body.len()).sum::<usize>();
         let (mut rules, mut done) = (Vec::new(), 0);
@@ -136,13 +142,13 @@ impl Adorned {
                     "as a recursion that invents values may end only through their negation"
                 }
             };
-            lines.push(format!("Left unrewritten, {why}: {}", self.kept.iter().join(", ")));
+            lines.push(format!("Left unrewritten, {why}: {}", self.kept.iter().sorted().join(", ")));
         }
         lines.iter().map(|line| format!("{line}\n")).collect()
     }
 }
 
-fn too_large(rule: &Rule) -> Declined {
+pub(super) fn too_large(rule: &Rule) -> Declined {
     let message = format!("the result would pass the growth limit of {MAX_GROWTH} literals");
     Declined::new("result too large", message, Some(rule)).because(crate::Cause::Limit)
 }
@@ -150,7 +156,7 @@ fn too_large(rule: &Rule) -> Declined {
 struct Adorner<'a> {
     sips: Sips,
     dependencies: &'a Dependencies,
-    adorned: BTreeSet<Predicate>,
+    adorned: FxHashSet<Predicate>,
 }
 
 impl Adorner<'_> {
@@ -163,11 +169,11 @@ impl Adorner<'_> {
             |literal: &Literal| literal.atom().is_some_and(|atom| self.adorned.contains(&atom.predicate()));
         *room = room.checked_sub(1 + body.len() + head.arguments.len())?;
 
-        let mut calls = Vec::new();
+        let (mut calls, senders) = (Vec::new(), Sips::senders(&body, is_adorned));
         for position in body.iter().positions(is_adorned) {
             let atom = body[position].atom()?;
             let is_recursive = self.dependencies.are_mutual(head.predicate(), atom.predicate());
-            let (passing, bound) = self.sips.passing(&body, position, &demanded, is_adorned, is_recursive);
+            let (passing, bound) = self.sips.passing(&body, position, &demanded, &senders, is_recursive);
             *room = room.checked_sub(passing.len())?;
             let is_bound = |term: &Term| term.is_bound(&bound) && !term.has_anonymous();
             // Only a recursive call can hand a demand back to this rule.

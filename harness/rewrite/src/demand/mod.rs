@@ -7,12 +7,14 @@ mod sips;
 
 use std::fmt;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rulediff_syntax::{Atom, Literal, Names, Predicate, Program, Rule, Symbol, Term, Variables};
 use rustc_hash::FxBuildHasher;
 
 pub(crate) use self::adorn::{Adorned, AdornedRule, Keep};
+use self::adorn::{MAX_GROWTH, too_large};
 pub(crate) use self::sips::Sips;
+use crate::Declined;
 
 /// Which arguments of a call are bound: Tekle and Liu's demand pattern, and magic sets' adornment.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -97,6 +99,22 @@ pub(crate) fn assemble(
         .rules
         .iter()
         .filter(|rule| rule.head.atoms().iter().any(|head| adorned.kept.contains(&head.predicate())));
-    let rules: indexmap::IndexSet<Rule, FxBuildHasher> = rules.into_iter().map(Rule::resugar).collect();
-    program.with_rules(kept.cloned().chain(rules).collect())
+    program.with_rules(kept.cloned().chain(distinct(rules)).collect())
+}
+
+/// `rules` as a user would write them, each once.
+pub(crate) fn distinct(rules: impl IntoIterator<Item = Rule>) -> impl Iterator<Item = Rule> {
+    IndexSet::<_, FxBuildHasher>::from_iter(rules.into_iter().map(Rule::resugar)).into_iter()
+}
+
+/// A disjunction gives a magic rule of two atoms for each pair of a head atom and another atom, and as much
+/// again in modified rules. This declines before they are made.
+pub(crate) fn check_growth(program: &Program) -> Result<(), Declined> {
+    let mut room = MAX_GROWTH;
+    for rule in &program.rules {
+        let (heads, atoms) = (rule.head.atoms().len(), rule.atoms().count());
+        let added = (4 * heads * atoms).saturating_sub(16 * atoms);
+        room = room.checked_sub(added).ok_or_else(|| too_large(rule))?;
+    }
+    Ok(())
 }

@@ -29,6 +29,14 @@ impl Sips {
         ordered
     }
 
+    /// The positions of the literals that can pass bindings through inputs.
+    pub(super) fn senders(body: &[Literal], is_adorned: impl Fn(&Literal) -> bool) -> Vec<usize> {
+        let can_pass = |literal: &Literal| {
+            literal.as_negative().is_none() && !is_adorned(literal) && !literal.may_be_long_interval()
+        };
+        body.iter().positions(can_pass).collect()
+    }
+
     /// The literals of the ordered `body` that pass bindings to the atom at `call`, and all that is
     /// then bound.
     pub(super) fn passing(
@@ -36,7 +44,7 @@ impl Sips {
         body: &[Literal],
         call: usize,
         demanded: &Variables,
-        is_adorned: impl Fn(&Literal) -> bool,
+        senders: &[usize],
         is_recursive: bool,
     ) -> (Vec<usize>, Variables) {
         let mut bound = demanded.clone();
@@ -44,10 +52,7 @@ impl Sips {
             Literal::bind_all(&body[..call], &mut bound);
             return ((0..call).collect(), bound);
         }
-        let can_pass = |literal: &Literal| {
-            literal.as_negative().is_none() && !is_adorned(literal) && !literal.may_be_long_interval()
-        };
-        let (mut waiting, mut passing) = (body.iter().positions(can_pass).collect_vec(), Vec::new());
+        let (mut waiting, mut passing) = (senders.to_vec(), Vec::new());
         // An atom to the right that joins with nothing bound demands a whole column, in a product with
         // the other demands. So it is the last resort of a call that would get no binding.
         for is_last_resort in [false, true] {

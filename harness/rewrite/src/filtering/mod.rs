@@ -102,12 +102,14 @@ impl Rewriting for StaticFiltering {
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
         let Analysis { rules, filters } = self.analyse(program, None);
-        let restricted = rules.iter().flat_map(|(rule, source)| {
-            let restricted = restrict::restrict(rule, &filters);
+        let by_source = rules.chunk_by(|a, b| std::ptr::eq(a.1, b.1));
+        let restricted = by_source.flat_map(|parts| {
+            let source = parts[0].1;
+            let restricted =
+                parts.iter().flat_map(|(rule, _)| restrict::restrict(rule, &filters)).collect_vec();
             // A rule that comes through unchanged keeps the form that its author gave it.
-            let is_unchanged = restricted.len() == 1 && restricted == source.desugar();
-            if is_unchanged {
-                vec![(*source).clone()]
+            if restricted == source.desugar() {
+                vec![source.clone()]
             } else {
                 restricted.into_iter().map(Rule::resugar).collect()
             }

@@ -32,13 +32,13 @@ pub(super) fn first_order(input: &Program) -> Result<(Vec<Rule>, Signature), Dec
     unfit.extend(goals.iter().filter(|goal| !goal.is_general()).map(Atom::predicate));
     for goal in goals {
         if derived.contains(&goal.predicate()) && !unfit.contains(&goal.predicate()) {
-            signature.queries.push(goal.predicate());
+            signature.queries.insert(goal.predicate());
             continue;
         }
         // Such a query only says what is needed, and is dropped at the end.
         let name = signature.names.fresh(&format!("Q_{}", goal.name));
         let query = Atom::new(name, goal.variables().into_iter().map(Term::Variable).collect());
-        signature.queries.push(query.predicate());
+        signature.queries.insert(query.predicate());
         dependencies.push(Rule::dependency([goal], vec![query]));
     }
     Ok((dependencies, signature))

@@ -32,7 +32,7 @@ pub(super) fn magic(program: &LogicProgram) -> LogicProgram {
     let (predicates, whole, result) = Default::default();
     let mut magic = Magic { signature: signature.clone(), predicates, whole, result };
 
-    for query in signature.queries.iter().filter(|query| by_head.contains_key(query)) {
+    for query in signature.queries.iter().filter(|query| by_head.contains_key(*query)) {
         let seed = magic.atom(&query.general_atom(), &vec![false; query.arity]);
         magic.result.insert(Clause::new(seed, []));
         magic.whole.insert(*query);

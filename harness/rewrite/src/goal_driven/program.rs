@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::iter::once;
 
+use indexmap::IndexSet;
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Names, Predicate, Program, Rule, Symbol, Term, Variables};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Clause {
@@ -19,7 +20,7 @@ pub(super) struct Clause {
 pub(super) struct Signature {
     pub names: Names,
     /// The paper's Q, of which there may be several. They occur in no body.
-    pub queries: Vec<Predicate>,
+    pub queries: IndexSet<Predicate, FxBuildHasher>,
     /// The paper's D.
     pub domain: Option<Symbol>,
     /// Its magic predicate.

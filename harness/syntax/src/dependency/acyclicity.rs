@@ -28,6 +28,7 @@ impl Program {
     }
 
     /// The same for a chase that fires a whole head when any part of it is missing.
+    #[doc(hidden)]
     pub fn weakly_acyclic_with_whole_heads(&self) -> Result<(), Box<NotWeaklyAcyclic>> {
         self.find_special_cycle(false)
     }

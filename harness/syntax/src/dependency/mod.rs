@@ -14,11 +14,22 @@ use crate::read::is_name;
 use crate::{Atom, Head, Literal, Predicate, Rule, Symbol, Term, Value, Variables};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Language {
     #[default]
     Rules,
     /// Its answers are certain answers.
     Dependencies,
+}
+
+impl Language {
+    /// Of the files that rulediff writes.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Rules => "lp",
+            Self::Dependencies => "dep",
+        }
+    }
 }
 
 static EQUALITY: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("="));
@@ -74,6 +85,7 @@ impl Rule {
     }
 
     /// The head of a dependency, in parts that share no existential variable.
+    #[doc(hidden)]
     pub fn head_parts(&self) -> Vec<HeadPart> {
         let universal = self.universal_variables();
         let mut waiting: Vec<(&Atom, Variables)> =
@@ -97,6 +109,7 @@ impl Rule {
     /// Whether it is a dependency of the paper's form (6), which the reader brings each one to. It
     /// is safe, no function term is nested or in a relational body atom, and an existential variable
     /// is only ever an argument of a relational atom.
+    #[doc(hidden)]
     pub fn is_well_formed(&self) -> bool {
         let universal = self.universal_variables();
         let is_known = |term: &Term| match term {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::error::clipped;
 use super::input::{Input, find_token};
 use super::source::Place;
-use crate::Predicate;
+use crate::{Language, Predicate, Value};
 
 /// How many of one kind are spelled out.
 const MOST: usize = 10;
@@ -34,7 +34,7 @@ impl Input {
     /// predicate that has neither a rule nor data, and isn't `#defined`.
     pub fn doubts(&self, is_data_whole: bool) -> Vec<String> {
         let Self { program, sources, .. } = self;
-        let imported = |predicate: &Predicate| self.declarations.is_imported(predicate.name);
+        let imported = self.declarations.imported();
         let mut filled: BTreeSet<Predicate> = program.derived();
         filled.extend(program.defined.iter().chain(&self.schema));
         let in_bodies = || {
@@ -53,7 +53,7 @@ impl Input {
             sources.location(Place(source, offset)).annotate(message)
         };
         let is_empty = |predicate: &Predicate| {
-            !filled.contains(predicate) && !imported(predicate) && !predicate.is_equality()
+            !filled.contains(predicate) && !imported.contains(&predicate.name) && !predicate.is_equality()
         };
 
         let goals = program.query.iter().chain(program.shows.iter().flatten()).map(|goal| goal.predicate());
@@ -63,7 +63,9 @@ impl Input {
             let place = self.goals.iter().find(|(other, _)| *other == goal).map(|(_, place)| *place);
             describe((goal, place), "is asked for, but is in no rule and has no data")
         });
+        warnings.extend(self.near_misses());
         if is_data_whole {
+            warnings.extend(self.missing_files());
             let empty = in_bodies()
                 .filter(|(predicate, _)| is_empty(predicate))
                 .unique_by(|(predicate, _)| *predicate);
@@ -79,5 +81,45 @@ impl Input {
             ));
         }
         warnings
+    }
+
+    fn missing_files(&self) -> Vec<String> {
+        let missing = self.declarations.imports.iter().filter(|import| import.is_missing);
+        first_few(missing.collect(), "imported files were not found", |import| {
+            let file = clipped(&import.file);
+            let message = format!("{file} was not found, and --facts names no folder with it");
+            self.sources.location(import.place).annotate(message)
+        })
+    }
+
+    /// The program has `"ann"` where the data has only `ann`, or the other way round.
+    fn near_misses(&self) -> Vec<String> {
+        let data = self.database.dictionary();
+        if self.loaded.is_empty() || self.program.language != Language::Rules {
+            return Vec::new();
+        }
+        let constants = self.program.constants();
+        let miss = |constant: &Value| {
+            let twin = match constant {
+                Value::String(text) => Value::Symbol(*text),
+                Value::Symbol(text) => Value::String(*text),
+                _ => return None,
+            };
+            let is_miss =
+                data.find(constant).is_none() && data.find(&twin).is_some() && !constants.contains(&twin);
+            is_miss.then(|| (constant.clone(), twin))
+        };
+        first_few(
+            constants.iter().filter_map(miss).collect(),
+            "constants differ from the data in their quotes",
+            |(constant, twin)| {
+                let hint =
+                    if let Value::Symbol(_) = twin { "; --strings reads every cell as a string" } else { "" };
+                let [constant, twin] = [constant, twin].map(|value| clipped(&value.to_string()));
+                format!(
+                    "the program has {constant} and the data has {twin}, which are different values{hint}"
+                )
+            },
+        )
     }
 }

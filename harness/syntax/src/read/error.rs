@@ -7,6 +7,7 @@ const CONTEXT: usize = 50;
 
 /// A place in a file, with the line that it is on.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Location {
     pub file: String,
     /// From 1.

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::error::Fault;
+use super::error::{Fault, clipped};
 use super::limits::MAX_INTERVAL_FACTS;
+use super::source::Place;
 use crate::{Atom, Database, MAX_DEPTH, Symbol, Term, Value};
 
 /// How many nodes the value of a `#const` may have. Each definition can double them.
@@ -14,14 +15,16 @@ const MAX_CONST_SIZE: u32 = 1_000_000;
 pub(super) struct Consts(FxHashMap<Symbol, Value>);
 
 impl Consts {
-    /// Resolves definitions, which may use each other in any order. Each comes with a tag that
-    /// an error hands back.
-    pub fn resolve<T: Copy>(definitions: &[(Symbol, Term, T)]) -> Result<Self, (T, String)> {
+    /// Resolves definitions, which may use each other in any order. A fault comes with its source.
+    pub fn resolve(definitions: &[(Symbol, Term, Place)]) -> Result<Self, (usize, Fault)> {
+        let fault = |name: &Symbol, Place(source, offset): Place, problem: &str| {
+            (source, Fault::new(offset, format!("the constant `{}` {problem}", clipped(name.as_str()))))
+        };
         let mut graph = petgraph::graph::DiGraph::<usize, ()>::new();
         let mut nodes = FxHashMap::default();
-        for (i, (name, _, tag)) in definitions.iter().enumerate() {
+        for (i, (name, _, place)) in definitions.iter().enumerate() {
             if nodes.insert(*name, graph.add_node(i)).is_some() {
-                return Err((*tag, format!("the constant `{name}` is defined twice")));
+                return Err(fault(name, *place, "is defined twice"));
             }
         }
         for (name, term, _) in definitions {
@@ -33,16 +36,18 @@ impl Consts {
             term.visit(&mut |term| term.as_value().into_iter().for_each(|value| value.visit(&mut uses)));
         }
         let order = petgraph::algo::toposort(&graph, None).map_err(|cycle| {
-            let (name, _, tag) = &definitions[graph[cycle.node_id()]];
-            (*tag, format!("the constant `{name}` is defined in terms of itself"))
+            let (name, _, place) = &definitions[graph[cycle.node_id()]];
+            fault(name, *place, "is defined in terms of itself")
         })?;
         let mut consts = Self::default();
-        for (name, term, tag) in order.into_iter().map(|node| &definitions[graph[node]]) {
+        for (name, term, place) in order.into_iter().map(|node| &definitions[graph[node]]) {
             let Some(value) = consts.apply(term).constant() else {
-                return Err((*tag, format!("the constant `{name}` needs one defined value within 64 bits")));
+                return Err(fault(name, *place, "needs one defined value within 64 bits"));
             };
             if value.depth() > MAX_DEPTH || value.size() > MAX_CONST_SIZE {
-                return Err((*tag, format!("the constant `{name}` is too large a term")));
+                let limit = format!("passes the nesting limit ({MAX_DEPTH} deep, {MAX_CONST_SIZE} nodes)");
+                let (source, fault) = fault(name, *place, &limit);
+                return Err((source, Fault { is_limit: true, ..fault }));
             }
             consts.0.insert(*name, value);
         }

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{Location, ReadError, clipped};
+use super::imports::{Declarations, Import};
 use super::lexer;
 use super::source::{Place, Sources};
-use super::tables::{self, Cells, DataFormat, Declarations};
-use crate::{Database, Head, Language, Literal, Names, Predicate, Program, Rule, active_domain};
+use super::tables::{self, DataFormat};
+use crate::{Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, active_domain};
 
 /// A program and its data, as they were read.
 pub struct Input {
@@ -28,18 +29,40 @@ pub struct Input {
     pub(super) schema: Vec<Predicate>,
     /// Predicates that the reader invented. They are no outputs, and have no data.
     pub(super) auxiliary: BTreeSet<Predicate>,
+    /// The names that data files were read for.
+    pub(super) loaded: BTreeSet<Symbol>,
+    /// The rules that copy data into derived predicates.
+    pub(super) copies: Vec<Rule>,
 }
 
 impl Input {
     pub(super) fn empty() -> Self {
-        let (program, database, warnings, sources, places, goals, declarations, schema, auxiliary) =
-            Default::default();
-        Self { program, database, warnings, sources, places, goals, declarations, schema, auxiliary }
-    }
-
-    /// [`add_data`](Self::add_data), from one folder.
-    pub fn add_facts(&mut self, folder: &Path, cells: Cells) -> Result<(), ReadError> {
-        self.add_data(&[folder], &DataFormat { cells, ..DataFormat::default() })
+        let (
+            program,
+            database,
+            warnings,
+            sources,
+            places,
+            goals,
+            declarations,
+            schema,
+            auxiliary,
+            loaded,
+            copies,
+        ) = Default::default();
+        Self {
+            program,
+            database,
+            warnings,
+            sources,
+            places,
+            goals,
+            declarations,
+            schema,
+            auxiliary,
+            loaded,
+            copies,
+        }
     }
 
     /// Adds the data files of `folders`, and those that the program imports. In a rule program, data for
@@ -90,15 +113,27 @@ impl Input {
         }
         let mut names = Names::of_predicates(&self.program);
         self.program = self.program.with_rules(self.program.rules.clone());
+        let mut renamed = FxHashMap::default();
         for predicate in both {
             let given = Predicate::new(names.fresh(&format!("{}_given", predicate.name)), predicate.arity);
             let copy = Rule::normal(predicate.general_atom(), vec![Literal::Positive(given.general_atom())]);
-            self.program.rules.push(copy);
+            self.program.rules.push(copy.clone());
+            self.copies.push(copy);
+            renamed.insert(predicate.name, given.name);
             self.program.defined.remove(&predicate);
             self.program.defined.insert(given);
-            let rows = self.database.relations.shift_remove(&predicate);
+            let rows = self.database.relations.swap_remove(&predicate);
             self.database.relations.extend(rows.map(|rows| (given, rows)));
         }
+        self.loaded.extend(renamed.values());
+        for import in &mut self.declarations.imports {
+            import.name = renamed.get(&import.name).copied().unwrap_or(import.name);
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn imports(&self) -> &[Import] {
+        &self.declarations.imports
     }
 
     /// Lets each unbound variable range over the constants of the program and its data.
@@ -113,8 +148,24 @@ impl Input {
         }
     }
 
-    /// Fails at the first unsafe rule, pointing at its variable.
+    /// Read as an ordinary predicate, one of Prolog's library would just be empty.
+    fn check_library_calls(&self) -> Result<(), ReadError> {
+        let calls = &self.declarations.library_calls;
+        let derived = if calls.is_empty() { BTreeSet::new() } else { self.program.derived() };
+        let is_own = |predicate| derived.contains(predicate) || self.program.defined.contains(predicate);
+        let Some((predicate, place)) = calls.iter().find(|(predicate, _)| !is_own(predicate)) else {
+            return Ok(());
+        };
+        let message = format!(
+            "Prolog's library predicate {predicate} is not part of rulediff's rule language; if it is your own, \
+             give it rules or facts, or write `:- dynamic {predicate}.`"
+        );
+        Err(self.sources.error(*place, message))
+    }
+
+    /// Fails at the first unsafe rule, pointing at its variable. Call it once the data has been added.
     pub fn check_safety(&self) -> Result<(), ReadError> {
+        self.check_library_calls()?;
         for (index, rule) in self.program.rules.iter().enumerate() {
             let variables = rule.unsafe_variables();
             let Some(first) = variables.first() else { continue };
@@ -151,6 +202,6 @@ pub(super) fn find_token(text: &str, mut offset: usize, wanted: &str) -> Option<
         if token.text == wanted {
             return Some(token.offset);
         }
-        offset = token.offset + token.text.len();
+        offset = token.end();
     }
 }

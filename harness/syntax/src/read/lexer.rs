@@ -16,12 +16,7 @@ pub(super) enum Kind {
     End,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Token<'a> {
-    pub kind: Kind,
-    pub text: &'a str,
-    pub offset: usize,
-}
+pub(super) type Token<'a> = super::token::Token<'a, Kind>;
 
 /// Longer ones first. Those that our language lacks are here so that an error can name them.
 const PUNCTUATION: [&str; 34] = [

@@ -1,13 +1,17 @@
 //! Limits on what is read. docs/language.md lists them.
 
 use super::error::Fault;
-use crate::Term;
+use crate::{Head, Rule, Term};
 
 /// After it is unzipped.
 pub(super) const MAX_FILE_BYTES: u64 = 2 << 30;
 
-/// How many literals a body may have. Join planning and demand rules grow faster than that number.
-const MAX_BODY: usize = 2000;
+/// How many literals a body may have, and how many atoms a head that is no choice. Join planning and
+/// demand rules grow faster than that number.
+const MAX_LENGTH: usize = 2000;
+
+/// Filters relate each two arguments of an atom.
+pub(super) const MAX_ARITY: usize = 10_000;
 
 /// How many facts the intervals of one statement may stand for.
 pub(super) const MAX_INTERVAL_FACTS: usize = 20_000_000;
@@ -16,13 +20,26 @@ pub(super) const MAX_INTERVAL_FACTS: usize = 20_000_000;
 const MAX_EXPANSION: usize = 2_000_000;
 
 pub(super) fn check_rule_length(literals: usize, offset: usize) -> Result<(), Fault> {
-    if literals > MAX_BODY {
+    if literals > MAX_LENGTH {
         return Err(Fault::limit(
             offset,
-            format!("this body passes the rule length limit of {MAX_BODY} literals"),
+            format!("this passes the rule length limit of {MAX_LENGTH} literals"),
         ));
     }
     Ok(())
+}
+
+pub(super) fn check_arity(arity: usize, offset: usize) -> Result<(), Fault> {
+    if arity > MAX_ARITY {
+        return Err(Fault::limit(offset, format!("this passes the arity limit of {MAX_ARITY} arguments")));
+    }
+    Ok(())
+}
+
+pub(super) fn check_rule(rule: &Rule, offset: usize) -> Result<(), Fault> {
+    let head = if let Head::Choice(_) = rule.head { 1 } else { rule.head.atoms().len() };
+    check_rule_length(rule.body.len().max(head), offset)?;
+    rule.atoms().try_for_each(|atom| check_arity(atom.arguments.len(), offset))
 }
 
 /// What is left of [`MAX_EXPANSION`] for one file.

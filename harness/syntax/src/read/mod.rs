@@ -6,17 +6,20 @@ mod doubts;
 mod error;
 mod foreign;
 mod ground;
+mod imports;
 mod input;
 mod lexer;
 mod limits;
 mod plain_facts;
 mod pools;
+mod rival;
 mod rules;
 mod source;
 mod statements;
 mod syntax;
 mod tables;
 mod terms;
+mod token;
 
 use std::collections::BTreeSet;
 use std::io::Read;
@@ -26,6 +29,7 @@ pub use self::decode::Encoding;
 use self::error::Fault;
 pub use self::error::{Location, ReadError};
 pub use self::foreign::Legend;
+pub use self::imports::{Column, Import};
 pub use self::input::Input;
 use self::lexer::Kind;
 pub(crate) use self::lexer::is_name;
@@ -79,6 +83,7 @@ pub struct Reader {
     sources: Sources,
     paths: BTreeSet<PathBuf>,
     query: Option<String>,
+    constants: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -110,11 +115,21 @@ impl Reader {
         self.query = Some(text.to_owned());
     }
 
+    /// Defines a constant of a rule program, as in `n=5`, in place of any `#const` of that name.
+    pub fn constant(&mut self, definition: &str) {
+        self.constants.push(definition.to_owned());
+    }
+
     pub fn finish(mut self) -> Result<Input, ReadError> {
         let syntaxes: Vec<Syntax> =
             self.sources.0.iter().map(|source| self.syntax.unwrap_or_else(|| Syntax::of(source))).collect();
         if !syntaxes.contains(&Syntax::Dependencies) {
             return rules::read(self, syntaxes);
+        }
+        if !self.constants.is_empty() {
+            return Err(ReadError::new(
+                "--const is for rule programs, and these are dependencies".to_owned(),
+            ));
         }
         let query = self.add_query();
         Ok(Input { warnings: self.warnings, ..chasebench::read(self.sources, query)? })

@@ -2,6 +2,7 @@
 //! no tokens and no syntax tree. Whatever else it meets, it leaves to the parser.
 
 use super::lexer::{is_word_byte, skip_blanks};
+use super::limits::MAX_ARITY;
 use crate::{Cell, Database, Language, Predicate, Symbol, Value};
 
 /// Rows of one predicate that stood one after another in a file.
@@ -96,7 +97,7 @@ impl<'a> Scanner<'a> {
                     break;
                 }
             }
-            self.eat(b')').then_some(())?;
+            (self.eat(b')') && row.len() <= MAX_ARITY).then_some(())?;
         }
         (self.eat(b'.') && self.peek() != b'.' && (self.is_rules || !row.is_empty())).then_some(name)
     }

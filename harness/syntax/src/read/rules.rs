@@ -1,5 +1,6 @@
 //! From rule files to a program and its database.
 
+use super::token::Cursor;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -10,13 +11,13 @@ use super::foreign::Foreign;
 use super::ground::{self, Consts};
 use super::input::Input;
 use super::lexer::Kind;
-use super::limits::Allowance;
+use super::limits::{Allowance, check_arity, check_rule};
 use super::plain_facts::{self, Run};
 use super::source::{Place, Sources};
 use super::statements::{Statement, is_operation};
 use super::terms::Parser;
 use super::{Reader, Syntax, pools};
-use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, shown};
+use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Value, shown};
 
 /// `syntaxes` has one for each of the reader's sources.
 pub(super) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Input, ReadError> {
@@ -30,8 +31,15 @@ pub(super) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Inpu
         syntaxes.resize(reader.sources.0.len(), syntax);
         number += 1;
     }
+    for text in std::mem::take(&mut reader.constants) {
+        reader.text("--const", text);
+        let number = reader.sources.0.len() - 1;
+        collected
+            .constant(number, &reader.sources.0[number].text)
+            .map_err(|fault| reader.sources.locate(number, fault))?;
+    }
     if let Some(number) = reader.add_query() {
-        let text = collected.foreign.with_our_name(&reader.sources.0[number].text);
+        let text = collected.foreign.with_our_names(&reader.sources.0[number].text);
         collected.query(number, &text).map_err(|fault| fault.locate("--query", text.as_bytes()))?;
     }
     let mut input = collected.finish(reader.sources)?;
@@ -75,13 +83,36 @@ impl Collected {
     fn query(&mut self, source: usize, text: &str) -> Result<(), Fault> {
         let mut parser = Parser::new(text)?;
         let _ = parser.eat("?")? && parser.eat("-")?;
-        self.query = Some((parser.atom()?, Place(source, 0)));
+        let query = parser.atom()?;
+        if let Some(Term::Value(symbol)) =
+            query.arguments.iter().find(|term| matches!(term, Term::Value(Value::Symbol(_))))
+            && self.foreign.has_no_symbols()
+        {
+            let symbol = clipped(&symbol.to_string());
+            let message = format!(
+                "write \"{symbol}\" for Soufflé's symbol, or start `{symbol}` with a capital for a variable"
+            );
+            return Err(Fault::new(0, message));
+        }
+        self.query = Some((query, Place(source, 0)));
         let _ = parser.eat("?")? || parser.eat(".")?;
         if parser.token.kind == Kind::End {
             Ok(())
         } else {
             Err(parser.expected("one atom and nothing more"))
         }
+    }
+
+    /// `name=term`, in place of any `#const` of that name.
+    fn constant(&mut self, source: usize, text: &str) -> Result<(), Fault> {
+        let mut parser = Parser::new(text)?;
+        let (name, term) = parser.definition()?;
+        if parser.token.kind != Kind::End {
+            return Err(parser.expected("one term and nothing more"));
+        }
+        self.consts.retain(|(other, ..)| *other != name);
+        self.consts.push((name, term, Place(source, 0)));
+        Ok(())
     }
 
     fn file(&mut self, syntax: Syntax, source: usize, text: &str) -> Result<(), Fault> {
@@ -115,6 +146,13 @@ impl Collected {
     }
 
     fn add(&mut self, statement: Statement, place: Place) -> Result<(), Fault> {
+        match &statement {
+            Statement::Rule(rule) | Statement::ShowTerm(rule) => check_rule(rule, place.1)?,
+            Statement::Query(goal) | Statement::ShowMatching(goal) => {
+                check_arity(goal.arguments.len(), place.1)?
+            }
+            _ => {}
+        }
         match statement {
             Statement::Rule(rule) => self.rules.push((rule, place)),
             Statement::Query(_) if self.query.is_some() => {
@@ -165,7 +203,7 @@ impl Collected {
     /// Resolves `#const`, and parts the facts of input predicates from the rules.
     fn finish(mut self, sources: Sources) -> Result<Input, ReadError> {
         let consts =
-            Consts::resolve(&self.consts).map_err(|(place, message)| sources.error(place, message))?;
+            Consts::resolve(&self.consts).map_err(|(source, fault)| sources.locate(source, fault))?;
         if !consts.is_empty() {
             consts.apply_to_plain_facts(&mut self.plain_facts);
             self.rules.iter_mut().for_each(|(rule, _)| *rule = rule.map_terms(|term| consts.apply(term)));

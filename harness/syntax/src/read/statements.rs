@@ -2,14 +2,12 @@
 
 use super::error::Fault;
 use super::lexer::{self, Kind};
-use super::limits::check_rule_length;
+use super::limits::{check_arity, check_rule_length};
 use super::pools::{POOL, is_pool};
 use super::terms::Parser;
+use super::token::Cursor;
 use crate::shown::SHOWN_TERM;
 use crate::{Atom, Comparator, Head, Literal, Predicate, Rule, Symbol, Term, Value};
-
-/// Far above any real predicate's, and low enough that `#show p/n.` can be written out.
-const MAX_ARITY: i64 = 100_000;
 
 pub(super) enum Statement {
     Rule(Rule),
@@ -46,9 +44,7 @@ impl Parser<'_> {
         } else if self.eat("#defined")? {
             Statement::Defined(self.signature()?)
         } else if self.eat("#const")? {
-            let name = self.name()?;
-            self.expect("=")?;
-            Statement::Const(name, self.term()?)
+            self.definition().map(|(name, term)| Statement::Const(name, term))?
         } else if self.eat("#program")? {
             if !self.eat("base")? || self.token.text == "(" {
                 return Err(Fault::unsupported(start, "a program part other than `#program base.`"));
@@ -74,13 +70,21 @@ impl Parser<'_> {
         Ok(Symbol::new(self.advance()?.text))
     }
 
+    pub fn definition(&mut self) -> Result<(Symbol, Term), Fault> {
+        let name = self.name()?;
+        self.expect("=")?;
+        Ok((name, self.term()?))
+    }
+
     pub fn signature(&mut self) -> Result<Predicate, Fault> {
         let name = if self.eat("-")? { classical(self.name()?) } else { self.name()? };
         self.expect("/")?;
         let offset = self.token.offset;
         match self.term()? {
-            Term::Value(Value::Integer(arity @ 0..=MAX_ARITY)) => Ok(Predicate::new(name, arity as usize)),
-            _ => Err(Fault::new(offset, format!("expected an arity, from 0 to {MAX_ARITY}"))),
+            Term::Value(Value::Integer(arity)) if let Ok(arity) = usize::try_from(arity) => {
+                check_arity(arity, offset).map(|()| Predicate::new(name, arity))
+            }
+            _ => Err(Fault::new(offset, "expected an arity")),
         }
     }
 
@@ -148,6 +152,9 @@ impl Parser<'_> {
             atoms.push(self.atom()?);
             if self.token.text == "{" || self.comparator()?.is_some() {
                 return Err(Fault::unsupported(self.token.offset, "a comparison in a head"));
+            }
+            if self.token.text == "v" {
+                return Err(Fault::new(self.token.offset, "write `|` for DLV's `v`"));
             }
             if !separators.contains(&self.token.text) {
                 return Ok(atoms);

@@ -44,7 +44,11 @@ impl Syntax {
                 text.contains(word) && text.lines().any(|line| line.trim_start().starts_with(word))
             })
         };
-        match name.rsplit_once('.').map_or("", |(_, extension)| extension) {
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        // A mistake in a file that is named as clingo's should be reported in clingo's terms.
+        let is_open = source.folder.is_some() && !matches!(extension, "lp" | "asp");
+        let reads_as = |syntax| is_open && reach(syntax, text) == usize::MAX;
+        match extension {
             "dep" => Self::Dependencies,
             "rls" => Self::Nemo,
             "pl" | "p" | "pro" | "prolog" => Self::Prolog,
@@ -54,8 +58,17 @@ impl Syntax {
             _ if text.contains('@') && starts_a_line(&["@import ", "@export ", "@output ", "@prefix "]) => {
                 Self::Nemo
             }
-            _ if chasebench::is_recognised(text) => Self::Dependencies,
+            _ if chasebench::is_recognised(text) => {
+                if text.contains(":-") && reads_as(Self::Nemo) {
+                    Self::Nemo
+                } else {
+                    Self::Dependencies
+                }
+            }
             _ if is_prolog(text) => Self::Prolog,
+            _ if is_open && may_be_prolog(text) && !reads_as(Self::Clingo) && reads_as(Self::Prolog) => {
+                Self::Prolog
+            }
             _ => Self::Clingo,
         }
     }
@@ -63,20 +76,28 @@ impl Syntax {
 
 /// Whether it has something that only Prolog has, and reads as far in Prolog as in clingo's syntax.
 fn is_prolog(text: &str) -> bool {
-    if !["\\+", "?-", ":- table ", ":- dynamic "].iter().any(|mark| text.contains(mark))
-        || !has_prolog_token(text)
-    {
-        return false;
-    }
-    let reach = |result: Result<(), Fault>| result.err().map_or(usize::MAX, |fault| fault.offset);
-    let as_clingo = || {
+    ["\\+", "?-", ":- table ", ":- dynamic "].iter().any(|mark| text.contains(mark))
+        && has_prolog_token(text)
+        && reach(Syntax::Prolog, text) >= reach(Syntax::Clingo, text)
+}
+
+fn may_be_prolog(text: &str) -> bool {
+    ["\\=", "=<", "=:=", " is ", "@<", "@>", "'", "/*"].iter().any(|mark| text.contains(mark))
+}
+
+/// The offset of the first fault, or `usize::MAX` if there is none.
+fn reach(syntax: Syntax, text: &str) -> usize {
+    let read = || -> Result<(), Fault> {
+        if syntax != Syntax::Clingo {
+            return Foreign::default().read(syntax, 0, text).map(drop);
+        }
         let mut parser = Parser::new(text)?;
         while parser.token.kind != Kind::End {
             parser.statement()?;
         }
         Ok(())
     };
-    reach(Foreign::default().read(Syntax::Prolog, 0, text).map(drop)) >= reach(as_clingo())
+    read().err().map_or(usize::MAX, |fault| fault.offset)
 }
 
 /// Outside comments and strings. What our lexer can't read may be a quoted atom.
@@ -89,7 +110,7 @@ fn has_prolog_token(text: &str) -> bool {
                 return true;
             }
             ([_, "/"], _, "*") => return true,
-            _ => (offset, before) = (token.offset + token.text.len(), [before[1], token.text]),
+            _ => (offset, before) = (token.end(), [before[1], token.text]),
         }
     }
     true

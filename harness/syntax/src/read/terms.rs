@@ -3,6 +3,7 @@
 use super::error::{Fault, clipped};
 use super::lexer::{self, Kind, Token};
 use super::pools;
+use super::token::Cursor;
 use crate::value::{CONS, NIL};
 use crate::{MAX_DEPTH, Operator, Symbol, Term, Value};
 
@@ -31,33 +32,20 @@ struct Sequence {
     ends_in_comma: bool,
 }
 
-impl<'a> Parser<'a> {
-    pub fn new(text: &'a str) -> Result<Self, Fault> {
-        Ok(Self { text, token: lexer::token(text, 0)?, consumed: 0, open: 0, has_pool: false })
+impl<'a> Cursor<'a> for Parser<'a> {
+    type Kind = Kind;
+
+    fn next_text(&self) -> &'a str {
+        self.token.text
     }
 
-    pub fn seek(&mut self, offset: usize) -> Result<(), Fault> {
-        self.consumed = offset;
-        self.token = lexer::token(self.text, offset)?;
-        Ok(())
-    }
-
-    pub fn advance(&mut self) -> Result<Token<'a>, Fault> {
+    fn advance(&mut self) -> Result<Token<'a>, Fault> {
         let token = self.token;
-        self.seek(token.offset + token.text.len())?;
+        self.seek(token.end())?;
         Ok(token)
     }
 
-    /// Consumes the next token if it is `text`.
-    pub fn eat(&mut self, text: &str) -> Result<bool, Fault> {
-        if self.token.text == text { self.advance().map(|_| true) } else { Ok(false) }
-    }
-
-    pub fn expect(&mut self, text: &str) -> Result<(), Fault> {
-        if self.eat(text)? { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
-    }
-
-    pub fn expected(&self, what: &str) -> Fault {
+    fn expected(&self, what: &str) -> Fault {
         let Token { kind, text, offset } = self.token;
         let construct = match text {
             "#count" | "#sum" | "#min" | "#max" => &format!("an aggregate ({text})"),
@@ -79,6 +67,18 @@ impl<'a> Parser<'a> {
             _ => return Fault::new(offset, format!("expected {what}, found `{}`", clipped(text))),
         };
         Fault::unsupported(offset, construct)
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str) -> Result<Self, Fault> {
+        Ok(Self { text, token: lexer::token(text, 0)?, consumed: 0, open: 0, has_pool: false })
+    }
+
+    pub fn seek(&mut self, offset: usize) -> Result<(), Fault> {
+        self.consumed = offset;
+        self.token = lexer::token(self.text, offset)?;
+        Ok(())
     }
 
     pub fn term(&mut self) -> Result<Term, Fault> {

@@ -12,12 +12,7 @@ pub(super) enum Kind {
     End,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub kind: Kind,
-    pub text: &'a str,
-    pub offset: usize,
-}
+pub(super) type Token<'a> = crate::read::token::Token<'a, Kind>;
 
 const MARKS: [&str; 11] = ["->", "<-", ":-", "(", ")", ",", "=", "{", "}", ".", ":"];
 

@@ -4,6 +4,7 @@ mod lexer;
 mod parser;
 mod recognise;
 
+use crate::read::token::Cursor;
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
@@ -15,7 +16,7 @@ use self::parser::{Parser, Statement, Use};
 pub(super) use self::recognise::is_recognised;
 use super::error::{Fault, ReadError, clipped};
 use super::input::Input;
-use super::limits::check_rule_length;
+use super::limits::{check_arity, check_rule};
 use super::plain_facts::{self, Run};
 use super::source::{Place, Source, Sources};
 use crate::dependency::normalise::normalise;
@@ -52,7 +53,7 @@ pub(super) fn read(sources: Sources, query: Option<usize>) -> Result<Input, Read
     let mut names: Names = declared.iter().chain(&uses).map(|(used, _)| used.name).collect();
     let mut places = Vec::new();
     for (number, (rule, place)) in rules.into_iter().enumerate() {
-        check_rule_length(rule.body.len(), place.1).map_err(|fault| sources.locate(place.0, fault))?;
+        check_rule(&rule, place.1).map_err(|fault| sources.locate(place.0, fault))?;
         let at = |variable: Symbol, problem: &str| {
             let offset = find(&sources.0[place.0].text, place.1, &format!("?{variable}"));
             sources.error(
@@ -82,7 +83,7 @@ pub(super) fn read(sources: Sources, query: Option<usize>) -> Result<Input, Read
 
 /// The offset of the first token `wanted` from `start` on.
 fn find(text: &str, start: usize, wanted: &str) -> usize {
-    let next = |before: &lexer::Token| token(text, before.offset + before.text.len()).ok();
+    let next = |before: &lexer::Token| token(text, before.end()).ok();
     let mut tokens =
         std::iter::successors(token(text, start).ok(), next).take_while(|token| token.kind != Kind::End);
     tokens.find(|token| token.text == wanted).map_or(start, |token| token.offset)
@@ -179,6 +180,7 @@ impl Collected {
     fn check_arities(&self, sources: &Sources) -> Result<(), ReadError> {
         let mut first = FxHashMap::default();
         for (i, (used, source)) in self.declared.iter().chain(&self.uses).enumerate() {
+            check_arity(used.arity, used.offset).map_err(|fault| sources.locate(*source, fault))?;
             let is_declared = i < self.declared.len();
             let (earlier, at, by_schema) =
                 *first.entry((used.name, used.is_function)).or_insert((used, *source, is_declared));

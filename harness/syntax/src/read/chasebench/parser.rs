@@ -2,6 +2,7 @@
 
 use super::lexer::{Kind, Token, token, unquote};
 use crate::read::error::{Fault, clipped};
+use crate::read::token::Cursor;
 use crate::{Atom, MAX_DEPTH, Rule, Symbol, Term, Value};
 
 pub(super) enum Statement {
@@ -38,32 +39,20 @@ pub(in crate::read) fn is_identifier(text: &str) -> bool {
         && token(text, 0).is_ok_and(|token| token.text == text)
 }
 
-impl<'a> Parser<'a> {
-    pub fn new(text: &'a str) -> Result<Self, Fault> {
-        Ok(Self { text, token: token(text, 0)?, end: 0, uses: Vec::new() })
+impl<'a> Cursor<'a> for Parser<'a> {
+    type Kind = Kind;
+
+    fn next_text(&self) -> &'a str {
+        self.token.text
     }
 
-    /// `offset` is between two statements.
-    pub fn skip_to(&mut self, offset: usize) -> Result<(), Fault> {
-        (self.end, self.token) = (offset, token(self.text, offset)?);
-        Ok(())
-    }
-
-    fn next(&mut self) -> Result<Token<'a>, Fault> {
-        self.end = self.token.offset + self.token.text.len();
+    fn advance(&mut self) -> Result<Token<'a>, Fault> {
+        self.end = self.token.end();
         Ok(std::mem::replace(&mut self.token, token(self.text, self.end)?))
     }
 
-    pub fn eat(&mut self, mark: &str) -> Result<bool, Fault> {
-        if self.token.text == mark { self.next().map(|_| true) } else { Ok(false) }
-    }
-
-    fn expect(&mut self, mark: &str, what: &str) -> Result<(), Fault> {
-        if self.eat(mark)? { Ok(()) } else { Err(self.expected(what)) }
-    }
-
     /// If the next token is on a later line, then the fault is that this one stops short.
-    pub fn expected(&self, what: &str) -> Fault {
+    fn expected(&self, what: &str) -> Fault {
         let found = match self.token.text {
             "" => "the end of the text".to_owned(),
             ":-" => "`:-`; a rule program can't be read together with dependencies".to_owned(),
@@ -76,12 +65,28 @@ impl<'a> Parser<'a> {
             format!("expected {what}, but found {found}"),
         )
     }
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str) -> Result<Self, Fault> {
+        Ok(Self { text, token: token(text, 0)?, end: 0, uses: Vec::new() })
+    }
+
+    /// `offset` is between two statements.
+    pub fn skip_to(&mut self, offset: usize) -> Result<(), Fault> {
+        (self.end, self.token) = (offset, token(self.text, offset)?);
+        Ok(())
+    }
+
+    fn close_list(&mut self, mark: &str) -> Result<(), Fault> {
+        if self.eat(mark)? { Ok(()) } else { Err(self.expected(&format!("`,` or `{mark}`"))) }
+    }
 
     fn name(&mut self) -> Result<Symbol, Fault> {
         if self.token.kind != Kind::Word || !is_identifier(self.token.text) {
             return Err(self.expected("a name"));
         }
-        Ok(Symbol::new(self.next()?.text))
+        Ok(Symbol::new(self.advance()?.text))
     }
 
     fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
@@ -99,7 +104,7 @@ impl<'a> Parser<'a> {
         if matches!(self.token.kind, Kind::Mark | Kind::End) {
             return Err(self.expected(if depth == 0 { "an atom" } else { "a variable or a constant" }));
         }
-        let Token { kind, text, offset } = self.next()?;
+        let Token { kind, text, offset } = self.advance()?;
         match kind {
             Kind::Variable => Ok(Term::Variable(Symbol::new(&text[1..]))),
             Kind::Quoted => Ok(Value::of_text(&unquote(text)).into()),
@@ -115,7 +120,7 @@ impl<'a> Parser<'a> {
                 } else {
                     self.separated(|parser| parser.term(depth + 1))?
                 };
-                self.expect(")", "`,` or `)`")?;
+                self.close_list(")")?;
                 let name = Symbol::new(text);
                 self.uses.push(Use { name, arity: arguments.len(), is_function: true, offset });
                 Ok(Term::Apply(name, arguments))
@@ -141,11 +146,11 @@ impl<'a> Parser<'a> {
 
     pub fn statement(&mut self) -> Result<Statement, Fault> {
         let start = self.token;
-        if start.kind == Kind::Word && token(self.text, start.offset + start.text.len())?.text == "{" {
+        if start.kind == Kind::Word && token(self.text, start.end())?.text == "{" {
             return self.schema();
         }
         let statement = if start.text.starts_with('#') { self.directive()? } else { self.implication()? };
-        self.expect(".", "`,` or `.`")?;
+        self.close_list(".")?;
         Ok(statement)
     }
 
@@ -170,7 +175,7 @@ impl<'a> Parser<'a> {
     }
 
     fn directive(&mut self) -> Result<Statement, Fault> {
-        let Token { text, offset, .. } = self.next()?;
+        let Token { text, offset, .. } = self.advance()?;
         match text {
             "#show" if self.token.text == "." => Ok(Statement::Show(None)),
             "#show" => Ok(Statement::Show(Some(self.atom()?))),
@@ -184,13 +189,13 @@ impl<'a> Parser<'a> {
     /// `name { column : TYPE, … }`. Constants are text, so the types don't matter.
     fn schema(&mut self) -> Result<Statement, Fault> {
         let (offset, name) = (self.token.offset, self.name()?);
-        self.next()?;
+        self.advance()?;
         let column = |parser: &mut Self| {
             let is_typed = parser.name()?.as_str().contains(':');
             if !is_typed && parser.eat(":")? { parser.name().map(drop) } else { Ok(()) }
         };
         let arity = if self.token.text == "}" { 0 } else { self.separated(column)?.len() };
-        self.expect("}", "`,` or `}`")?;
+        self.close_list("}")?;
         self.uses.push(Use { name, arity, is_function: false, offset });
         Ok(Statement::Schema)
     }

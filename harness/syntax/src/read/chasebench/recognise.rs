@@ -42,7 +42,7 @@ fn language(line: &str) -> Option<Language> {
             (["." | "}", name], _, "{") if name.starts_with(char::is_alphabetic) && !line.contains('.') => {
                 return Some(Language::Dependencies);
             }
-            _ => (offset, before) = (next.offset + next.text.len(), [before[1], next.text]),
+            _ => (offset, before) = (next.end(), [before[1], next.text]),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Other engines get their own names and values. `rewrite --to` says in comments what those stand for,
 //! so that a reader can tell, and so that the file reads back with the same answers.
 
+use crate::read::token::Cursor;
 use itertools::Itertools;
 use percent_encoding::{percent_decode_str, percent_encode_byte};
 

@@ -18,12 +18,7 @@ pub(super) enum Kind {
     End,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub kind: Kind,
-    pub text: &'a str,
-    pub offset: usize,
-}
+pub(super) type Token<'a> = crate::read::token::Token<'a, Kind>;
 
 /// Those of more than one character, the longer first.
 const MARKS: [&str; 24] = [

@@ -10,6 +10,7 @@ mod souffle;
 mod terms;
 mod tree;
 
+use crate::read::token::Cursor;
 use std::collections::HashMap;
 
 pub use self::legend::Legend;
@@ -17,10 +18,10 @@ use self::lexer::Kind;
 use self::tree::{Node, Parser};
 use super::Syntax;
 use super::error::Fault;
+use super::imports::Declarations;
 use super::lexer::is_name;
 use super::limits::Allowance;
 use super::statements::Statement;
-use super::tables::Declarations;
 use crate::{Names, Predicate, Rule, Symbol, Value};
 
 /// What the files of one program share.
@@ -29,6 +30,7 @@ pub(super) struct Foreign {
     declarations: Declarations,
     taken: Names,
     types: souffle::Types,
+    has_legend: bool,
 }
 
 /// The reading of one file.
@@ -39,6 +41,7 @@ struct File<'a, 'f> {
     source: usize,
     /// From the file's legend, if rulediff printed it.
     printed: Option<(HashMap<Symbol, Predicate>, HashMap<Value, Value>)>,
+    printed_types: HashMap<&'a str, Vec<String>>,
     prefixes: HashMap<&'a str, &'a str>,
     /// Of the current statement.
     variables: HashMap<&'a str, Symbol>,
@@ -57,6 +60,7 @@ impl Foreign {
     ) -> Result<Vec<(Statement, usize)>, Fault> {
         let (legend, end) = Legend::read(text, if syntax == Syntax::Souffle { "//" } else { "%" })?;
         let mut statements = Vec::new();
+        self.has_legend |= legend.is_some();
         let printed = legend.map(|Legend { predicates, values, goals }| {
             predicates.iter().for_each(|(_, ours)| _ = self.taken.take(ours.name.as_str()));
             let shows = goals.into_iter().map(Statement::ShowMatching).chain([Statement::Show(None)]);
@@ -64,13 +68,14 @@ impl Foreign {
             (predicates.into_iter().collect(), values.into_iter().collect())
         });
         let (parser, allowance) = (Parser::new(&text[..end], syntax)?, Allowance::of(text));
-        let (prefixes, variables, variable_names) = Default::default();
+        let (printed_types, prefixes, variables, variable_names) = Default::default();
         let mut file = File {
             shared: self,
             parser,
             syntax,
             source,
             printed,
+            printed_types,
             prefixes,
             variables,
             variable_names,
@@ -106,13 +111,25 @@ impl Foreign {
         ours
     }
 
-    /// A query that may call its predicate as the program does.
-    pub fn with_our_name(&self, query: &str) -> String {
+    /// A query that may call its predicate as the program does, and write variables as Nemo does.
+    pub fn with_our_names(&self, query: &str) -> String {
         let (name, rest) = query.split_at(query.find('(').unwrap_or(query.len()));
-        self.declarations
-            .names
-            .get(name.trim())
-            .map_or_else(|| query.to_owned(), |ours| format!("{ours}{rest}"))
+        let mut text = self.declarations.names.get(name.trim()).map_or(name, |ours| ours.as_str()).to_owned();
+        let mut offset = 0;
+        while let Some(token) =
+            lexer::token(rest, offset, Syntax::Nemo).ok().filter(|token| token.kind != Kind::End)
+        {
+            let written = &rest[offset..token.end()];
+            let is_nemos = token.kind == Kind::Variable && token.text.starts_with('?');
+            text += &if is_nemos { written.replace('?', "V") } else { written.to_owned() };
+            offset = token.end();
+        }
+        text + &rest[offset..]
+    }
+
+    /// Soufflé's values are numbers and strings, unless rulediff printed the program.
+    pub fn has_no_symbols(&self) -> bool {
+        self.types.relations().next().is_some() && !self.has_legend
     }
 
     pub fn declared(&self) -> impl Iterator<Item = Predicate> {
@@ -121,6 +138,10 @@ impl Foreign {
 
     pub fn finish(mut self) -> Declarations {
         self.declarations.columns.extend(self.types.columns());
+        let Declarations { imports, columns, .. } = &mut self.declarations;
+        imports
+            .iter_mut()
+            .for_each(|import| import.columns = columns.get(&import.name).cloned().unwrap_or_default());
         self.declarations
     }
 }
@@ -149,9 +170,19 @@ impl File<'_, '_> {
 
     fn add_rule(&mut self, rule: Rule, offset: usize) -> Result<(), Fault> {
         self.allowance.spend(rule.atoms().count(), rule.terms(), offset)?;
-        let rule = if self.syntax == Syntax::Souffle { rule } else { bodies::with_local_variables(rule) };
+        let rule = if self.syntax == Syntax::Souffle {
+            rule
+        } else {
+            bodies::with_local_variables(rule, self.syntax)
+        };
         self.statements.push((Statement::Rule(rule), offset));
         Ok(())
+    }
+
+    /// Our name for a relation that is declared or imported.
+    fn relation(&mut self, theirs: &str) -> Symbol {
+        let printed = self.printed.as_ref().and_then(|(predicates, _)| predicates.get(&Symbol::new(theirs)));
+        printed.map_or_else(|| self.shared.name(theirs), |ours| ours.name)
     }
 
     /// A legend names the outputs itself.

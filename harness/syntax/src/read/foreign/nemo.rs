@@ -4,12 +4,21 @@ use super::File;
 use super::lexer::{Kind, Token};
 use super::tree::Node;
 use crate::read::error::{Fault, clipped};
+use crate::read::imports::{Column, Import};
 use crate::read::source::Place;
-use crate::read::tables::{Column, Import};
+use crate::read::token::Cursor;
 
 impl<'a> File<'a, '_> {
     /// Reads a directive, if one is next.
     pub(super) fn nemo_directive(&mut self) -> Result<bool, Fault> {
+        // An attribute, as in `#[name("r1")]`, only labels the next rule.
+        if self.parser.token.text == "#" && self.parser.peek()?.text == "[" {
+            let offset = self.parser.advance().and_then(|_| self.parser.advance())?.offset;
+            if !matches!(self.parser.argument()?.token.text, "name" | "display") {
+                return Err(Fault::unsupported(offset, "this attribute"));
+            }
+            return self.parser.expect("]").map(|()| true);
+        }
         let Token { text: "@", offset, .. } = self.parser.token else { return Ok(false) };
         self.parser.advance()?;
         match self.parser.take(&[Kind::Word], "a directive")?.text {
@@ -63,7 +72,7 @@ impl<'a> File<'a, '_> {
         };
         let (place, file, name) =
             (Place(self.source, offset), format!("{name}.{}", format.text), self.shared.name(name));
-        let mut import = Import { name, file, delimiter, is_quoted: true, has_header: None, place };
+        let mut import = Import { is_quoted: true, ..Import::new(name, file, delimiter, place) };
         for (key, value) in options {
             match (key.text, value.token.contents(self.syntax).as_str()) {
                 ("compression", _) => {}

@@ -1,10 +1,13 @@
 //! Prolog's directives and queries.
 
+use std::path::Path;
+
 use super::File;
 use super::lexer::Kind;
 use super::tree::Node;
 use crate::read::error::{Fault, clipped};
 use crate::read::statements::Statement;
+use crate::read::token::Cursor;
 use crate::{Atom, Literal, Predicate, Rule, Term, Variables};
 
 /// They don't change what is true.
@@ -28,6 +31,14 @@ impl<'a> File<'a, '_> {
         if self.parser.eat("?-")? {
             let goal = self.parser.tree()?;
             self.query(&goal, offset)?;
+        } else if self.parser.token.text == ":-" && self.parser.peek()?.text == "[" {
+            self.parser.advance()?;
+            let files = self.parser.argument()?;
+            files
+                .children
+                .iter()
+                .filter(|file| file.token.text != "]")
+                .for_each(|file| self.consult(file, offset));
         } else if self.parser.eat(":-")? {
             match self.parser.take(&[Kind::Word], "a directive")?.text {
                 kind @ ("table" | "dynamic") => {
@@ -38,11 +49,7 @@ impl<'a> File<'a, '_> {
                 }
                 "include" | "consult" | "ensure_loaded" => {
                     let file = self.parser.tree()?;
-                    if file.token.text != "library" {
-                        let file = file.token.contents(self.syntax);
-                        let file = if file.contains('.') { file } else { file + ".pl" };
-                        self.statements.push((Statement::Include(file), offset));
-                    }
+                    self.consult(&file, offset);
                 }
                 harmless if HARMLESS.contains(&harmless) => self.skip_directive()?,
                 other => {
@@ -53,6 +60,15 @@ impl<'a> File<'a, '_> {
             return Ok(false);
         }
         self.parser.expect(".").map(|()| true)
+    }
+
+    fn consult(&mut self, file: &Node<'a>, offset: usize) {
+        if file.token.text != "library" {
+            let file = file.token.contents(self.syntax);
+            let has_extension = Path::new(&file).extension().is_some();
+            self.statements
+                .push((Statement::Include(if has_extension { file } else { file + ".pl" }), offset));
+        }
     }
 
     fn skip_directive(&mut self) -> Result<(), Fault> {

@@ -1,5 +1,6 @@
 //! Soufflé's directives.
 
+use crate::read::token::Cursor;
 use std::collections::{BTreeMap, HashMap};
 
 use super::File;
@@ -7,9 +8,9 @@ use super::lexer::{Kind, Token};
 use super::tree::{Node, Parser};
 use crate::read::Syntax;
 use crate::read::error::{Fault, clipped};
+use crate::read::imports::{Column, Import};
 use crate::read::source::Place;
 use crate::read::statements::Statement;
-use crate::read::tables::{Column, Import};
 use crate::{Atom, Literal, Predicate, Rule, Symbol, Term};
 
 /// They say how a relation is stored or optimised, and not what it holds.
@@ -33,7 +34,8 @@ impl Types {
             // A type may be declared in terms of itself.
             let chain = std::iter::successors(Some(name), |name| self.bases.get(*name)).take(100);
             match chain.last().map(String::as_str) {
-                Some("number" | "unsigned") => Column::Integer,
+                Some("number") => Column::Integer,
+                Some("unsigned") => Column::Unsigned,
                 Some("symbol") => Column::Text,
                 _ => Column::Any,
             }
@@ -54,7 +56,8 @@ impl<'a> File<'a, '_> {
             }
             // Each file is read once anyway.
             ("#", "pragma") => self.parser.expect("once")?,
-            (".", "once") => {}
+            (".", "once") | ("#", "endif") => {}
+            ("#", "ifndef") => self.include_guard(offset)?,
             (".", "decl") => self.declaration(offset)?,
             (".", kind @ ("type" | "symbol_type" | "number_type")) => self.type_declaration(kind)?,
             (".", kind @ ("input" | "output" | "printsize")) => {
@@ -79,6 +82,19 @@ impl<'a> File<'a, '_> {
             (_, other) => return Err(Fault::unsupported(offset, &format!("{mark}{}", clipped(other)))),
         }
         Ok(true)
+    }
+
+    /// `#ifndef NAME`, then `#define NAME` and nothing more on its line.
+    fn include_guard(&mut self, offset: usize) -> Result<(), Fault> {
+        let name = self.parser.advance()?.text;
+        if self.parser.eat("#")?
+            && self.parser.eat("define")?
+            && self.parser.eat(name)?
+            && self.parser.is_on_new_line()
+        {
+            return Ok(());
+        }
+        Err(Fault::unsupported(offset, "#ifndef, but for an include guard,"))
     }
 
     fn relation_names(&mut self) -> Result<Vec<&'a str>, Fault> {
@@ -115,7 +131,12 @@ impl<'a> File<'a, '_> {
                 }
             }
         }
-        for name in names.into_iter().filter(|_| self.printed.is_none()) {
+        for name in names {
+            // In a printed program, codes may stand in for values, and only an import has its true types.
+            if self.printed.is_some() {
+                self.printed_types.insert(name, types.clone());
+                continue;
+            }
             let name = self.shared.name(name);
             self.shared.types.relations.insert(name, types.clone());
         }
@@ -167,14 +188,8 @@ impl<'a> File<'a, '_> {
             return Ok(());
         }
         let (place, file) = (Place(self.source, offset), format!("{name}.facts"));
-        let mut import = Import {
-            name: self.shared.name(name),
-            file,
-            delimiter: 0,
-            is_quoted: false,
-            has_header: None,
-            place,
-        };
+        let mut import = Import::new(self.relation(name), file, 0, place);
+        self.shared.types.relations.extend(self.printed_types.remove(name).map(|types| (import.name, types)));
         for (key, value) in options {
             match (key.text, value.token.contents(self.syntax).as_str()) {
                 ("IO", "file") | ("compress", _) => {}

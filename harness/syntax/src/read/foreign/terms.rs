@@ -128,6 +128,16 @@ impl<'a> File<'a, '_> {
                 (_, "/" | "//") => binary(Divide, a, b),
                 (Souffle, "%") | (Nemo, "REM") | (Prolog, "rem") => binary(Remainder, a, b),
                 (Souffle, "max") if b == binary(Subtract, zero(), a.clone()) => Term::absolute(a),
+                (Prolog, "max" | "min") => {
+                    self.allowance.spend(0, [&a, &a, &b, &b], node.token.offset)?;
+                    let (sum, distance) =
+                        (binary(Add, a.clone(), b.clone()), binary(Operator::Distance, a, b));
+                    binary(
+                        Divide,
+                        binary(if name == "max" { Add } else { Subtract }, sum, distance),
+                        Term::integer(2),
+                    )
+                }
                 // These two round down.
                 (Prolog, "mod" | "div") => {
                     self.allowance.spend(0, [&a, &b, &b, &b], node.token.offset)?;

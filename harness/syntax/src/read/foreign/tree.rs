@@ -4,6 +4,7 @@ use super::lexer::{self, Kind, Token};
 use crate::MAX_DEPTH;
 use crate::read::Syntax;
 use crate::read::error::{Fault, clipped};
+use crate::read::token::Cursor;
 
 /// An operator with its operands, a call with its arguments, or a leaf. A list is `[` with its elements
 /// and then its tail, which is `]` if nothing else.
@@ -51,51 +52,20 @@ impl<'a> Node<'a> {
     }
 }
 
-impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, syntax: Syntax) -> Result<Self, Fault> {
-        Ok(Self { text, syntax, token: lexer::token(text, 0, syntax)?, consumed: 0, open: 0 })
+impl<'a> Cursor<'a> for Parser<'a> {
+    type Kind = Kind;
+
+    fn next_text(&self) -> &'a str {
+        self.token.text
     }
 
-    pub fn peek(&self) -> Result<Token<'a>, Fault> {
-        lexer::token(self.text, self.token.offset + self.token.text.len(), self.syntax)
-    }
-
-    pub fn advance(&mut self) -> Result<Token<'a>, Fault> {
-        self.consumed = self.token.offset + self.token.text.len();
+    fn advance(&mut self) -> Result<Token<'a>, Fault> {
+        self.consumed = self.token.end();
         let next = self.peek()?;
         Ok(std::mem::replace(&mut self.token, next))
     }
 
-    pub fn eat(&mut self, text: &str) -> Result<bool, Fault> {
-        if self.token.text == text { self.advance().map(|_| true) } else { Ok(false) }
-    }
-
-    pub fn expect(&mut self, text: &str) -> Result<(), Fault> {
-        if self.eat(text)? { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
-    }
-
-    /// Consumes a token of one of `kinds`.
-    pub fn take(&mut self, kinds: &[Kind], what: &str) -> Result<Token<'a>, Fault> {
-        if kinds.contains(&self.token.kind) { self.advance() } else { Err(self.expected(what)) }
-    }
-
-    /// Items with commas between them, up to and with `closer`.
-    pub fn list<T>(
-        &mut self,
-        closer: &str,
-        mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
-    ) -> Result<Vec<T>, Fault> {
-        let mut items = Vec::new();
-        while !self.eat(closer)? {
-            if !items.is_empty() && !self.eat(",")? {
-                return Err(self.expected(&format!("`,` or `{closer}`")));
-            }
-            items.push(item(self)?);
-        }
-        Ok(items)
-    }
-
-    pub fn expected(&self, what: &str) -> Fault {
+    fn expected(&self, what: &str) -> Fault {
         let Token { kind, text, offset } = self.token;
         let construct = match (self.syntax, text) {
             (Syntax::Souffle, "[" | "nil") => "a record",
@@ -122,6 +92,41 @@ impl<'a> Parser<'a> {
             _ => return Fault::new(offset, format!("expected {what}, found `{}`", clipped(text))),
         };
         Fault::unsupported(offset, construct)
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str, syntax: Syntax) -> Result<Self, Fault> {
+        Ok(Self { text, syntax, token: lexer::token(text, 0, syntax)?, consumed: 0, open: 0 })
+    }
+
+    pub fn peek(&self) -> Result<Token<'a>, Fault> {
+        lexer::token(self.text, self.token.end(), self.syntax)
+    }
+
+    pub fn is_on_new_line(&self) -> bool {
+        self.token.kind == Kind::End || self.text[self.consumed..self.token.offset].contains('\n')
+    }
+
+    /// Consumes a token of one of `kinds`.
+    pub fn take(&mut self, kinds: &[Kind], what: &str) -> Result<Token<'a>, Fault> {
+        if kinds.contains(&self.token.kind) { self.advance() } else { Err(self.expected(what)) }
+    }
+
+    /// Items with commas between them, up to and with `closer`.
+    pub fn list<T>(
+        &mut self,
+        closer: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        let mut items = Vec::new();
+        while !self.eat(closer)? {
+            if !items.is_empty() && !self.eat(",")? {
+                return Err(self.expected(&format!("`,` or `{closer}`")));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
     }
 
     pub fn tree(&mut self) -> Result<Node<'a>, Fault> {

@@ -2,7 +2,8 @@
 
 use std::num::IntErrorKind::{NegOverflow, PosOverflow};
 
-use super::format::{Cells, Column, DataFormat, LeadingZeros};
+use super::format::{Cells, DataFormat, LeadingZeros};
+use crate::read::imports::Column;
 use crate::read::lexer::is_name;
 use crate::{Symbol, Value};
 
@@ -33,7 +34,7 @@ pub(super) fn value(cell: &str, column: Column, format: &DataFormat) -> (Value, 
             settled => (n.into(), settled.is_none().then_some(Doubt::Padded)),
         },
         (_, Ok(n)) => (n.into(), None),
-        (Column::Integer, Err(_)) => (string(), Some(Doubt::NoNumber)),
+        (Column::Integer | Column::Unsigned, Err(_)) => (string(), Some(Doubt::NoNumber)),
         (_, Err(error)) if matches!(error.kind(), PosOverflow | NegOverflow) && is_digits(digits) => {
             (string(), Some(Doubt::TooLarge))
         }

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
+use super::files::Table;
 use super::rows::Rows;
-use super::table::Table;
 use crate::read::error::Fault;
 
 const SAMPLE: usize = 100;

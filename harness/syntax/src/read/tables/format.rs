@@ -1,14 +1,13 @@
-//! What the user and the program say about data files.
+//! What the user says about data files.
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use crate::read::Encoding;
-use crate::read::source::Place;
-use crate::{Predicate, Symbol};
 
 /// How the cells of a data file that aren't integers are read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Cells {
     /// A lower-case identifier is a symbol, and anything else a string.
     #[default]
@@ -51,43 +50,6 @@ pub struct DataFormat {
     pub ragged: Option<Ragged>,
     pub leading_zeros: Option<LeadingZeros>,
     pub encoding: Option<Encoding>,
-}
-
-/// The type that a program gives a column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::read) enum Column {
-    Any,
-    Integer,
-    Text,
-}
-
-/// Soufflé's `.input`, or Nemo's `@import`.
-pub(in crate::read) struct Import {
-    pub name: Symbol,
-    pub file: String,
-    pub delimiter: u8,
-    pub is_quoted: bool,
-    pub has_header: Option<bool>,
-    pub place: Place,
-}
-
-/// What a program in another engine's syntax says of its relations.
-#[derive(Default)]
-pub(in crate::read) struct Declarations {
-    pub imports: Vec<Import>,
-    pub columns: BTreeMap<Symbol, Vec<Column>>,
-    /// Our names for theirs.
-    pub names: BTreeMap<String, Symbol>,
-}
-
-impl Declarations {
-    pub fn is_imported(&self, name: Symbol) -> bool {
-        self.imports.iter().any(|import| import.name == name)
-    }
-
-    pub fn predicates(&self) -> impl Iterator<Item = Predicate> {
-        self.columns.iter().map(|(name, columns)| Predicate::new(*name, columns.len()))
-    }
 }
 
 impl<T> Default for PerFile<T> {

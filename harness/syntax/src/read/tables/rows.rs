@@ -55,7 +55,7 @@ impl<'a> Rows<'a> {
                 continue;
             }
             self.quoted = (self.has_quotes && line.contains('"'))
-                .then(|| quoted_cells(line, &self.record))
+                .then(|| quoted_cells(line, char::from(self.delimiter)))
                 .transpose()
                 .map_err(|cause| Fault::new(self.offset, cause))?;
             return Ok(true);
@@ -63,7 +63,7 @@ impl<'a> Rows<'a> {
     }
 
     pub fn width(&self) -> usize {
-        self.record.len()
+        self.quoted.as_ref().map_or(self.record.len(), Vec::len)
     }
 
     /// The width without the empty cells at the end.
@@ -93,30 +93,36 @@ fn trimmed(cell: &str) -> &str {
     }
 }
 
-/// The cells of a row with quotes in it. The csv crate makes something of any stray quote, and may
-/// swallow the following rows for it, so each cell is compared with how it should have been written.
-fn quoted_cells(mut line: &str, record: &csv::StringRecord) -> Result<Vec<String>, &'static str> {
+/// The cells of a row with quotes in it. The csv crate tells where the row ends. But it makes something of any
+/// stray quote, may swallow the following rows for it, and takes a quote after a space for text.
+fn quoted_cells(line: &str, delimiter: char) -> Result<Vec<String>, &'static str> {
     const STRAY: &str =
         "a quote in this row is never closed, or text follows it; write a quote inside a cell as \"\"";
-    let in_quotes = |cell: &str| format!("\"{}\"", cell.replace('"', "\"\""));
-    let mut cells = Vec::new();
-    for cell in record {
-        let (text, length) = if line.starts_with('"') {
-            let text = [cell, cell.trim_end_matches(' ')]
-                .into_iter()
-                .find(|text| line.starts_with(&in_quotes(text)))
-                .ok_or(STRAY)?;
-            (text.to_owned(), in_quotes(cell).len())
-        } else if let Some(opened) = trimmed(cell).strip_prefix('"') {
-            let text = opened
-                .strip_suffix('"')
-                .ok_or("a quoted cell with a separator in it can't have spaces before it")?;
-            (text.replace("\"\"", "\""), cell.len())
-        } else {
-            (trimmed(cell).to_owned(), cell.len())
+    let is_space = |c: char| c != delimiter && (c.is_whitespace() || c == '\u{feff}');
+    let (mut cells, mut rest) = (Vec::new(), Some(line.trim_end_matches(['\r', '\n'])));
+    while let Some(start) = rest.map(|rest| rest.trim_start_matches(is_space)) {
+        let Some(mut inside) = start.strip_prefix('"') else {
+            let (cell, after) =
+                start.split_once(delimiter).map_or((start, None), |(cell, after)| (cell, Some(after)));
+            if cell.contains('\n') {
+                return Err(STRAY);
+            }
+            cells.push(trimmed(cell).to_owned());
+            rest = after;
+            continue;
         };
-        cells.push(text);
-        line = line.get(length + 1..).unwrap_or_default();
+        let mut cell = String::new();
+        let after = loop {
+            let (text, after) = inside.split_once('"').ok_or(STRAY)?;
+            cell += text;
+            let Some(more) = after.strip_prefix('"') else {
+                break after.trim_start_matches(|c| is_space(c) && c != '\n');
+            };
+            cell.push('"');
+            inside = more;
+        };
+        cells.push(cell);
+        rest = (!after.is_empty()).then(|| after.strip_prefix(delimiter).ok_or(STRAY)).transpose()?;
     }
     Ok(cells)
 }

@@ -1,46 +1,27 @@
 //! Loads data files into a database, and speaks up where one is ambiguous.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use itertools::Itertools;
 
 use super::cells::{self, Doubt};
 use super::delimiter;
-use super::format::{Column, DataFormat, Ragged};
+use super::files::Table;
+use super::format::{DataFormat, Ragged};
 use super::header::{Suspicion, suspicion};
 use super::rows::Rows;
+use super::zeros::Zeros;
 use crate::read::decode::read_file;
 use crate::read::error::{Fault, ReadError, clipped};
-use crate::{Cell, Database, Language, Predicate, Symbol, Value};
-
-pub(super) struct Table {
-    pub path: PathBuf,
-    /// What flags call it.
-    pub stem: String,
-    pub name: Symbol,
-    /// What its extension or the program says.
-    pub delimiter: u8,
-    pub is_quoted: bool,
-    pub has_header: Option<bool>,
-}
-
-/// The first way in which an integer was written with leading zeros.
-struct Padded {
-    text: String,
-    count: usize,
-    table: usize,
-    offset: usize,
-}
+use crate::read::imports::Column;
+use crate::{Cell, Database, Language, Predicate, Value};
 
 pub(super) struct Loader<'a> {
     format: &'a DataFormat,
     language: Language,
     database: &'a mut Database,
     warnings: &'a mut Vec<String>,
-    padded: BTreeMap<Cell, Padded>,
-    /// The names and texts of the files that have some.
-    padded_tables: Vec<(String, String)>,
+    zeros: Zeros,
     /// What is to be said of the current file, once for each kind.
     remarks: BTreeMap<&'static str, Fault>,
 }
@@ -52,30 +33,22 @@ impl<'a> Loader<'a> {
         database: &'a mut Database,
         warnings: &'a mut Vec<String>,
     ) -> Self {
-        let (padded, padded_tables, remarks) = Default::default();
-        Self { format, language, database, warnings, padded, padded_tables, remarks }
+        Self { format, language, database, warnings, zeros: Zeros::default(), remarks: BTreeMap::new() }
     }
 
     /// `arities` are those at which the program uses its name.
     pub fn load(&mut self, table: &Table, arities: &[usize], columns: &[Column]) -> Result<(), ReadError> {
         let text = read_file(&table.path, self.format.encoding, self.warnings)?;
-        let (name, padded) = (table.path.display().to_string(), self.padded.len());
+        let name = table.path.display().to_string();
         self.read(table, &text, arities, columns).map_err(|fault| fault.locate(&name, text.as_bytes()))?;
         self.warnings
             .extend(std::mem::take(&mut self.remarks).into_values().map(|fault| fault.warning(&name, &text)));
-        if self.padded.len() > padded {
-            self.padded_tables.push((name, text));
-        }
+        self.zeros.end_file(name, text);
         Ok(())
     }
 
-    fn read(
-        &mut self,
-        table: &Table,
-        text: &str,
-        arities: &[usize],
-        columns: &[Column],
-    ) -> Result<(), Fault> {
+    /// The rows of `text`, but for the lines that are skipped.
+    fn rows<'t>(&self, table: &Table, text: &'t str, arities: &[usize]) -> Result<Rows<'t>, Fault> {
         let (format, stem) = (self.format, &table.stem);
         let (stated, start) = delimiter::stated(text).unzip();
         let lines =
@@ -85,7 +58,17 @@ impl<'a> Loader<'a> {
             Some(delimiter) => delimiter,
             None => delimiter::find(table, text, start, arities)?,
         };
-        let mut rows = Rows::new(text, start, delimiter, table.is_quoted && text.contains('"'));
+        Ok(Rows::new(text, start, delimiter, table.is_quoted && text.contains('"')))
+    }
+
+    fn read(
+        &mut self,
+        table: &Table,
+        text: &str,
+        arities: &[usize],
+        columns: &[Column],
+    ) -> Result<(), Fault> {
+        let (format, stem, mut rows) = (self.format, &table.stem, self.rows(table, text, arities)?);
         let has_header = format.has_header.get(stem).or(table.has_header);
         let header = (has_header == Some(true) && rows.advance()?).then(|| self.header(&rows));
         if !rows.advance()? {
@@ -200,16 +183,7 @@ impl<'a> Loader<'a> {
         let say = |what: &str| format!("`{}` {what}", clipped(text));
         match doubt {
             None => {}
-            Some(Doubt::Padded) => {
-                let (table, offset) = (self.padded_tables.len(), rows.offset);
-                let first = self.padded.entry(cell).or_insert_with(|| Padded {
-                    text: text.to_owned(),
-                    count: 0,
-                    table,
-                    offset,
-                });
-                first.count += usize::from(first.text == text);
-            }
+            Some(Doubt::Padded) => self.zeros.note(cell, text, rows.offset),
             Some(Doubt::TooLarge) => {
                 self.remark("large", rows, || say("doesn't fit in 64 bits, so it is read as a string"))
             }
@@ -233,33 +207,26 @@ impl<'a> Loader<'a> {
         Ok(cell)
     }
 
-    /// Fails if an integer was written in two ways, in whichever files.
-    pub fn finish(mut self) -> Result<(), ReadError> {
-        let relations = self.database.relations.values().filter(|_| !self.padded.is_empty()).collect_vec();
-        for cell in relations.into_iter().flat_map(|relation| &relation.cells) {
-            let Some(padded) = self.padded.get_mut(cell) else { continue };
-            if padded.count == 0 {
-                let (name, text) = &self.padded_tables[padded.table];
-                let message = format!(
-                    "`{}` would be the integer {}, which the data also writes another way; --leading-zeros keep \
-                     makes it a string, and --leading-zeros drop makes them one",
-                    clipped(&padded.text),
-                    self.database.dictionary.value(*cell)
-                );
-                return Err(Fault::new(padded.offset, message).locate(name, text.as_bytes()));
-            }
-            padded.count -= 1;
-        }
-        Ok(())
+    pub fn finish(self) -> Result<(), ReadError> {
+        self.zeros.check(self.database)
     }
 }
 
 fn misfit(table: &Table, rows: &Rows, text: &str, arity: usize, is_first: bool, arities: &[usize]) -> Fault {
     let Table { stem, name, .. } = table;
-    let width = if rows.fits(arity) { rows.filled_width() } else { rows.width() };
+    let width = rows.width();
     let line = 1 + text[..rows.offset].matches('\n').count();
     let ragged = "--ragged skip passes over such rows, and --ragged pad fills short ones";
     let message = match (is_first, arities.is_empty()) {
+        (true, _) if rows.fits(arity) => format!(
+            "only the first cell of this row is filled; if it is a title, pass --skip-rows {stem}={line}, and if it is \
+             a fact, --no-header={stem}"
+        ),
+        (true, _) if rows.width() == arity + 1 && rows.cell(0).is_empty() => format!(
+            "this looks like a header above a column of row numbers, which {} has no place for; save the table \
+             without that column",
+            Predicate::new(*name, arity)
+        ),
         (true, _) => format!(
             "this row has {width} cells, but the program uses {}; if it is a title, pass --skip-rows {stem}={line}, \
              and if it is a fact, --no-header={stem}; {ragged}; --delimiter names what stands between cells",
@@ -270,6 +237,10 @@ fn misfit(table: &Table, rows: &Rows, text: &str, arity: usize, is_first: bool, 
         ),
         (false, false) => format!("this row has {width} cells, but the first row has {arity}; {ragged}"),
     };
-    let commas = if width > arity { ". A decimal comma needs quotes around its cell" } else { "" };
+    let commas = if width > arity && !rows.cell(0).is_empty() {
+        ". A decimal comma needs quotes around its cell"
+    } else {
+        ""
+    };
     Fault::new(rows.offset, message + commas)
 }

@@ -57,7 +57,7 @@ impl Stats {
 pub enum Stop {
     #[error("{}", .0.message)]
     Declined(Box<Declined>),
-    #[error("reached {limit}{}", growing.map(|p| format!(" while {p} was growing")).unwrap_or_default())]
+    #[error("reached {limit}{}", growing.map(while_growing).unwrap_or_default())]
     Limit { limit: Limit, growing: Option<Predicate> },
     #[error("integer overflow: a result passes 64 bits in {rule}")]
     Overflow { rule: Box<Rule> },
@@ -69,6 +69,12 @@ pub enum Stop {
     Unavailable(String),
     #[error("interrupted")]
     Interrupted,
+}
+
+/// A table of an engine's own has words for a name, and an arity that means nothing to a user.
+fn while_growing(table: Predicate) -> String {
+    let name = if table.name.as_str().contains(' ') { table.name.to_string() } else { table.to_string() };
+    format!(" while {name} was growing")
 }
 
 /// The program is outside what the engine runs.

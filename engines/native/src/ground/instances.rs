@@ -80,8 +80,8 @@ pub(super) fn for_each<'a>(
         .iter()
         .flat_map(|(atom, _)| atom.arguments.iter().cloned())
         .chain(core.rule.variables().into_iter().map(Term::Variable));
-    let name = heads.first().map_or("instances of a constraint".to_owned(), |(head, _)| {
-        format!("instances of a rule for {}", head.name)
+    let name = heads.first().map_or("the grounding of a constraint".to_owned(), |(head, _)| {
+        format!("the grounding of a rule for {}", head.predicate())
     });
     let instance = Atom::new(&*name, arguments.collect());
     let table = evaluation.new_table(instance.predicate());

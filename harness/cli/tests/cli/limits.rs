@@ -88,3 +88,10 @@ fn a_full_disk_damages_nothing_that_is_stored() {
         }
     }
 }
+
+#[test]
+fn a_limit_names_the_rule_whose_grounding_is_too_large() {
+    let sandbox = Sandbox::with(&[("p.lp", "n(1..400). { p(X) } :- n(X). q(X) :- p(X), p(Y), p(Z).")]);
+    let ran = sandbox.run("run p.lp --memory 50MiB");
+    ran.exits(3).says("while the grounding of a rule for q/1 was growing");
+}

@@ -14,6 +14,7 @@ use super::tables::{self, DataFormat};
 use crate::{Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, active_domain};
 
 /// A program and its data, as they were read.
+#[derive(Default)]
 pub struct Input {
     pub program: Program,
     pub database: Database,
@@ -36,35 +37,6 @@ pub struct Input {
 }
 
 impl Input {
-    pub(super) fn empty() -> Self {
-        let (
-            program,
-            database,
-            warnings,
-            sources,
-            places,
-            goals,
-            declarations,
-            schema,
-            auxiliary,
-            loaded,
-            copies,
-        ) = Default::default();
-        Self {
-            program,
-            database,
-            warnings,
-            sources,
-            places,
-            goals,
-            declarations,
-            schema,
-            auxiliary,
-            loaded,
-            copies,
-        }
-    }
-
     /// Adds the data files of `folders`, and those that the program imports. In a rule program, data for
     /// a derived predicate goes to a new input predicate, which a new rule copies from.
     pub fn add_data(&mut self, folders: &[impl AsRef<Path>], format: &DataFormat) -> Result<(), ReadError> {

@@ -252,7 +252,7 @@ impl Collected {
         let goals =
             self.query.iter().chain(&self.shows).map(|(goal, place)| (goal.predicate(), *place)).collect();
         let declarations = self.foreign.finish();
-        let mut input = Input { program, database, sources, places, goals, declarations, ..Input::empty() };
+        let mut input = Input { program, database, sources, places, goals, declarations, ..Input::default() };
         input.forbid_contradictions();
         Ok(input)
     }

@@ -76,7 +76,7 @@ pub(super) fn read(sources: Sources, query: Option<usize>) -> Result<Input, Read
         uses.iter().filter(|(used, _)| !used.is_function).map(|(used, _)| used.name).collect();
     let auxiliary = program.predicates().into_iter().filter(|p| !written.contains(&p.name)).collect();
     let schema = declared.iter().map(|(used, _)| Predicate::new(used.name, used.arity)).collect();
-    let mut input = Input { program, database, sources, places, schema, auxiliary, ..Input::empty() };
+    let mut input = Input { program, database, sources, places, schema, auxiliary, ..Input::default() };
     input.hide_auxiliary();
     Ok(input)
 }

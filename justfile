@@ -33,4 +33,5 @@ nightly *flags:
 
 # Fuzz one of our own readers, in harness/fuzz/targets. It needs `cargo install cargo-fuzz`.
 fuzz-reader target seconds="600":
-    cargo fuzz run --fuzz-dir harness/fuzz --sanitizer none "$1" -- -max_total_time="$2" -timeout=10
+    @# Instrumented, a file just below the expansion limit takes over ten seconds.
+    cargo fuzz run --fuzz-dir harness/fuzz --sanitizer none "$1" -- -max_total_time="$2" -timeout=60

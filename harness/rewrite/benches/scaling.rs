@@ -6,6 +6,7 @@ use std::time::Instant;
 use rulediff_syntax::{Input, Reader, STACK_BYTES};
 
 const SIZES: [usize; 2] = [10_000, 100_000];
+const ROUNDS: usize = 5;
 
 /// The `i`th rule of a program, and what follows the last.
 struct Shape {
@@ -95,22 +96,23 @@ fn read(file: &str, text: &str) -> Input {
     input
 }
 
-/// Prints the least of three interleaved times for each size. `work` says whether it applied.
+/// Prints the round with the median ratio. `work` says whether it applied. A machine's speed drifts, so a round
+/// times both sizes one after the other, and for about as long: the small program runs ten times.
 fn compare(shape: &str, step: &str, work: impl Fn(usize) -> bool) {
     // As with criterion, a word on the command line picks some of the rows.
     let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     if wanted.is_some_and(|wanted| !format!("{shape}/{step}").contains(&wanted)) {
         return;
     }
-    let mut least = [f64::INFINITY; 2];
-    for size in [0, 1, 0, 1, 0, 1] {
-        let started = Instant::now();
-        if !work(size) {
-            return;
-        }
-        least[size] = least[size].min(started.elapsed().as_secs_f64());
-    }
-    println!("{shape:<14}{step:<19}{:>8.3}{:>8.3}{:>7.1}", least[0], least[1], least[1] / least[0]);
+    let time = |size: usize| {
+        let (started, runs) = (Instant::now(), SIZES[1] / SIZES[size]);
+        (0..runs).all(|_| work(size)).then(|| started.elapsed().as_secs_f64() / runs as f64)
+    };
+    let rounds: Option<Vec<(f64, f64)>> = (0..ROUNDS).map(|_| Some((time(0)?, time(1)?))).collect();
+    let Some(mut rounds) = rounds else { return };
+    rounds.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
+    let (small, large) = rounds[ROUNDS / 2];
+    println!("{shape:<14}{step:<19}{small:>8.3}{large:>8.3}{:>7.1}", large / small);
 }
 
 fn main() {

@@ -42,7 +42,8 @@ impl<'a> Transformation<'a> {
                 demands.push(Rule::normal(self.demands.atom(negated, &pattern), vec![guard]));
             }
         }
-        [guarded, demands].concat()
+        guarded.append(&mut demands);
+        guarded
     }
 
     /// Step 1, and step 1 of DT.
@@ -106,7 +107,7 @@ impl Rewriting for Edt {
         let by_stratum = transformation
             .complements
             .iter()
-            .sorted_by_key(|(negated, _)| adorned.dependencies.component(negated.predicate()));
+            .sorted_by_cached_key(|(negated, _)| adorned.dependencies.component(negated.predicate()));
         result.complements = by_stratum.map(|(_, complement)| complement.predicate()).collect();
 
         let mut invariants = vec![Invariant::TwoValued, Invariant::NoNewFacts];

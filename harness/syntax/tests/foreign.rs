@@ -80,6 +80,18 @@ fn negations_of_several_literals_and_their_local_variables() {
 }
 
 #[test]
+fn many_extremes_in_one_rule_stop_at_a_limit() {
+    for (depth, limit) in [(40, "expansion limit"), (3000, "rule length limit")] {
+        let term = format!("{}x{}", "max(1, ".repeat(depth), ")".repeat(depth));
+        let reading =
+            move || read("a.dl", &format!(".decl p(x:number) p({term}) :- e(x).")).err().unwrap().message;
+        let thread = std::thread::Builder::new().stack_size(rulediff_syntax::STACK_BYTES);
+        let message = thread.spawn(reading).unwrap().join().unwrap();
+        assert!(message.contains(limit), "{message}");
+    }
+}
+
+#[test]
 fn what_only_labels_or_guards_is_passed_over() {
     reads_as("a.dl", "#ifndef A_DL\n#define A_DL\n.decl e(x:number)\ne(1).\n#endif", "e(1)");
     reads_as("a.rls", "#[name(\"copy\")]\np(?x) :- e(?x) .", "p(X) :- e(X).");

@@ -239,6 +239,25 @@ fn a_rewritten_souffle_program_still_reads_its_inputs() {
 }
 
 #[test]
+fn min_and_max_are_those_of_souffle() {
+    let rules = r#".decl n(x:number) n(-7). n(2). n(3).
+        .decl s(x:symbol) s("b"). s("ab").
+        .decl u(x:unsigned) u(0x5u).
+        .decl o(x:number, y:number, s:symbol, u:unsigned) .output o(delimiter=",")
+        o(x, max(x, 0, min(x + 2, 4)), min(a, "b"), max(k, 3u)) :-
+            n(x), s(a), u(k), (!n(min(x + 1, 3)) ; max(x, 2) = 3, a = "b")."#;
+    let expected = ["-7,0,ab,5", "-7,0,b,5", "3,4,b,5"];
+    let sandbox = Sandbox::with(&[("a.dl", rules)]);
+    let ours = sandbox.run("run a.dl").exits(0).stdout.replace(['o', '(', '"', ')', '.'], "");
+    assert_eq!(BTreeSet::from_iter(ours.lines()), expected.into());
+    let Some(souffle) = rulediff_external::program_for_test("souffle") else { return };
+    let mut souffle = std::process::Command::new(souffle);
+    Ran::from(souffle.args(["--no-preprocessor", "a.dl"]).current_dir(sandbox.path()).output().unwrap())
+        .exits(0);
+    assert_eq!(BTreeSet::from_iter(sandbox.read("o.csv").lines()), expected.into());
+}
+
+#[test]
 fn prologs_arithmetic_is_that_of_swi_prolog() {
     let rules = "n(-7). n(2). n(3).\np(X,Y,A,B,C,D) :- n(X), n(Y), A is max(X,Y), B is min(X,Y), C is X mod Y, D is X div Y.";
     let sandbox = Sandbox::with(&[("p.pl", ":- [rules].\n"), ("rules.pl", rules)]);

@@ -20,16 +20,17 @@ const PROLOG_LIBRARY: &str = "append/3 exclude/3 include/3 is_list/1 last/2 leng
     member/2 memberchk/2 min_list/2 msort/2 nth0/3 nth1/3 numlist/3 permutation/2 plus/3 reverse/2 select/3 sort/2 \
     subtract/3 succ/2 sum_list/2";
 
-type Body = Vec<Literal>;
+pub(super) type Body = Vec<Literal>;
+pub(super) type Disjunction = Vec<Body>;
 
 impl<'a> File<'a, '_> {
     /// The disjunctive normal form.
-    pub(super) fn bodies(&mut self, node: &Node<'a>) -> Result<Vec<Body>, Fault> {
+    pub(super) fn bodies(&mut self, node: &Node<'a>) -> Result<Disjunction, Fault> {
         self.normal_form(node, false)
     }
 
     /// Of `node`, or of its negation.
-    fn normal_form(&mut self, node: &Node<'a>, is_negated: bool) -> Result<Vec<Body>, Fault> {
+    fn normal_form(&mut self, node: &Node<'a>, is_negated: bool) -> Result<Disjunction, Fault> {
         let offset = node.token.offset;
         if let Some(inner) = self.negated(node) {
             if is_negated {
@@ -48,20 +49,38 @@ impl<'a> File<'a, '_> {
             }
             (",", false) | (";", true) => {
                 check_rule_length(width, offset)?;
-                let parts: Vec<Vec<Body>> =
+                let parts: Vec<Disjunction> =
                     node.children.iter().map(|child| self.normal_form(child, is_negated)).try_collect()?;
-                let join = |parts: Vec<&Body>| {
-                    let body = parts.into_iter().flatten().cloned().collect_vec();
-                    check_rule_length(body.len(), offset)?;
-                    self.allowance
-                        .spend(body.len(), body.iter().flat_map(Literal::terms), offset)
-                        .map(|()| body)
-                };
-                parts.iter().multi_cartesian_product().map(join).collect()
+                self.conjunction(&parts, offset)
             }
-            (_, false) => Ok(vec![self.literal(node)?.into_iter().collect()]),
-            (_, true) => Ok(vec![vec![self.negation(node)?]]),
+            _ => {
+                let literal = if is_negated { Some(self.negation(node)?) } else { self.literal(node)? };
+                let definitions = std::mem::take(&mut self.definitions);
+                self.with_definitions(vec![Vec::from_iter(literal)], definitions, offset)
+            }
         }
+    }
+
+    pub(super) fn with_definitions(
+        &mut self,
+        bodies: Disjunction,
+        mut definitions: Vec<Disjunction>,
+        offset: usize,
+    ) -> Result<Disjunction, Fault> {
+        if definitions.is_empty() {
+            return Ok(bodies);
+        }
+        definitions.insert(0, bodies);
+        self.conjunction(&definitions, offset)
+    }
+
+    fn conjunction(&mut self, parts: &[Disjunction], offset: usize) -> Result<Disjunction, Fault> {
+        let join = |parts: Vec<&Body>| {
+            let body = parts.into_iter().flatten().cloned().collect_vec();
+            check_rule_length(body.len(), offset)?;
+            self.allowance.spend(body.len(), body.iter().flat_map(Literal::terms), offset).map(|()| body)
+        };
+        parts.iter().multi_cartesian_product().map(join).collect()
     }
 
     /// What `node` negates, if it is a negation.

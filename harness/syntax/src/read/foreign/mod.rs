@@ -13,6 +13,7 @@ mod tree;
 use crate::read::token::Cursor;
 use std::collections::HashMap;
 
+use self::bodies::Disjunction;
 pub use self::legend::Legend;
 use self::lexer::Kind;
 use self::tree::{Node, Parser};
@@ -46,6 +47,8 @@ struct File<'a, 'f> {
     /// Of the current statement.
     variables: HashMap<&'a str, Symbol>,
     variable_names: Names,
+    /// Of the variables that stand for terms in the current atom or comparison.
+    definitions: Vec<Disjunction>,
     allowance: Allowance,
     statements: Vec<(Statement, usize)>,
 }
@@ -68,7 +71,7 @@ impl Foreign {
             (predicates.into_iter().collect(), values.into_iter().collect())
         });
         let (parser, allowance) = (Parser::new(&text[..end], syntax)?, Allowance::of(text));
-        let (printed_types, prefixes, variables, variable_names) = Default::default();
+        let (printed_types, prefixes, variables, variable_names, definitions) = Default::default();
         let mut file = File {
             shared: self,
             parser,
@@ -79,6 +82,7 @@ impl Foreign {
             prefixes,
             variables,
             variable_names,
+            definitions,
             allowance,
             statements,
         };
@@ -146,7 +150,7 @@ impl Foreign {
     }
 }
 
-impl File<'_, '_> {
+impl<'a> File<'a, '_> {
     /// A fact or a rule. Several heads, or a disjunction in the body, make it several rules.
     fn clause(&mut self) -> Result<(), Fault> {
         let (offset, head) = (self.parser.token.offset, self.parser.tree()?);
@@ -160,10 +164,13 @@ impl File<'_, '_> {
             (";", _) => return Err(Fault::unsupported(offset, "in this syntax, a disjunction in a head")),
             _ => vec![&head],
         };
-        let heads = heads.into_iter().map(|head: &Node| self.atom(head)).collect::<Result<Vec<_>, _>>()?;
+        let head = |head: &Node<'a>| Ok((self.atom(head)?, std::mem::take(&mut self.definitions)));
+        let heads = heads.into_iter().map(head).collect::<Result<Vec<_>, Fault>>()?;
         let bodies = body.map_or_else(|| Ok(vec![Vec::new()]), |body| self.bodies(&body))?;
-        for (head, body) in itertools::iproduct!(&heads, &bodies) {
-            self.add_rule(Rule::normal(head.clone(), body.clone()), offset)?;
+        for (head, definitions) in heads {
+            for body in self.with_definitions(bodies.clone(), definitions, offset)? {
+                self.add_rule(Rule::normal(head.clone(), body), offset)?;
+            }
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::read::Syntax;
 use crate::read::error::{Fault, clipped};
 use crate::read::lexer::{self, is_name};
 use crate::value::{CONS, NIL};
-use crate::{Atom, Operator, Symbol, Term, Value};
+use crate::{Atom, Comparator, Literal, Operator, Symbol, Term, Value};
 
 /// As a cell of a data file is read, so that the two join.
 fn constant(text: &str) -> Value {
@@ -71,6 +71,11 @@ impl<'a> File<'a, '_> {
             (Kind::Variable, _) if text == "_" => return Ok(Term::Anonymous),
             (Kind::Variable, _) => return Ok(self.variable(text)),
             (Kind::Word, _) if self.syntax == Syntax::Souffle => return Ok(self.variable(text)),
+            (Kind::Number, _)
+                if let (Syntax::Souffle, Some(unsigned)) = (self.syntax, text.strip_suffix('u')) =>
+            {
+                lexer::integer(unsigned, 1, offset)?.into()
+            }
             (Kind::Number, _) => lexer::integer(text, 1, offset)?.into(),
             (Kind::String, _) => Value::String(node.token.contents(self.syntax).as_str().into()),
             (Kind::Mark, _) => Value::Symbol(NIL.into()),
@@ -104,6 +109,20 @@ impl<'a> File<'a, '_> {
         }
     }
 
+    /// Soufflé's `max` and `min` take symbols too, so arithmetic can't say them. A variable that is one of the
+    /// operands, and is passed by none, can.
+    fn extreme(&mut self, is_max: bool, operands: Vec<Term>) -> Term {
+        let (name, bound) =
+            if is_max { ("Max", Comparator::GreaterOrEqual) } else { ("Min", Comparator::LessOrEqual) };
+        let extreme = Term::Variable(self.variable_names.fresh(name));
+        let compared =
+            |comparator, operand: &Term| Literal::comparison(extreme.clone(), comparator, operand.clone());
+        self.definitions
+            .push(operands.iter().map(|operand| vec![compared(Comparator::Equal, operand)]).collect());
+        self.definitions.push(vec![operands.iter().map(|operand| compared(bound, operand)).collect()]);
+        extreme
+    }
+
     fn operation(&mut self, node: &Node<'a>) -> Result<Term, Fault> {
         use Operator::{Add, Divide, Multiply, Power, Remainder, Subtract};
         use Syntax::{Nemo, Prolog, Souffle};
@@ -114,6 +133,13 @@ impl<'a> File<'a, '_> {
         let operands: Vec<Term> =
             node.children.iter().map(|child| self.term(child, true)).collect::<Result<_, _>>()?;
         let (zero, binary) = (|| Term::integer(0), Term::binary);
+        match (self.syntax, name, &operands[..]) {
+            (Souffle, "max", [a, b]) if *b == binary(Subtract, zero(), a.clone()) => {
+                return Ok(Term::absolute(a.clone()));
+            }
+            (Souffle, "max" | "min", [_, _, ..]) => return Ok(self.extreme(name == "max", operands)),
+            _ => {}
+        }
         let mut operands = operands.into_iter();
         Ok(match (self.syntax, name, [operands.next(), operands.next(), operands.next()]) {
             // Ours would negate a symbol too.
@@ -127,7 +153,6 @@ impl<'a> File<'a, '_> {
                 (Prolog, "/") => return Err(node.unsupported("division to a fraction (write // for /)")),
                 (_, "/" | "//") => binary(Divide, a, b),
                 (Souffle, "%") | (Nemo, "REM") | (Prolog, "rem") => binary(Remainder, a, b),
-                (Souffle, "max") if b == binary(Subtract, zero(), a.clone()) => Term::absolute(a),
                 (Prolog, "max" | "min") => {
                     self.allowance.spend(0, [&a, &a, &b, &b], node.token.offset)?;
                     let (sum, distance) =

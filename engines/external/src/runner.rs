@@ -58,9 +58,17 @@ impl Finished {
         // Soufflé's fatal errors all end in one assertion, which points to the line before it.
         let cause =
             cause.saturating_sub(lines.get(cause).is_some_and(|line| line.contains("see std err")).into());
-        let lines: Vec<String> =
-            lines[cause..].iter().take(8).map(|line| line.chars().take(300).collect()).collect();
+        let lines: Vec<String> = lines[cause..].iter().copied().take(8).map(both_ends).collect();
         Stop::Crash(format!("{complaint} ({ending})\n{}", lines.join("\n")).trim_end().to_owned())
+    }
+}
+
+/// A failed assertion of C++ states its claim last, after a path and a signature of any length.
+fn both_ends(line: &str) -> String {
+    const KEPT: usize = 300;
+    match line.char_indices().nth(KEPT).zip(line.char_indices().nth_back(KEPT - 1)) {
+        Some(((from, _), (to, _))) if from < to => format!("{} … {}", &line[..from], &line[to..]),
+        _ => line.to_owned(),
     }
 }
 

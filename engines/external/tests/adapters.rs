@@ -108,3 +108,16 @@ fn no_adapter_takes_silence_or_noise_for_an_answer() {
         }
     }
 }
+
+#[test]
+fn a_crash_keeps_the_place_and_the_claim_of_a_long_assertion() {
+    let souffle = KINDS.iter().find(|kind| kind.name == "souffle").unwrap();
+    for length in [0, 280, 550, 20_000] {
+        let script =
+            format!("echo 'join.cpp:48: {}: Assertion isGround failed' >&2; exit 1", "é".repeat(length));
+        let engine = souffle.build("stand-in", None, &["sh", "-c", &script].map(str::to_owned)).unwrap();
+        let Err(Stop::Crash(message)) = run(&*engine, CASES[0].0, Mode::Models) else { panic!("no crash") };
+        assert!(message.contains("join.cpp:48") && message.ends_with("isGround failed"), "{message}");
+        assert!(message.chars().count() < 700);
+    }
+}

@@ -71,12 +71,17 @@ impl Fault {
         fault
     }
 
-    /// The site is the message's start without the numbers and names, which vary with the case.
+    /// The site is the message's start without the numbers, names and folders, which vary with the case.
     pub fn crash(blame: Blame, subject: &str, message: String) -> Box<Self> {
         let mut lines = message.lines();
         let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
         let is_plain = |word: &&str| word.len() > 2 && word.chars().all(char::is_alphabetic);
-        let mut words = second.split(|c: char| !c.is_alphanumeric() && c != '_').filter(is_plain).take(12);
+        // The words of a function's signature must not crowd out those of the assertion that follows it.
+        let mut words = second.splitn(2, "Assertion").flat_map(|part| {
+            let unfoldered = part.split_whitespace().filter_map(|word| word.rsplit('/').next());
+            let words = unfoldered.flat_map(|word| word.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            words.filter(is_plain).take(12)
+        });
         let site = format!("{} {}", first.chars().take(200).collect::<String>(), words.join(" "));
         Self::new(Kind::Crash, blame, subject, &site, message)
     }
@@ -122,5 +127,22 @@ impl fmt::Display for Kind {
 impl fmt::Display for Blame {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.serialize(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crash_site_goes_by_the_assertion_and_not_by_the_folder() {
+        let site = |folder: &str, claim: &str| {
+            let signature = "const engine::Term&, ".repeat(9);
+            let message =
+                format!("it failed\n{folder}/join.cpp:48: join({signature}): Assertion `{claim}' failed.");
+            Fault::crash(Blame::Engine, "engine", message).identity.site
+        };
+        assert_eq!(site("/build", "isGround()"), site("/home/some/other/src", "isGround()"));
+        assert_ne!(site("/build", "isGround()"), site("/build", "isSorted()"));
     }
 }

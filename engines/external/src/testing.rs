@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use rulediff_api::Engine;
 
-use crate::{Kind, python};
+use crate::kind::Kind;
+use crate::process::python;
 
 pub fn engine_for_test(name: &'static str) -> Option<Box<dyn Engine>> {
     let (kind, variant) = name.split_once(':').map_or((name, None), |(kind, variant)| (kind, Some(variant)));

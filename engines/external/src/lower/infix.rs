@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use rulediff_syntax::{Comparator, Operator, Term, Value};
 
-use super::{FIRST_CODE, Goal, Values};
+use super::order::Goal;
+use super::values::{FIRST_CODE, Values};
 
 /// Arithmetic with every operation in parentheses. `binary` writes a division or a remainder, and
 /// `absolute` an absolute value.

@@ -10,8 +10,9 @@ use petgraph::unionfind::UnionFind;
 use rulediff_api::{Stop, Task};
 use rulediff_syntax::{Answer, Comparator, Database, Predicate, Symbol, Term, Value};
 
-use super::{Goal, Lowered, Outputs, check_integers};
-use crate::adapter::Setup;
+use super::order::Goal;
+use super::program::{Lowered, Outputs, check_integers};
+use crate::job::Setup;
 
 /// Odd, so that no product of a code wraps to the least integer, whose division can trap.
 pub(crate) const FIRST_CODE: i64 = 1_500_000_001;

@@ -13,7 +13,7 @@ use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
 use rulediff_api::{Limit, Limits, Meter, Stop, UNKNOWN_VERSION, Usage};
 
-use crate::stopwatch;
+use super::stopwatch;
 
 /// How much a child may print on each of its two streams: an eighth of its memory, within these bounds.
 const OUTPUT: RangeInclusive<u64> = 16 << 20..=1 << 30;

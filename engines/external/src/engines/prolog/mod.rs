@@ -10,12 +10,11 @@ use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Class, Comparator, Database, Legend, Operator, Predicate, Term, Value};
 
 use self::terms::{read_fact, term};
-use crate::adapter::{Job, Setup};
-use crate::batch::{Batching, END};
+use crate::job::{END, Job, Setup, words};
+use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{
     Abilities, Clause, Goal, Lowered, Style, check_integers, decline, expression, is_operation,
 };
-use crate::{Kind, on_path, words};
 
 pub(crate) const SWIPL: Kind = Kind {
     name: "swipl",

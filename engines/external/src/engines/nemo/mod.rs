@@ -6,10 +6,10 @@ use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Database, Language, Operator, Predicate, Symbol, Term, Value};
 
-use crate::adapter::{Job, Setup};
-use crate::batch::Batching;
+use crate::job::{Job, Setup, words};
+use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{Abilities, Clause, Goal, Lowered, Style, Values, decline, expression, plain_names};
-use crate::{Kind, on_path, python, words};
+use crate::process::python;
 
 pub(crate) const KIND: Kind = Kind {
     name: "nemo",
@@ -66,7 +66,7 @@ fn job(
     };
     if setup.is_python {
         text.extend(outputs.iter().map(|(name, _)| format!("@output {name} .\n")));
-        return python::job(include_str!("nemo.py"), INPUT, text, read);
+        return python::job(include_str!("driver.py"), INPUT, text, read);
     }
     // An empty resource is standard output. A rule puts the name of its relation before each row.
     for (name, predicate) in outputs {

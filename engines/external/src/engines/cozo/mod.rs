@@ -4,10 +4,10 @@ use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Atom, Comparator, Operator, Predicate, Term};
 
-use crate::adapter::{Job, Setup};
-use crate::batch::Batching;
+use crate::job::{Job, Setup};
+use crate::kind::{Batching, Kind};
 use crate::lower::{Abilities, Clause, Goal, Lowered, Style, Values, expression};
-use crate::{Kind, python};
+use crate::process::python;
 
 pub(crate) const KIND: Kind = Kind {
     name: "cozo",
@@ -66,7 +66,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     if lowered.outputs.relations.is_empty() {
         text += "?[name, row] <- []\n";
     }
-    Ok(python::job(include_str!("cozo.py"), "input.cozo", text, move |lines| {
+    Ok(python::job(include_str!("driver.py"), "input.cozo", text, move |lines| {
         let rows: Vec<_> = lines.map(|line| line.split_once('\t')).collect::<Option<_>>()?;
         values.answer(rows.into_iter().map(|(name, cells)| (name, cells.split('\t'))))
     }))

@@ -6,10 +6,9 @@ use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Comparator, Database, Term, Value};
 
-use crate::adapter::{Job, Setup};
-use crate::batch::{Batching, END};
+use crate::job::{END, Job, Setup, words};
+use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{Abilities, Goal, Lowered, Outputs, Style, decline, is_operation};
-use crate::{Kind, on_path, words};
 
 pub(crate) const KIND: Kind = Kind {
     name: "z3",

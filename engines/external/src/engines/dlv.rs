@@ -4,10 +4,9 @@ use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Class, Database, Head, Operator, Term, parse_model};
 
-use crate::adapter::{Job, Setup};
-use crate::batch::Batching;
+use crate::job::{Job, Setup, words};
+use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{Abilities, Clause, Goal, Lowered, Style, Values, expression};
-use crate::{Kind, on_path, words};
 
 pub(crate) const KIND: Kind = Kind {
     name: "dlv",

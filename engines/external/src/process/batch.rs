@@ -7,10 +7,9 @@ use itertools::Itertools;
 use rulediff_api::{Limits, Task};
 use rulediff_syntax::{Answer, Atom, Database, Fact, Head, Language, Literal, Program, Rule, Symbol};
 
-use crate::adapter::{Adapter, Job};
-
-/// The line with which an engine that takes several files ends its output for each.
-pub(crate) const END: &str = "end\n";
+use super::build::Build;
+use crate::job::{END, Job};
+use crate::kind::Batching;
 
 /// So many programs that may not have exactly one model go into one. Each model repeats all else.
 const MAX_GUESSING: usize = 8;
@@ -22,24 +21,14 @@ const ALONE_EVERY: usize = 23;
 /// In place of a sign. No name starts with a digit.
 const NEGATED: &str = "0";
 
-/// Each says how many tasks at most.
-#[derive(Clone, Copy)]
-pub(crate) enum Batching {
-    Alone,
-    /// As one program, with their predicates renamed apart.
-    Apart(usize),
-    /// As several files, whose names end the command line.
-    Sequence(usize),
-}
-
 /// `None` for a task that has to be run alone.
-pub(crate) fn run(adapter: &Adapter, tasks: &[Task], limits: &Limits) -> Vec<Option<Answer>> {
+pub(crate) fn run(build: &Build, tasks: &[Task], limits: &Limits) -> Vec<Option<Answer>> {
     let mut answers = vec![None; tasks.len()];
-    let (Batching::Apart(most) | Batching::Sequence(most)) = adapter.kind.batching else { return answers };
-    let is_apart = matches!(adapter.kind.batching, Batching::Apart(_));
+    let (Batching::Apart(most) | Batching::Sequence(most)) = build.kind.batching else { return answers };
+    let is_apart = matches!(build.kind.batching, Batching::Apart(_));
     let batched = tasks.iter().enumerate().filter(|(i, _)| !is_apart || (i + 1) % ALONE_EVERY > 0);
     let jobs =
-        batched.filter_map(|(i, task)| Some((i, *task, adapter.translate(*task, &Limits::default()).ok()?)));
+        batched.filter_map(|(i, task)| Some((i, *task, build.translate(*task, &Limits::default()).ok()?)));
     let is_guessing = |task: &Task| is_apart && !task.has_one_model;
     let (guessing, plain): (Vec<_>, Vec<_>) = jobs.partition(|(_, task, _)| is_guessing(task));
     let mut waiting = guessing.chunks(MAX_GUESSING).chain(plain.chunks(most)).collect_vec();
@@ -51,11 +40,11 @@ pub(crate) fn run(adapter: &Adapter, tasks: &[Task], limits: &Limits) -> Vec<Opt
         let mut limits = limits.clone();
         let enough = Duration::from_secs(1) + Duration::from_millis(100) * group.len() as u32;
         limits.timeout = Some(limits.timeout.map_or(enough, |timeout| timeout.min(enough)));
-        let found = match adapter.kind.batching {
+        let found = match build.kind.batching {
             Batching::Sequence(_) => {
-                in_sequence(adapter, &group.iter().map(|(.., job)| job).collect_vec(), &limits)
+                in_sequence(build, &group.iter().map(|(.., job)| job).collect_vec(), &limits)
             }
-            _ => apart(adapter, &group.iter().map(|(_, task, _)| *task).collect_vec(), &limits),
+            _ => apart(build, &group.iter().map(|(_, task, _)| *task).collect_vec(), &limits),
         };
         match found {
             Some(found) => group.iter().zip(found).for_each(|((i, ..), answer)| answers[*i] = answer),
@@ -65,14 +54,14 @@ pub(crate) fn run(adapter: &Adapter, tasks: &[Task], limits: &Limits) -> Vec<Opt
     answers
 }
 
-fn in_sequence(adapter: &Adapter, jobs: &[&Job], limits: &Limits) -> Option<Vec<Option<Answer>>> {
+fn in_sequence(build: &Build, jobs: &[&Job], limits: &Limits) -> Option<Vec<Option<Answer>>> {
     let (_, common) = jobs[0].arguments.split_last()?;
     let programs =
         jobs.iter().enumerate().map(|(i, job)| (format!("t{i}_{}", job.files[0].0), job.files[0].1.clone()));
     let mut files = programs.collect_vec();
     let arguments = common.iter().chain(files.iter().map(|(name, _)| name)).cloned().collect_vec();
     files.extend_from_slice(&jobs[0].files[1..]);
-    let run = adapter.command.run(&arguments, &files, limits).ok()?;
+    let run = build.command.run(&arguments, &files, limits).ok()?;
 
     let (mut sections, mut section) = (Vec::new(), String::new());
     for line in std::str::from_utf8(&run.stdout).ok()?.split_inclusive('\n') {
@@ -99,7 +88,7 @@ fn switch(task: usize) -> Atom {
     Atom::new(format!("on{task}").as_str(), Vec::new())
 }
 
-fn apart(adapter: &Adapter, tasks: &[Task], limits: &Limits) -> Option<Vec<Option<Answer>>> {
+fn apart(build: &Build, tasks: &[Task], limits: &Limits) -> Option<Vec<Option<Answer>>> {
     let (mut union, mut database, mut goals) = (Program::default(), Database::default(), Vec::new());
     for (i, task) in tasks.iter().enumerate() {
         debug_assert!(task.program.language == Language::Rules);
@@ -133,8 +122,7 @@ fn apart(adapter: &Adapter, tasks: &[Task], limits: &Limits) -> Option<Vec<Optio
     union.shows = Some(goals);
     let mut task = Task::new(&union, &database);
     task.integer_bits = tasks.iter().filter_map(|task| task.integer_bits).max();
-    let models =
-        adapter.execute(&adapter.translate(task, &Limits::default()).ok()?, limits).ok()?.answer.models;
+    let models = build.execute(&build.translate(task, &Limits::default()).ok()?, limits).ok()?.answer.models;
     if tasks[0].has_one_model && models.len() != 1 {
         return None;
     }

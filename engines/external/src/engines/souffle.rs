@@ -4,10 +4,9 @@ use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Column, Dependencies, Import, Operator, Predicate, Symbol, Term, Value};
 
-use crate::adapter::{BINARY, Compilation, Job, Setup};
-use crate::batch::Batching;
+use crate::job::{BINARY, Compilation, Job, Setup, words};
+use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{Abilities, Clause, Constant, Goal, Lowered, Style, Values, expression};
-use crate::{Kind, on_path, words};
 
 pub(crate) const KIND: Kind = Kind {
     name: "souffle",

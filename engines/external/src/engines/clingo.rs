@@ -3,10 +3,10 @@
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Class, Clingo, Database, parse_model};
 
-use crate::adapter::{Job, Setup};
-use crate::batch::Batching;
+use crate::job::{Job, Setup, words};
+use crate::kind::{Batching, Kind, on_path};
 use crate::lower::check_integers;
-use crate::{Kind, on_path, python, words};
+use crate::process::python;
 
 pub(crate) const KIND: Kind = Kind {
     name: "clingo",

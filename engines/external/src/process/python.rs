@@ -7,10 +7,8 @@ use std::time::Duration;
 use rulediff_api::{Limits, Stop};
 use rulediff_syntax::Answer;
 
-use crate::adapter::Job;
-use crate::batch::END;
-use crate::runner::Command;
-use crate::words;
+use super::runner::Command;
+use crate::job::{END, Job, words};
 
 /// The path of each Python, then those of the engines' modules that it has.
 static PYTHONS: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {

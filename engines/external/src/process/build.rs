@@ -1,0 +1,94 @@
+//! One installed copy of an engine: translates a task for it, runs it, and reads its answer.
+
+use std::time::{Duration, Instant};
+
+use rulediff_api::{Limits, Outcome, Stats, Stop, Task};
+
+use super::python;
+use super::runner::{Command, Finished};
+use crate::job::{BINARY, Compilation, Job, Setup};
+use crate::kind::Kind;
+
+/// A compiler takes far longer than the small programs that campaigns allow time for.
+const COMPILE_TIME: Duration = Duration::from_secs(900);
+
+#[derive(Clone)]
+pub(crate) struct Build {
+    pub kind: &'static Kind,
+    pub variant: &'static str,
+    pub command: Command,
+    pub switches: Vec<String>,
+}
+
+impl Build {
+    /// `None` if `command` is a Python that lacks the engine's package.
+    pub fn new(kind: &'static Kind, variant: &'static str, mut command: Command) -> Option<Self> {
+        if let Some(package) = kind.package.filter(|_| is_python(&command)) {
+            command.version_arguments = python::version_arguments(package);
+            command.stated_version()?;
+        }
+        Some(Self { kind, variant, command, switches: Vec::new() })
+    }
+
+    pub fn translate(&self, task: Task, limits: &Limits) -> Result<Job, Stop> {
+        let (threads, is_timed, is_python) =
+            (limits.threads, limits.stopwatch.is_some(), is_python(&self.command));
+        let setup =
+            Setup { variant: self.variant, threads, is_python, is_one_file: false, is_timed, imports: &[] };
+        let mut job = (self.kind.translate)(task, &setup)?;
+        job.arguments.splice(..0, self.switches.iter().cloned());
+        Ok(job)
+    }
+
+    pub fn execute(&self, job: &Job, limits: &Limits) -> Result<Outcome, Stop> {
+        let mut stats = Stats::default();
+        let run = match &job.compilation {
+            Some(compilation) => self.compile_and_run(job, compilation, limits, &mut stats)?,
+            None => self.command.run(&job.arguments, &job.files, limits)?,
+        };
+        let answer = (job.read)(self.output(&run)?);
+        stats.usage = run.usage;
+        let garbled = || run.crash(&format!("the output of {} is garbled or incomplete", self.kind.name));
+        Ok(Outcome { answer: answer.ok_or_else(garbled)??, stats })
+    }
+
+    pub fn output<'r>(&self, run: &'r Finished) -> Result<&'r str, Stop> {
+        if !run.status.code().is_some_and(|code| self.kind.success.contains(&code)) {
+            return Err(run.crash(&format!("{} failed", self.kind.name)));
+        }
+        std::str::from_utf8(&run.stdout)
+            .map_err(|_| run.crash(&format!("the output of {} is not UTF-8", self.kind.name)))
+    }
+
+    fn compile_and_run(
+        &self,
+        job: &Job,
+        compilation: &Compilation,
+        limits: &Limits,
+        stats: &mut Stats,
+    ) -> Result<Finished, Stop> {
+        let folder = tempfile::Builder::new()
+            .prefix("rulediff-")
+            .tempdir()
+            .map_err(|error| Stop::Unavailable(error.to_string()))?;
+        let binary = folder.path().join("program").display().to_string();
+        let arguments: Vec<String> =
+            compilation.arguments.iter().map(|word| word.replace(BINARY, &binary)).collect();
+        let (mut own_limits, started) = (limits.clone(), Instant::now());
+        (own_limits.timeout, own_limits.memory, own_limits.stopwatch) = (Some(COMPILE_TIME), None, None);
+        let compiled = self.command.run(&arguments, &job.files, &own_limits)?;
+        stats.compile_seconds = Some(started.elapsed().as_secs_f64());
+        if compiled.stderr.starts_with("failed to locate") {
+            return Err(Stop::Unavailable(format!("it is not installed whole: {}", compiled.stderr.trim())));
+        }
+        self.output(&compiled)?;
+        let command =
+            Command::find(&[binary]).ok_or_else(|| compiled.crash("the compiler wrote no binary"))?;
+        command.run(&compilation.binary_arguments, &job.files, limits)
+    }
+}
+
+/// Anything but Nemo's own binary is taken for a Python, by the kinds that have a package.
+fn is_python(command: &Command) -> bool {
+    !command.name().starts_with("nmo")
+}

@@ -12,39 +12,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Each of these uses only those after it. tests/layers.rs holds us to that.
 mod campaign;
-mod corpus;
-mod engines;
+
 mod finding;
-mod foreign;
-mod guarantees;
-mod invariants;
-mod judge;
-mod known;
-mod merge;
+
+mod compare;
+
+mod third_party;
+
+mod shrink;
+
+mod properties;
+
 mod oracle;
 mod panics;
-mod parts;
-mod shrink;
-mod source;
-mod stage;
-mod summary;
-mod tally;
-mod termination;
-mod triage;
+mod store;
 mod verdict;
 
-pub use campaign::{Campaign, Length};
-pub use finding::{Finding, Record, Replay, StoreError};
-pub use foreign::Rewriter;
-pub use parts::Shard;
-pub use source::Source;
-pub use summary::{Listed, Row, Summary};
+pub use campaign::settings::{Campaign, Length};
+pub use campaign::shards::Shard;
+pub use campaign::source::Source;
+pub use campaign::summary::{Listed, Row, Summary};
+pub use finding::folder::{Finding, Replay};
+pub use finding::record::Record;
+pub use store::StoreError;
+pub use third_party::rewriter::Rewriter;
 pub use verdict::{Blame, Kind};
 #[doc(hidden)]
 pub use {
-    corpus::{Ending, Replayed, replay_cases, replay_faults},
-    foreign::Against,
-    merge::Merged,
-    parts::{Part, require_writable},
+    campaign::corpus::{Ending, Replayed, replay_cases, replay_faults},
+    campaign::merge::Merged,
+    campaign::shards::Part,
+    store::require_writable,
+    third_party::against::Against,
 };

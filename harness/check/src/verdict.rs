@@ -91,6 +91,15 @@ impl Verdict {
     pub fn skip(reason: impl Into<Cow<'static, str>>) -> Self {
         Self::Skip(reason.into())
     }
+
+    /// The outputs agree, but the promise of this name doesn't hold.
+    pub fn broken(blame: Blame, subject: &str, promise: &str, how: String) -> Self {
+        Fault::new(Kind::Invariant, blame, subject, promise, format!("{promise}: {how}")).into()
+    }
+
+    pub fn is_fault(&self) -> bool {
+        matches!(self, Self::Fault(_))
+    }
 }
 
 impl From<Box<Fault>> for Verdict {

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Comparator, Fact, Head, Literal, Names, Predicate, Rule, Symbol, Term};
+use rulediff_syntax::{
+    Atom, Comparator, Fact, Head, Language, Literal, Names, Predicate, Rule, Symbol, Term,
+};
 
-use super::{Sample, implication};
+use super::sample::Sample;
 
 fn defines(rule: &Rule, predicate: Predicate) -> bool {
     rule.head.atoms().iter().any(|head| head.predicate() == predicate)
@@ -209,4 +211,13 @@ pub(super) fn plain_names(sample: &Sample) -> Sample {
     sample.with_rules(
         sample.program.rules.iter().map(|rule| rename_variables(rule, |i| nth("XYZUVW", i))).collect(),
     )
+}
+
+/// `head :- body`, or the dependency that says the same.
+fn implication(language: Language, head: Atom, body: Atom) -> Rule {
+    match language {
+        Language::Rules => Rule::normal(head, vec![Literal::Positive(body)]),
+        Language::Dependencies => Rule::dependency([body], vec![head]),
+        other => unreachable!("{other:?} is newer than this code"),
+    }
 }

@@ -1,9 +1,9 @@
 //! Edits within one rule.
 
 use itertools::Itertools;
-use rulediff_syntax::{Fact, Head, Literal, Rule, Term};
+use rulediff_syntax::{Fact, Head, Literal, Rule, Term, Value};
 
-use super::{Sample, constants};
+use super::sample::Sample;
 
 fn edit_each_rule(sample: &Sample, variants: impl Fn(&Rule) -> Vec<Rule>) -> Vec<Sample> {
     let mut candidates = Vec::new();
@@ -94,4 +94,10 @@ pub(super) fn merge_variables(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
         let fixed = variables.iter().filter(|variable| !is_in_atom(*variable)).cartesian_product(&constants);
         merged.chain(fixed.map(|(variable, constant)| rule.substitute(*variable, constant))).collect()
     })
+}
+
+/// A few values worth putting in place of a term.
+fn constants(model: &[Fact]) -> Vec<Term> {
+    let values = model.iter().flat_map(|fact| fact.arguments.iter().cloned()).unique().take(4);
+    values.chain([Value::Integer(0)]).unique().map(Term::Value).collect()
 }

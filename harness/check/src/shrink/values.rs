@@ -5,22 +5,15 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rulediff_syntax::{Fact, Language, Symbol, Term, Value};
 
-use super::Sample;
-
-/// How much a value takes to read. Small non-negative integers take least.
-pub(super) fn weight(value: &Value) -> usize {
-    match value {
-        Value::Integer(n) => 1 + n.unsigned_abs().min(3) as usize + n.to_string().len(),
-        other => 6 + other.to_string().len(),
-    }
-}
+use super::sample::{Sample, weight_of};
 
 /// Replaces one value by a simpler one, everywhere.
 pub(super) fn simplify_values(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
     let mut values: BTreeSet<Value> = sample.program.constants();
     values.extend(sample.facts.iter().flat_map(|fact| fact.arguments.iter().cloned()));
     let simple = (0..=2).map(Value::Integer).chain(["a", "b"].map(|name| Value::Symbol(Symbol::new(name))));
-    let replacements = values.iter().cartesian_product(simple).filter(|(old, new)| weight(new) < weight(old));
+    let replacements =
+        values.iter().cartesian_product(simple).filter(|(old, new)| weight_of(new) < weight_of(old));
     let replace = |(old, new): (&Value, Value)| {
         let replace = |term: &Term| {
             term.replace(&mut |term| (term.as_value() == Some(old)).then(|| new.clone().into()))

@@ -11,6 +11,8 @@ use rulediff_syntax::{Atom, Column, Database, Fact, Head, Input, Language, Names
 
 use crate::oracle::run;
 
+pub(super) type Case = (Program, Vec<Database>);
+
 #[non_exhaustive]
 pub enum Source {
     Generated,
@@ -42,13 +44,7 @@ impl Source {
         Self::Given(Box::new(Given { program, database, suited, types, unfired }))
     }
 
-    pub(crate) fn case(
-        &self,
-        profile: Profile,
-        seed: u64,
-        index: u64,
-        limits: &Limits,
-    ) -> (Program, Vec<Database>) {
+    pub(super) fn case(&self, profile: Profile, seed: u64, index: u64, limits: &Limits) -> Case {
         let case = match self {
             Self::Generated => generate(profile, seed, index),
             Self::Dense => generate_dense(profile, seed, index),

@@ -5,13 +5,15 @@ use std::time::{Duration, Instant};
 
 use rulediff_rewrite::{Chain, VARIATION};
 
-use crate::campaign::{Campaign, Case, Length};
-use crate::finding::{Record, StoreError, write_error};
-use crate::judge::{Judge, Judgement, Ruling};
-use crate::shrink::Sample;
-use crate::source::Source;
-use crate::summary::{Listed, Row, Summary};
-use crate::triage::{Suspect, Triage, Triaged};
+use super::settings::{Campaign, Length};
+use super::source::{Case, Source};
+use super::summary::{Listed, Row, Summary};
+use crate::compare::judge::{Judge, Judgement, Ruling};
+use crate::finding::record::Record;
+use crate::finding::suspect::Suspect;
+use crate::finding::triage::{Triage, Triaged};
+use crate::shrink::sample::Sample;
+use crate::store::{StoreError, write_error};
 use crate::verdict::{Kind, Verdict};
 
 pub(crate) struct Tally<'a> {

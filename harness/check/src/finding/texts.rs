@@ -5,11 +5,11 @@ use rulediff_api::Task;
 use rulediff_rewrite::{Origin, Rewritten};
 use rulediff_syntax::Clingo;
 
-use super::Record;
-use crate::foreign::Rewriter;
-use crate::judge::Judge;
+use super::record::Record;
+use super::suspect::Suspect;
+use crate::compare::judge::Judge;
 use crate::panics;
-use crate::triage::Suspect;
+use crate::third_party::rewriter::Rewriter;
 use crate::verdict::{Blame, Kind};
 
 /// The name and contents of each file but the record.

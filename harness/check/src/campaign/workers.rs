@@ -1,106 +1,33 @@
-//! A fuzz campaign: workers generate and judge cases, and one thread takes their results in the
-//! order of their indexes, so that the summary and the findings don't depend on the scheduling.
+//! Workers generate and judge cases, and one thread takes their results in the order of their
+//! indexes, so that the summary and the findings don't depend on the scheduling.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::sync::mpsc;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, Limits};
-use rulediff_generate::Profile;
-use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Database, Program, STACK_BYTES};
+use rulediff_syntax::STACK_BYTES;
 
-use crate::finding::StoreError;
-use crate::judge::{Judge, Judgement};
-use crate::merge::{self, Merged};
+use super::merge;
+use super::settings::{Campaign, Length};
+use super::shards::Part;
+use super::source::{Case, Source};
+use super::summary::Summary;
+use super::tally::Tally;
+use crate::compare::judge::{Judge, Judgement};
+use crate::finding::known;
 use crate::oracle::Oracle;
-use crate::parts::{Part, Shard, require_writable};
-use crate::source::Source;
-use crate::summary::Summary;
-use crate::tally::Tally;
+use crate::store::{StoreError, require_writable};
 use crate::verdict::Verdict;
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Length {
-    /// Over all shards.
-    Cases(u64),
-    Time(Duration),
-}
-
-#[non_exhaustive]
-pub struct Campaign {
-    pub source: Source,
-    /// The cases take them in turn. There must be at least one.
-    pub profiles: Vec<Profile>,
-    /// They are told apart by their names.
-    pub rewritings: Vec<Chain>,
-    /// What is compared with the oracle.
-    pub engines: Vec<Arc<dyn Engine>>,
-    pub oracle: Arc<dyn Engine>,
-    /// For a rewriter's output that is beyond our subset.
-    pub clingo: Option<Arc<dyn Engine>>,
-    pub seed: u64,
-    pub length: Length,
-    pub shard: Shard,
-    pub jobs: usize,
-    /// For each run of an engine.
-    pub limits: Limits,
-    /// For shrinking one finding, and for all that are left when the search ends.
-    pub shrink_time: Duration,
-    /// For `campaign.json`, and for the folder `findings`.
-    pub out: PathBuf,
-}
 
 /// About so many programs go to an external engine at once.
 const BATCH: usize = 240;
-
-pub(crate) type Case = (Program, Vec<Database>);
 
 /// The case is kept only if something is wrong with it.
 type Judged = (Judgement, Option<Case>);
 
 impl Campaign {
-    /// Every profile and rewriting, on the oracle alone, for ten seconds on one thread.
-    pub fn new(out: &Path) -> Self {
-        let mut limits = Limits::default();
-        (limits.timeout, limits.memory) = (Some(Duration::from_secs(10)), Some(2 << 30));
-        Self {
-            source: Source::Generated,
-            clingo: None,
-            profiles: Profile::ALL.to_vec(),
-            rewritings: rulediff_rewrite::all()
-                .into_iter()
-                .map(|rewriting| Chain::new(vec![rewriting]))
-                .collect(),
-            engines: Vec::new(),
-            oracle: Arc::new(Reference),
-            seed: 0,
-            length: Length::Time(Duration::from_secs(10)),
-            shard: Shard { number: 1, of: 1 },
-            jobs: 1,
-            limits,
-            shrink_time: Duration::from_secs(45),
-            out: out.to_owned(),
-        }
-    }
-
-    /// How many cases this shard has, if that is fixed.
-    pub fn cases(&self) -> Option<u64> {
-        let Length::Cases(cases) = self.length else { return None };
-        Some(cases.saturating_sub(self.shard.number - 1).div_ceil(self.shard.of))
-    }
-
-    /// The profile and index of this shard's `nth` case.
-    pub(crate) fn case(&self, nth: u64) -> (Profile, u64) {
-        let index = nth.wrapping_mul(self.shard.of).wrapping_add(self.shard.number - 1);
-        (self.profiles[(index % self.profiles.len() as u64) as usize], index)
-    }
-
     /// How many cases are judged together. It doesn't depend on the threads, so neither do the batches.
     fn batch_of_cases(&self) -> u64 {
         match self.source {
@@ -122,7 +49,7 @@ impl Campaign {
             patience: 1,
             clingo: self.clingo.clone(),
         };
-        let judge = Judge { oracle, engines: self.engines.clone() };
+        let judge = Judge { oracle, engines: self.engines.clone(), recognise: known::recognise };
         let chains = [Chain::default()]
             .iter()
             .chain(&self.rewritings)
@@ -173,33 +100,6 @@ impl Campaign {
         Part::new(&self.out, self.settings(), self.shard, !summary.interrupted, summary.clone())
             .save(merge::STEM)?;
         Ok(summary)
-    }
-
-    /// What decides its cases and its comparisons.
-    fn settings(&self) -> String {
-        let cases = match &self.source {
-            Source::Given(given) => given.describe(),
-            _ => self.profiles.iter().join(", "),
-        };
-        let length = match self.length {
-            Length::Cases(cases) => format!("{cases} cases"),
-            Length::Time(time) => format!("{time:?}"),
-        };
-        let (rewritings, engines) = (self.rewritings.iter(), self.engines.iter().map(|engine| engine.name()));
-        let version = env!("CARGO_PKG_VERSION");
-        format!(
-            "{length} of {cases} with {} on {}, seed {}, rulediff {version}",
-            rewritings.format(", "),
-            engines.format(", "),
-            self.seed
-        )
-    }
-
-    /// Those of its shards that have left their summaries in its folder.
-    #[doc(hidden)]
-    pub fn parts(&self) -> Result<Vec<Part<Summary>>, StoreError> {
-        let (settings, parts) = (self.settings(), Merged::parts(&self.out)?.into_iter().flatten());
-        Ok(parts.filter(|part| part.settings == settings && part.shard.of == self.shard.of).collect())
     }
 }
 

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rulediff_api::{Engine, Stop};
 use rulediff_rewrite::{Chain, Rewriting};
-use rulediff_syntax::{Database, Language, Program};
+use rulediff_syntax::{Database, Program};
 
-use crate::engines::{self, Question};
-use crate::guarantees;
+use super::engines::{self, Question, Recognise};
+use super::rewritings::{Evaluated, Found, Stage, Stages, TOP_DOWN};
 use crate::oracle::{Oracle, Subject, skip_reason};
-use crate::stage::{Evaluated, Found, Stage, Stages, TOP_DOWN};
+use crate::properties::{self, Evaluation};
 use crate::verdict::{Blame, Fault, Verdict};
 
 /// The engines are asked on so many databases of a case. Any more are there for a slow rewriter.
@@ -22,6 +22,7 @@ pub(crate) struct Judge {
     pub oracle: Oracle,
     /// The engines other than the oracle.
     pub engines: Vec<Arc<dyn Engine>>,
+    pub recognise: Recognise,
 }
 
 /// The end of one comparison.
@@ -81,9 +82,12 @@ impl Judge {
             },
             is_first: *database == 0 && chains[*chain].stages().is_empty(),
         });
-        for ((case, Open { chain, database, .. }), verdicts) in
-            open.iter().zip(engines::compare(self, &questions.collect_vec()))
-        {
+        for ((case, Open { chain, database, .. }), verdicts) in open.iter().zip(engines::compare(
+            &self.oracle,
+            &self.engines,
+            self.recognise,
+            &questions.collect_vec(),
+        )) {
             let (rulings, chain, database) = (&mut judgements[*case].rulings, *chain, *database);
             let blames_oracle = |verdict: &Verdict| matches!(verdict, Verdict::Fault(fault) if fault.identity.blame == Blame::Reference);
             if verdicts.iter().any(blames_oracle) {
@@ -132,16 +136,16 @@ impl Judge {
                 .derives_fewer
                 .push(derived(&result).zip(derived(&original)).is_some_and(|(a, b)| a < b));
 
-            // The bound is checked where the paper has it: on originals, and on what `edt` makes of negation.
-            let Subject { program, is_top_down, .. } = &*result.subject;
-            if !is_top_down
-                && program.language == Language::Rules
-                && (stages.is_empty() || !program.complements.is_empty())
-                && let Some(verdict) = first(&result)
-                    .and_then(|truth| guarantees::firing_bound(program, &databases[0], &truth, &self.oracle))
-            {
-                judgement.guarantees.insert(guarantees::BOUND);
-                judgement.rulings.extend(matches!(verdict, Verdict::Fault(_)).then(|| ruling((0, verdict))));
+            if let Some(truth) = first(&result) {
+                let (subject, is_original, oracle) = (&*result.subject, stages.is_empty(), &self.oracle);
+                let evaluation =
+                    Evaluation { subject, is_original, database: &databases[0], truth: &truth, oracle };
+                for (guarantee, verdict) in properties::check(properties::OF_PROGRAMS, &evaluation) {
+                    judgement.guarantees.insert(guarantee);
+                    judgement
+                        .rulings
+                        .extend(matches!(verdict, Verdict::Fault(_)).then(|| ruling((0, verdict))));
+                }
             }
             let open = |(database, truth)| Open { chain, database, subject: result.subject.clone(), truth };
             judgement

@@ -11,8 +11,8 @@ use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
 use rulediff_syntax::{Answer, Database};
 
-use crate::engines::{self, Question};
-use crate::judge::Judge;
+use crate::compare::engines::{self, Question};
+use crate::finding::known;
 use crate::oracle::{Oracle, Subject, Truth, run};
 use crate::verdict::{Kind, Verdict};
 
@@ -81,7 +81,7 @@ pub fn replay_cases(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<Replaye
         truth: Ok(truth),
         is_first: true,
     });
-    let verdicts = engines::compare(&Judge { oracle, engines: engines.to_vec() }, &questions.collect_vec());
+    let verdicts = engines::compare(&oracle, engines, known::recognise, &questions.collect_vec());
     for ((name, rewriting, _), verdicts) in prepared.iter().zip(verdicts) {
         for (engine, verdict) in engines.iter().cloned().zip(verdicts) {
             let ending = match verdict {

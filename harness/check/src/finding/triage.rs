@@ -4,15 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::{Answer, Atom, Database, Fact, Literal, Predicate, Term};
+use rulediff_syntax::{Answer, Database, Fact, Predicate};
 
-use crate::engines::AMPLE_TIME;
-use crate::judge::Judge;
-use crate::known;
+use super::known;
+use super::suspect::{Suspect, narrowed, shape};
+use crate::compare::engines::AMPLE_TIME;
+use crate::compare::judge::Judge;
 use crate::oracle::Subject;
 use crate::panics;
-use crate::shrink::{Probe, Sample, Scope, shrink};
-use crate::verdict::{Blame, Fault, Identity, Kind, Verdict};
+use crate::shrink::sample::Sample;
+use crate::shrink::shrinker::{Probe, Scope, shrink};
+use crate::verdict::{Blame, Identity, Kind, Verdict};
 
 /// So many differently shaped findings are kept for one identity. Later ones count as repeats.
 const MAX_SHAPES: usize = 3;
@@ -22,14 +24,6 @@ const SMALL: usize = 6;
 
 /// A hang is believed once it outlasts this many times the oracle's budget, or twice the time limit.
 const PATIENCE: usize = 4;
-
-/// A fault with the case that shows it.
-#[derive(Clone)]
-pub(crate) struct Suspect {
-    pub sample: Sample,
-    pub chain: Chain,
-    pub fault: Box<Fault>,
-}
 
 pub(crate) enum Triaged {
     /// Its number is that of the findings before it.
@@ -116,15 +110,6 @@ impl Triage {
 
 fn is_command(chain: &Chain) -> bool {
     chain.stages().iter().any(|stage| stage.contract().origin == Origin::Command)
-}
-
-/// The judge with only the engines that a fault of this identity needs.
-pub(crate) fn narrowed(judge: &Judge, blame: Blame, subject: &str) -> Judge {
-    let mut judge = judge.clone();
-    judge
-        .engines
-        .retain(|engine| blame == Blame::Reference || (blame == Blame::Engine && engine.name() == subject));
-    judge
 }
 
 struct Prober {
@@ -224,35 +209,4 @@ fn minimise(judge: &Judge, suspect: Suspect, time: Duration, keeps_program: bool
         prober.fails(&prober.suspect.sample.clone()).then_some(())?;
     }
     Some(prober.suspect)
-}
-
-/// The constructs that a shrunk case could not do without. A case that needs all those of an
-/// earlier finding is taken for the same fault.
-pub(crate) fn shape(suspect: &Suspect) -> BTreeSet<&'static str> {
-    let program = &suspect.sample.program;
-    let dependencies = program.dependencies();
-    let mut shape = BTreeSet::new();
-    for rule in &program.rules {
-        let is_recursive = |atom: &&Atom| {
-            rule.head.atoms().iter().any(|head| dependencies.are_mutual(head.predicate(), atom.predicate()))
-        };
-        shape.extend(rule.body_atoms().find(is_recursive).map(|_| "recursion"));
-        shape.extend(rule.body.iter().filter_map(|literal| match literal {
-            Literal::Positive(_) => None,
-            Literal::Negative(_) => Some("negation"),
-            Literal::Comparison(_) => Some("comparison"),
-            other => unreachable!("{other:?} is newer than this code"),
-        }));
-        for term in rule.terms() {
-            term.visit(&mut |term| {
-                shape.extend(match term {
-                    Term::Binary(..) | Term::Minus(_) => Some("arithmetic"),
-                    Term::Interval(..) => Some("interval"),
-                    Term::Function(..) | Term::Apply(..) => Some("function"),
-                    _ => None,
-                });
-            });
-        }
-    }
-    shape
 }

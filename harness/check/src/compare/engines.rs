@@ -1,20 +1,22 @@
 //! Compares engines with the oracle on the same programs, and says which of them is to blame.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
 use rulediff_api::{Engine, Limit, Limits, Mode, Stop, Task};
 use rulediff_syntax::{Answer, Class, Database, Language, Program, Rule};
 
-use crate::judge::Judge;
-use crate::known;
 use crate::oracle::{Oracle, Truth, run, skip_reason};
 use crate::verdict::{Blame, Fault, Kind, Verdict};
 
 /// Under tighter limits than these, reaching one on a small case says nothing against an engine.
 pub(crate) const AMPLE_TIME: Duration = Duration::from_secs(1);
 const AMPLE_MEMORY: u64 = 256 << 20;
+
+/// Gives the name of the known fault that a fault of an engine is.
+pub(crate) type Recognise = fn(&dyn Engine, Task, &Fault, &Limits) -> Option<&'static str>;
 
 pub(crate) struct Question<'a> {
     /// Which of the cases that are judged together it is from.
@@ -49,19 +51,24 @@ impl Question<'_> {
     }
 }
 
-/// For each question, a verdict for each of the judge's engines.
-pub(crate) fn compare(judge: &Judge, questions: &[Question]) -> Vec<Vec<Verdict>> {
+/// For each question, a verdict for each engine.
+pub(crate) fn compare(
+    oracle: &Oracle,
+    engines: &[Arc<dyn Engine>],
+    recognise: Recognise,
+    questions: &[Question],
+) -> Vec<Vec<Verdict>> {
     let mut by_engine =
-        judge.engines.iter().map(|engine| ask(&**engine, questions, &judge.oracle).into_iter()).collect_vec();
+        engines.iter().map(|engine| ask(&**engine, questions, oracle, recognise).into_iter()).collect_vec();
     let verdicts = questions.iter().map(|_| {
         let mut verdicts = by_engine.iter_mut().filter_map(Iterator::next).collect_vec();
-        doubt_oracle(judge, &mut verdicts);
+        doubt_oracle(oracle, engines, &mut verdicts);
         verdicts
     });
     verdicts.collect()
 }
 
-fn ask(engine: &dyn Engine, questions: &[Question], oracle: &Oracle) -> Vec<Verdict> {
+fn ask(engine: &dyn Engine, questions: &[Question], oracle: &Oracle, recognise: Recognise) -> Vec<Verdict> {
     let put = questions.iter().map(|question| question.put_to(engine, oracle)).collect_vec();
 
     // A batch can only clear a program. Any suspect is run alone, as its finding will be. So is one
@@ -92,7 +99,7 @@ fn ask(engine: &dyn Engine, questions: &[Question], oracle: &Oracle) -> Vec<Verd
         // Each further hang would cost another time-out.
         Ok(_) if hung_on == Some(questions[i].case) => Verdict::skip("the engine hung on this case"),
         Ok((task, expected)) => {
-            let verdict = ask_alone(engine, *task, expected, &oracle.limits);
+            let verdict = ask_alone(engine, *task, expected, &oracle.limits, recognise);
             if matches!(&verdict, Verdict::Fault(fault) if fault.identity.kind == Kind::Hang) {
                 hung_on = Some(questions[i].case);
             }
@@ -102,7 +109,13 @@ fn ask(engine: &dyn Engine, questions: &[Question], oracle: &Oracle) -> Vec<Verd
     put.iter().enumerate().map(alone).collect()
 }
 
-fn ask_alone(engine: &dyn Engine, task: Task, expected: &Answer, limits: &Limits) -> Verdict {
+fn ask_alone(
+    engine: &dyn Engine,
+    task: Task,
+    expected: &Answer,
+    limits: &Limits,
+    recognise: Recognise,
+) -> Verdict {
     let name = engine.name();
     let mut fault = match run(engine, task, limits) {
         Ok(outcome) if outcome.answer == *expected => return Verdict::Agree,
@@ -121,7 +134,7 @@ fn ask_alone(engine: &dyn Engine, task: Task, expected: &Answer, limits: &Limits
         Err(stop) => return Verdict::skip(skip_reason(&stop)),
     };
     fault.expected = Some(expected.clone());
-    fault.identity.known = known::recognise(engine, task, &fault, limits);
+    fault.identity.known = recognise(engine, task, &fault, limits);
     fault.into()
 }
 
@@ -133,7 +146,7 @@ fn may_chase_for_ever(program: &Program) -> bool {
 
 /// Moves the blame to the oracle if no engine agrees with it, and two of different kinds agree
 /// with each other.
-fn doubt_oracle(judge: &Judge, verdicts: &mut [Verdict]) {
+fn doubt_oracle(oracle: &Oracle, engines: &[Arc<dyn Engine>], verdicts: &mut [Verdict]) {
     let dissent = |verdict: &Verdict| match verdict {
         Verdict::Fault(fault) if fault.identity.known.is_none() => {
             fault.actual.clone().zip(fault.expected.clone())
@@ -143,10 +156,8 @@ fn doubt_oracle(judge: &Judge, verdicts: &mut [Verdict]) {
     if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Agree)) {
         return;
     }
-    let dissenters = verdicts
-        .iter()
-        .zip(&judge.engines)
-        .filter_map(|(verdict, engine)| Some((engine.kind(), dissent(verdict)?)));
+    let dissenters =
+        verdicts.iter().zip(engines).filter_map(|(verdict, engine)| Some((engine.kind(), dissent(verdict)?)));
     let agreed = dissenters
         .collect_vec()
         .into_iter()
@@ -154,8 +165,7 @@ fn doubt_oracle(judge: &Judge, verdicts: &mut [Verdict]) {
         .find(|((a, says), (b, also))| a != b && says == also);
     let Some(((_, answers), _)) = agreed else { return };
     for verdict in verdicts.iter_mut().filter(|verdict| dissent(verdict).as_ref() == Some(&answers)) {
-        *verdict =
-            Fault::wrong_answer(Blame::Reference, judge.oracle.engine.name(), &answers.0, &answers.1).into();
+        *verdict = Fault::wrong_answer(Blame::Reference, oracle.engine.name(), &answers.0, &answers.1).into();
     }
 }
 

@@ -7,12 +7,11 @@ use rulediff_api::{Limit, Mode, Stop, Task};
 use rulediff_rewrite::{Cause, Invariant, Origin, Rewriting};
 use rulediff_syntax::{Database, Language};
 
-use crate::foreign::text;
-use crate::guarantees::{self, TopDown};
-use crate::invariants::{self, Broken};
 use crate::oracle::{Oracle, Subject, Truth, skip_reason};
+use crate::panics;
+use crate::properties::{self, Rewrite, Run, termination};
+use crate::third_party::text;
 use crate::verdict::{Blame, Fault, Kind, Verdict};
-use crate::{panics, termination};
 
 const ENDLESS: &str = "query may not be finitely recursive";
 pub(crate) const TOP_DOWN: &str = "not finite bottom-up";
@@ -49,11 +48,6 @@ struct Candidate<'a> {
     subject: Arc<Subject>,
     promises: Vec<Invariant>,
     text: Option<String>,
-}
-
-fn broken(rewriting: &dyn Rewriting, (invariant, how): Broken) -> Verdict {
-    Fault::new(Kind::Invariant, Blame::Rewriting, rewriting.name(), invariant, format!("{invariant}: {how}"))
-        .into()
 }
 
 impl<'a> Stages<'a> {
@@ -101,8 +95,11 @@ impl<'a> Stages<'a> {
                 _ => skip(declined.reason),
             })?;
         if contract.origin == Origin::Own {
-            invariants::of_rules(original, &rewritten)
-                .map_err(|invariant| (FAULTY, broken(rewriting, invariant)))?;
+            let (name, result, promises) = (rewriting.name(), &rewritten.program, &rewritten.invariants[..]);
+            let rewrite = Rewrite { name, original, result, promises };
+            if let Some(broken) = properties::first_fault(properties::OF_RULES, &rewrite) {
+                return Err((FAULTY, broken));
+            }
         }
         Ok(Candidate {
             rewriting,
@@ -140,19 +137,25 @@ impl<'a> Stages<'a> {
             }
             match self.oracle.on_rewritten(&candidate.subject, database, mode, expected) {
                 Ok(Truth { undefined: Some(fact), .. }) => {
-                    let invariant = ("has a two-valued well-founded model", format!("{fact} is undefined"));
-                    (Err(FAULTY), broken(candidate.rewriting, invariant))
+                    let (name, how) = (candidate.rewriting.name(), format!("{fact} is undefined"));
+                    (
+                        Err(FAULTY),
+                        Verdict::broken(Blame::Rewriting, name, "has a two-valued well-founded model", how),
+                    )
                 }
                 Ok(actual) => {
-                    let rival = rival.as_ref().and_then(|rival| rival.truths[i].as_deref().ok());
-                    let mut verdict = self.compare(&candidate, expected, &actual, rival);
-                    if let Verdict::Agree = verdict
-                        && let Some((theorem, checked)) =
-                            self.theorem(&candidate, database, expected, &actual)
-                    {
-                        theorems.insert(theorem);
-                        verdict = checked;
-                    }
+                    let run = Run {
+                        name: candidate.rewriting.name(),
+                        original: &self.before.subject,
+                        result: &candidate.subject,
+                        promises: &candidate.promises,
+                        database,
+                        before: expected,
+                        after: &actual,
+                        rival: rival.as_ref().and_then(|rival| rival.truths[i].as_deref().ok()),
+                        limits: &self.oracle.limits,
+                    };
+                    let verdict = compare(candidate.rewriting, &run, &mut theorems);
                     (Ok(Arc::new(actual)), verdict)
                 }
                 Err(stop) => self.without_answer(&candidate, database, stop),
@@ -160,49 +163,6 @@ impl<'a> Stages<'a> {
         };
         let (truths, verdicts) = self.databases.iter().enumerate().map(on_database).unzip();
         (Evaluated { subject: candidate.subject, truths, theorems }, verdicts)
-    }
-
-    fn compare(
-        &self,
-        candidate: &Candidate,
-        expected: &Truth,
-        actual: &Truth,
-        rival: Option<&Truth>,
-    ) -> Verdict {
-        let Candidate { rewriting, promises, .. } = candidate;
-        let is_kept = match rewriting.contract().keeps_models {
-            true => actual.outputs == expected.outputs,
-            false => actual.outputs.brave_and_cautious() == expected.outputs.brave_and_cautious(),
-        };
-        if !is_kept {
-            Fault::wrong_answer(Blame::Rewriting, rewriting.name(), &expected.outputs, &actual.outputs).into()
-        } else if self.before.subject.is_top_down {
-            Verdict::Agree
-        } else {
-            let result =
-                invariants::of_models(promises, &self.before.subject.program, expected, actual, rival);
-            result.map_or_else(|invariant| broken(*rewriting, invariant), |()| Verdict::Agree)
-        }
-    }
-
-    /// The theorem that the rewriting promises, if it applies here, with its verdict.
-    fn theorem(
-        &self,
-        candidate: &Candidate,
-        database: &Database,
-        expected: &Truth,
-        actual: &Truth,
-    ) -> Option<(&'static str, Verdict)> {
-        let (name, original, limits) =
-            (candidate.rewriting.name(), &self.before.subject.program, &self.oracle.limits);
-        let top_down = TopDown { name, original, expected, rewritten: &candidate.subject, actual, database };
-        let first = top_down.check(&candidate.promises, limits).map(|verdict| (guarantees::THEOREM, verdict));
-        first.or_else(|| {
-            Some((
-                termination::THEOREM,
-                termination::keeps_termination(name, &candidate.promises, database, limits)?,
-            ))
-        })
     }
 
     fn without_answer(&self, candidate: &Candidate, database: &Database, stop: Stop) -> (Found, Verdict) {
@@ -231,10 +191,28 @@ impl<'a> Stages<'a> {
                 (Err(FAULTY), Fault::crash(Blame::Reference, self.oracle.engine.name(), message).into())
             }
             // The oracle ran the original, so a result that it refuses is at fault.
-            Stop::Declined(declined) if before.program.language == Language::Dependencies => {
-                (Err(FAULTY), broken(rewriting, ("can be chased", declined.message)))
-            }
+            Stop::Declined(declined) if before.program.language == Language::Dependencies => (
+                Err(FAULTY),
+                Verdict::broken(Blame::Rewriting, rewriting.name(), "can be chased", declined.message),
+            ),
             stop => skip(skip_reason(&stop)),
         }
     }
+}
+
+/// The outputs first, then the invariants, then the theorems. Those that were checked go to `theorems`.
+fn compare(rewriting: &dyn Rewriting, run: &Run, theorems: &mut BTreeSet<&'static str>) -> Verdict {
+    let (expected, actual) = (&run.before.outputs, &run.after.outputs);
+    let is_kept = match rewriting.contract().keeps_models {
+        true => actual == expected,
+        false => actual.brave_and_cautious() == expected.brave_and_cautious(),
+    };
+    if !is_kept {
+        return Fault::wrong_answer(Blame::Rewriting, rewriting.name(), expected, actual).into();
+    }
+    properties::first_fault(properties::OF_MODELS, run).unwrap_or_else(|| {
+        let checked =
+            properties::check(properties::THEOREMS, run).inspect(|(name, _)| _ = theorems.insert(name));
+        checked.map(|(_, verdict)| verdict).find(Verdict::is_fault).unwrap_or(Verdict::Agree)
+    })
 }

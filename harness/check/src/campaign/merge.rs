@@ -5,9 +5,10 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::finding::{Record, StoreError};
-use crate::parts::Part;
-use crate::summary::{Listed, Summary};
+use super::shards::Part;
+use super::summary::{Listed, Summary};
+use crate::finding::record::Record;
+use crate::store::StoreError;
 use crate::verdict::Kind;
 
 pub(crate) const STEM: &str = "campaign";

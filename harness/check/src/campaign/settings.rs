@@ -1,0 +1,114 @@
+//! What a campaign is to do.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use itertools::Itertools;
+use rulediff_api::{Engine, Limits};
+use rulediff_generate::Profile;
+use rulediff_reference::Reference;
+use rulediff_rewrite::Chain;
+
+use super::merge::Merged;
+use super::shards::{Part, Shard};
+use super::source::Source;
+use super::summary::Summary;
+use crate::store::StoreError;
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Length {
+    /// Over all shards.
+    Cases(u64),
+    Time(Duration),
+}
+
+#[non_exhaustive]
+pub struct Campaign {
+    pub source: Source,
+    /// The cases take them in turn. There must be at least one.
+    pub profiles: Vec<Profile>,
+    /// They are told apart by their names.
+    pub rewritings: Vec<Chain>,
+    /// What is compared with the oracle.
+    pub engines: Vec<Arc<dyn Engine>>,
+    pub oracle: Arc<dyn Engine>,
+    /// For a rewriter's output that is beyond our subset.
+    pub clingo: Option<Arc<dyn Engine>>,
+    pub seed: u64,
+    pub length: Length,
+    pub shard: Shard,
+    pub jobs: usize,
+    /// For each run of an engine.
+    pub limits: Limits,
+    /// For shrinking one finding, and for all that are left when the search ends.
+    pub shrink_time: Duration,
+    /// For `campaign.json`, and for the folder `findings`.
+    pub out: PathBuf,
+}
+
+impl Campaign {
+    /// Every profile and rewriting, on the oracle alone, for ten seconds on one thread.
+    pub fn new(out: &Path) -> Self {
+        let mut limits = Limits::default();
+        (limits.timeout, limits.memory) = (Some(Duration::from_secs(10)), Some(2 << 30));
+        Self {
+            source: Source::Generated,
+            clingo: None,
+            profiles: Profile::ALL.to_vec(),
+            rewritings: rulediff_rewrite::all()
+                .into_iter()
+                .map(|rewriting| Chain::new(vec![rewriting]))
+                .collect(),
+            engines: Vec::new(),
+            oracle: Arc::new(Reference),
+            seed: 0,
+            length: Length::Time(Duration::from_secs(10)),
+            shard: Shard { number: 1, of: 1 },
+            jobs: 1,
+            limits,
+            shrink_time: Duration::from_secs(45),
+            out: out.to_owned(),
+        }
+    }
+
+    /// How many cases this shard has, if that is fixed.
+    pub fn cases(&self) -> Option<u64> {
+        let Length::Cases(cases) = self.length else { return None };
+        Some(cases.saturating_sub(self.shard.number - 1).div_ceil(self.shard.of))
+    }
+
+    /// The profile and index of this shard's `nth` case.
+    pub(crate) fn case(&self, nth: u64) -> (Profile, u64) {
+        let index = nth.wrapping_mul(self.shard.of).wrapping_add(self.shard.number - 1);
+        (self.profiles[(index % self.profiles.len() as u64) as usize], index)
+    }
+
+    /// What decides its cases and its comparisons.
+    pub(super) fn settings(&self) -> String {
+        let cases = match &self.source {
+            Source::Given(given) => given.describe(),
+            _ => self.profiles.iter().join(", "),
+        };
+        let length = match self.length {
+            Length::Cases(cases) => format!("{cases} cases"),
+            Length::Time(time) => format!("{time:?}"),
+        };
+        let (rewritings, engines) = (self.rewritings.iter(), self.engines.iter().map(|engine| engine.name()));
+        let version = env!("CARGO_PKG_VERSION");
+        format!(
+            "{length} of {cases} with {} on {}, seed {}, rulediff {version}",
+            rewritings.format(", "),
+            engines.format(", "),
+            self.seed
+        )
+    }
+
+    /// Those of its shards that have left their summaries in its folder.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Result<Vec<Part<Summary>>, StoreError> {
+        let (settings, parts) = (self.settings(), Merged::parts(&self.out)?.into_iter().flatten());
+        Ok(parts.filter(|part| part.settings == settings && part.shard.of == self.shard.of).collect())
+    }
+}

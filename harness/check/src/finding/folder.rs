@@ -1,0 +1,152 @@
+//! A finding: a folder that stands alone. docs/findings.md describes its files.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rulediff_api::{Engine, Limits};
+use rulediff_reference::Reference;
+use rulediff_rewrite::{Chain, Origin};
+use rulediff_syntax::{Database, Language, Program, Reader, Syntax};
+
+use super::record::{RECORD, Record};
+use super::suspect::Suspect;
+use super::{known, texts};
+use crate::compare::judge::Judge;
+use crate::oracle::Oracle;
+use crate::store::{StoreError, write_error};
+use crate::third_party::against::Against;
+use crate::third_party::rewriter::Rewriter;
+use crate::verdict::Verdict;
+
+#[non_exhaustive]
+pub struct Finding {
+    pub record: Record,
+    pub program: Program,
+    pub database: Database,
+}
+
+pub enum Replay {
+    /// With what is wrong now.
+    Reproduces(String),
+    Gone,
+    /// With the reason why nothing could be compared.
+    Skipped(String),
+}
+
+impl Record {
+    /// Writes the finding's folder under `parent`, whole or not at all.
+    pub(crate) fn store(
+        &self,
+        parent: &Path,
+        suspect: &Suspect,
+        judge: &Judge,
+    ) -> Result<PathBuf, StoreError> {
+        let files = texts::of(self, suspect, judge);
+        let subject: String =
+            self.subject.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).take(40).collect();
+        let stem = format!("{subject}-{}-{}-{}", self.kind, self.seed, self.index);
+        let write = || {
+            std::fs::create_dir_all(parent)?;
+            let draft = tempfile::Builder::new().prefix(".draft-").tempdir_in(parent)?;
+            let contents = draft.path().join("finding");
+            std::fs::create_dir(&contents)?;
+            files.iter().try_for_each(|(name, text)| std::fs::write(contents.join(name), text))?;
+            std::fs::write(contents.join(RECORD), self.to_json())?;
+            // Running a campaign again finds the same folder. Any other of that name is left alone.
+            let is_same = |folder: &Path| {
+                files.iter().all(|(name, text)| {
+                    std::fs::read(folder.join(name)).is_ok_and(|old| old == text.as_bytes())
+                })
+            };
+            let mut folder = parent.join(&stem);
+            for attempt in 2.. {
+                match std::fs::rename(&contents, &folder) {
+                    Err(_) if folder.exists() && !is_same(&folder) => {
+                        folder = parent.join(format!("{stem}-{attempt}"))
+                    }
+                    Err(error) if !folder.exists() => return Err(error),
+                    _ => break,
+                }
+            }
+            Ok(folder)
+        };
+        write().map_err(write_error(parent))
+    }
+}
+
+impl Finding {
+    pub fn open(folder: &Path) -> Result<Self, StoreError> {
+        let record = Record::open(folder)?;
+        let mut reader = Reader::default();
+        let path = |name: &str, language: Language| folder.join(name).with_extension(language.extension());
+        let language = if path("program", Language::Dependencies).exists() {
+            Language::Dependencies
+        } else {
+            Language::Rules
+        };
+        reader.syntax = Some(if language == Language::Rules { Syntax::Clingo } else { Syntax::Dependencies });
+        ["program", "data"].iter().try_for_each(|name| reader.file(&path(name, language)))?;
+        let input = reader.finish()?;
+        Ok(Self { record, program: input.program, database: input.database })
+    }
+
+    /// A rewriting that gives the rewritten program in the finding's `folder`.
+    #[doc(hidden)]
+    pub fn stored_rewriting(&mut self, folder: &Path) -> Result<Chain, StoreError> {
+        let path = folder.join("rewritten").with_extension(self.program.language.extension());
+        let unreadable = |reason: String| StoreError::Unreadable { path: path.clone(), reason };
+        let against = if self.record.origin == Origin::Command {
+            let text = std::fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
+            Against::stored(&self.record.rewriting, Rewriter::result(&self.program, text))
+        } else {
+            let mut reader = Reader::default();
+            reader.file(&path)?;
+            Against::new(&self.record.rewriting, &mut self.program, reader.finish()?).map_err(unreadable)?
+        };
+        Ok(Chain::new(vec![Arc::new(against)]))
+    }
+
+    /// Judges it again. `chain` and `engines` are those that its record names.
+    pub fn replay(&self, chain: &Chain, engines: Vec<Arc<dyn Engine>>, limits: &Limits) -> Replay {
+        self.replay_with(chain, engines, None, limits)
+    }
+
+    /// The same, with a `clingo` for a rewriter's output that is beyond our subset.
+    #[doc(hidden)]
+    pub fn replay_with(
+        &self,
+        chain: &Chain,
+        engines: Vec<Arc<dyn Engine>>,
+        clingo: Option<Arc<dyn Engine>>,
+        limits: &Limits,
+    ) -> Replay {
+        let judge = Judge {
+            oracle: Oracle { engine: Arc::new(Reference), limits: limits.clone(), patience: 4, clingo },
+            engines,
+            recognise: known::recognise,
+        };
+        let judgement =
+            judge.judge(&self.program, std::slice::from_ref(&self.database), std::slice::from_ref(chain));
+        let is_bound_alone = judgement.rulings.is_empty() && !judgement.guarantees.is_empty();
+        let mut replay = if is_bound_alone {
+            Replay::Gone
+        } else {
+            Replay::Skipped("there is nothing to compare".to_owned())
+        };
+        for (i, ruling) in judgement.rulings.into_iter().enumerate() {
+            match ruling.verdict {
+                Verdict::Fault(fault) => {
+                    let identity = &fault.identity;
+                    return Replay::Reproduces(format!(
+                        "{} in {} {}\n{}",
+                        identity.kind, identity.blame, identity.subject, fault.message
+                    ));
+                }
+                Verdict::Skip(reason) => replay = Replay::Skipped(reason.into_owned()),
+                Verdict::Agree if i == 0 => replay = Replay::Gone,
+                Verdict::Agree => {}
+            }
+        }
+        replay
+    }
+}

@@ -1,0 +1,91 @@
+//! `finding.json`. docs/findings.md describes its fields.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use rulediff_rewrite::Origin;
+use serde::{Deserialize, Serialize};
+
+use super::suspect::{Suspect, narrowed, shape};
+use crate::compare::judge::Judge;
+use crate::store::{StoreError, read_versioned, write_whole};
+use crate::verdict::{Blame, Kind};
+
+const FORMAT: u32 = 1;
+pub(super) const RECORD: &str = "finding.json";
+
+/// The contents of `finding.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    pub format: u32,
+    pub kind: Kind,
+    pub blame: Blame,
+    pub subject: String,
+    /// The known fault that it is.
+    pub known_fault: Option<String>,
+    /// The difference between the answers, the crash, or the broken invariant.
+    pub message: String,
+    /// Where it crashed, or the invariant, and the constructs that it needs. Shards tell repeats by them.
+    #[serde(default)]
+    pub site: String,
+    #[serde(default)]
+    pub shape: Vec<String>,
+    /// What is applied to the program before it is compared, or `none`.
+    pub rewriting: String,
+    /// Whether that is the name of one of ours, a command, or a file.
+    #[serde(default)]
+    pub origin: Origin,
+    /// The engines that it takes to replay it, besides the oracle.
+    pub engines: Vec<String>,
+    pub versions: BTreeMap<String, String>,
+    /// The case that it was shrunk from. For the user's own program, the profile is empty.
+    pub profile: String,
+    pub seed: u64,
+    pub index: u64,
+    /// How many cases of its campaign showed it.
+    pub count: u64,
+}
+
+impl Record {
+    /// `origin` is the profile, seed and index of the case.
+    pub(crate) fn new(suspect: &Suspect, judge: &Judge, origin: (String, u64, u64)) -> Self {
+        let identity = &suspect.fault.identity;
+        let engines = narrowed(judge, identity.blame, &identity.subject).engines;
+        let versions = engines.iter().map(|engine| (engine.name().to_owned(), engine.version().to_owned()));
+        Self {
+            format: FORMAT,
+            kind: identity.kind,
+            blame: identity.blame,
+            subject: identity.subject.clone(),
+            known_fault: identity.known.map(str::to_owned),
+            message: suspect.fault.message.clone(),
+            site: identity.site.clone(),
+            shape: shape(suspect).into_iter().map(str::to_owned).collect(),
+            rewriting: suspect.chain.to_string(),
+            origin: suspect.chain.stages().first().map_or(Origin::Own, |stage| stage.contract().origin),
+            engines: engines.iter().map(|engine| engine.name().to_owned()).collect(),
+            versions: versions
+                .chain([("rulediff".to_owned(), env!("CARGO_PKG_VERSION").to_owned())])
+                .collect(),
+            profile: origin.0,
+            seed: origin.1,
+            index: origin.2,
+            count: 1,
+        }
+    }
+
+    /// Replaces the record in a stored folder, to bring its count up to date.
+    pub(crate) fn update(&self, folder: &Path) -> Result<(), StoreError> {
+        write_whole(&folder.join(RECORD), &serde_json::json!(self))
+    }
+
+    pub(crate) fn open(folder: &Path) -> Result<Self, StoreError> {
+        let path = folder.join(RECORD);
+        read_versioned(&path, FORMAT).map_err(|reason| StoreError::Unreadable { path, reason })
+    }
+
+    pub(super) fn to_json(&self) -> String {
+        format!("{:#}\n", serde_json::json!(self))
+    }
+}

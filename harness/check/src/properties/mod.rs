@@ -1,0 +1,46 @@
+//! What is promised besides equal outputs. A new promise is a [`Property`], and a line in one of these lists.
+
+mod guarantees;
+mod invariants;
+mod models;
+mod property;
+pub(crate) mod termination;
+
+pub(crate) use self::property::{Evaluation, Property, Rewrite, Run};
+use crate::verdict::Verdict;
+
+/// What shows in the rules alone.
+pub(crate) const OF_RULES: &[&dyn for<'a> Property<Rewrite<'a>>] = &[
+    &invariants::SAFE,
+    &invariants::LEAVES_INPUTS,
+    &invariants::READS_BACK,
+    &invariants::STRATIFIED,
+    &invariants::NO_NEW_PREDICATES,
+    &invariants::QUADRATIC_SIZE,
+    &invariants::PLAIN_BODIES,
+];
+
+/// What shows in the models on one database.
+pub(crate) const OF_MODELS: &[&dyn for<'a> Property<Run<'a>>] =
+    &[&models::NoNewFacts, &models::Filtered, &models::Refines];
+
+/// Guarantees of a rewriting that take further runs. The summary counts the cases of each.
+pub(crate) const THEOREMS: &[&dyn for<'a> Property<Run<'a>>] =
+    &[&guarantees::MatchesTopDown, &termination::KeepsTermination];
+
+/// Likewise, of any program.
+pub(crate) const OF_PROGRAMS: &[&dyn for<'a> Property<Evaluation<'a>>] = &[&guarantees::FiringBound];
+
+/// The name and verdict of each property that says something of `evidence`.
+pub(crate) fn check<E, P: Property<E> + ?Sized>(
+    properties: &[&P],
+    evidence: &E,
+) -> impl Iterator<Item = (&'static str, Verdict)> {
+    let applying = properties.iter().filter(move |property| property.applies_to(evidence));
+    let verdicts = applying.map(move |property| (property.name(), property.check(evidence)));
+    verdicts.filter(|(_, verdict)| !matches!(verdict, Verdict::Skip(_)))
+}
+
+pub(crate) fn first_fault<E, P: Property<E> + ?Sized>(properties: &[&P], evidence: &E) -> Option<Verdict> {
+    check(properties, evidence).map(|(_, verdict)| verdict).find(Verdict::is_fault)
+}

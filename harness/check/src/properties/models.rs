@@ -1,0 +1,104 @@
+//! What a rewriting promises of its models, hidden atoms included. A program that is infinite bottom-up
+//! has no whole model to compare with.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use rulediff_rewrite::{Filters, Invariant, Rewriting};
+use rulediff_syntax::Fact;
+
+use super::property::{Property, Run, says_nothing};
+use crate::oracle::Truth;
+use crate::verdict::{Blame, Verdict};
+
+pub(super) struct NoNewFacts;
+
+impl Property<Run<'_>> for NoNewFacts {
+    fn name(&self) -> &'static str {
+        "derives no new fact"
+    }
+
+    fn applies_to(&self, run: &Run) -> bool {
+        !run.original.is_top_down
+            && run.promises.iter().any(|promise| matches!(promise, Invariant::NoNewFacts))
+    }
+
+    fn check(&self, run: &Run) -> Verdict {
+        stays_within(run, run.before, self.name(), "the original")
+    }
+}
+
+pub(super) struct Refines;
+
+fn refined<'a>(run: &Run<'a>) -> Option<&'a dyn Rewriting> {
+    run.promises.iter().find_map(|promise| match promise {
+        Invariant::Refines(other) => Some(&**other),
+        _ => None,
+    })
+}
+
+impl Property<Run<'_>> for Refines {
+    fn name(&self) -> &'static str {
+        "refines"
+    }
+
+    fn applies_to(&self, run: &Run) -> bool {
+        !run.original.is_top_down && refined(run).is_some()
+    }
+
+    fn check(&self, run: &Run) -> Verdict {
+        let Some((other, rival)) = refined(run).zip(run.rival) else { return says_nothing() };
+        stays_within(run, rival, self.name(), other.name())
+    }
+}
+
+/// Of the original's predicates, the result derives only what `bound` has, which is the truth of `what`.
+fn stays_within(run: &Run, bound: &Truth, promise: &str, what: &str) -> Verdict {
+    let predicates = run.original.program.derived();
+    let is_new = |fact: &&Fact| {
+        predicates.contains(&fact.predicate())
+            && bound.models.iter().all(|model| model.binary_search(fact).is_err())
+    };
+    match run.after.models.iter().flatten().filter(is_new).join(" ") {
+        none if none.is_empty() => Verdict::Agree,
+        new => Verdict::broken(
+            Blame::Rewriting,
+            run.name,
+            promise,
+            format!("it derives what {what} doesn't: {new}"),
+        ),
+    }
+}
+
+pub(super) struct Filtered;
+
+fn filters<'a>(run: &Run<'a>) -> Option<&'a Filters> {
+    run.promises.iter().find_map(|promise| match promise {
+        Invariant::Filtered(filters) => Some(filters),
+        _ => None,
+    })
+}
+
+impl Property<Run<'_>> for Filtered {
+    fn name(&self) -> &'static str {
+        "derives what passes its filters"
+    }
+
+    fn applies_to(&self, run: &Run) -> bool {
+        !run.original.is_top_down && filters(run).is_some()
+    }
+
+    fn check(&self, run: &Run) -> Verdict {
+        let Some(filters) = filters(run) else { return says_nothing() };
+        let filtered =
+            |model: &Vec<Fact>| model.iter().filter(|fact| filters.passes(fact)).cloned().collect_vec();
+        let expected: BTreeSet<_> = run.before.models.iter().map(filtered).collect();
+        if expected == run.after.models && expected.len() == run.before.models.len() {
+            return Verdict::Agree;
+        }
+        let atoms = |models: &BTreeSet<Vec<Fact>>| models.iter().flatten().cloned().collect::<BTreeSet<_>>();
+        let differing = (&atoms(&expected) ^ &atoms(&run.after.models)).iter().join(" ");
+        let how = format!("its models are not the original's less what fails the filters: {differing}");
+        Verdict::broken(Blame::Rewriting, run.name, self.name(), how)
+    }
+}

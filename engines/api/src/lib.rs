@@ -25,9 +25,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod deadline;
 mod limits;
 mod outcome;
 
+#[doc(hidden)]
+pub use deadline::{is_past_deadline, until};
 pub use limits::{Interrupt, Limit, Limits, Meter};
 pub use outcome::{Declined, Outcome, Stats, Stop, Usage};
 use rulediff_syntax::{Answer, Database, Program};
@@ -110,6 +113,32 @@ pub trait Engine: Send + Sync {
     /// Runs tasks faster than one by one. `None` stands for one that must be run alone.
     fn run_batch(&self, tasks: &[Task], _limits: &Limits) -> Vec<Option<Answer>> {
         vec![None; tasks.len()]
+    }
+
+    /// The groups of `tasks`, by index, that one process each should run. The others are run alone.
+    #[doc(hidden)]
+    fn batches(&self, tasks: &[Task]) -> Vec<Vec<usize>> {
+        Vec::from_iter(self.is_external().then(|| (0..tasks.len()).collect()))
+    }
+
+    /// Runs one such group. The outer error is that of the whole process, and a task that is declined
+    /// has to be run alone.
+    #[doc(hidden)]
+    fn run_together(&self, tasks: &[Task], limits: &Limits) -> Result<Vec<Result<Answer, Stop>>, Stop> {
+        let alone = || Stop::declined("not for a batch", "it has to be run alone", None);
+        Ok(self.run_batch(tasks, limits).into_iter().map(|answer| answer.ok_or_else(alone)).collect())
+    }
+
+    /// What [`run_together`](Self::run_together) would execute.
+    #[doc(hidden)]
+    fn batch_script(&self, _tasks: &[Task]) -> Option<Script> {
+        None
+    }
+
+    /// The same build without its variant, if it is one.
+    #[doc(hidden)]
+    fn without_variant(&self) -> Option<Box<dyn Engine>> {
+        None
     }
 
     /// Runs `rules`, which are in clingo's syntax, in place of the task's own.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use rulediff_syntax::{MAX_DEPTH, Predicate, Value};
 
-use crate::Stop;
+use crate::{Stop, deadline};
 
 /// How many nodes a value that a rule builds may have. Sharing lets them double at each step.
 const MAX_TERM_SIZE: u32 = 10_000_000;
@@ -46,6 +46,15 @@ pub struct Limits {
     /// run's stats have a [`Usage`](crate::Usage).
     #[doc(hidden)]
     pub stopwatch: Option<PathBuf>,
+}
+
+impl Limits {
+    /// For a batch of so many small programs. If one of them hangs, every half that has it waits this long.
+    #[doc(hidden)]
+    pub fn for_batch(&self, programs: usize) -> Self {
+        let enough = Duration::from_secs(1) + Duration::from_millis(100) * programs as u32;
+        Self { timeout: Some(self.timeout.map_or(enough, |timeout| timeout.min(enough))), ..self.clone() }
+    }
 }
 
 /// The limit that a run reached.
@@ -91,17 +100,18 @@ impl Limit {
 pub struct Meter<'a> {
     pub limits: &'a Limits,
     started: Instant,
+    deadline: Option<Instant>,
 }
 
 impl<'a> Meter<'a> {
     pub fn start(limits: &'a Limits) -> Self {
-        Self { limits, started: Instant::now() }
+        Self { limits, started: Instant::now(), deadline: deadline::current() }
     }
 
     /// Fails if the run should stop, given the bytes that it holds. This reads the clock, so call
     /// it every few thousand steps.
     pub fn check(&self, bytes: usize) -> Result<(), Stop> {
-        if self.limits.interrupt.is_requested() {
+        if self.limits.interrupt.is_requested() || deadline::has_passed(self.deadline) {
             return Err(Stop::Interrupted);
         }
         if let Some(memory) = self.limits.memory.filter(|memory| bytes as u64 > *memory) {

@@ -25,6 +25,9 @@ pub struct Stats {
     pub firings_by_rule: Option<Vec<u64>>,
     /// The fewest bits that hold every integer that the run met, sign included.
     pub integer_bits: Option<u32>,
+    /// The same for the results of its arithmetic alone, from an engine that looks at no other integer.
+    #[doc(hidden)]
+    pub result_bits: Option<u32>,
     pub usage: Option<Usage>,
     /// For an engine that compiles the program first. Its usage leaves that out.
     pub compile_seconds: Option<f64>,

@@ -22,6 +22,19 @@ impl Kind {
         self.build(self.name, variant, &(self.locate)(variant.unwrap_or_default())?)
     }
 
+    /// Every build of it that is installed, each named `name@version`. Only clingo is looked for in more
+    /// than one place.
+    #[doc(hidden)]
+    pub fn find_all(&'static self) -> Vec<Box<dyn Engine>> {
+        let commands = if self.name == clingo::KIND.name { clingo::everywhere() } else { Vec::new() };
+        let build = |words: Vec<String>| {
+            let build = Build::new(self, "", Command::find(&words)?)?;
+            let name = format!("{}@{}", self.name, build.command.stated_version()?);
+            Some(Box::new(Adapter { name, build }) as _)
+        };
+        commands.into_iter().filter_map(build).collect()
+    }
+
     /// Another build of it, if `command` can be executed.
     pub fn build(
         &'static self,
@@ -32,6 +45,12 @@ impl Kind {
         let variant = variant.unwrap_or_default();
         let name = if variant.is_empty() { name.to_owned() } else { format!("{name}:{variant}") };
         Some(Box::new(Adapter { name, build: Build::new(self, variant, Command::find(command)?)? }))
+    }
+}
+
+impl Adapter {
+    fn script_of(&self, Job { files, arguments, .. }: Job) -> Script {
+        Script { files, command: [self.build.command.words.clone(), arguments].concat() }
     }
 }
 
@@ -61,7 +80,24 @@ impl Engine for Adapter {
     }
 
     fn run_batch(&self, tasks: &[Task], limits: &Limits) -> Vec<Option<Answer>> {
+        batch::run_all(&self.build, tasks, limits)
+    }
+
+    fn batches(&self, tasks: &[Task]) -> Vec<Vec<usize>> {
+        batch::groups(&self.build, tasks)
+    }
+
+    fn run_together(&self, tasks: &[Task], limits: &Limits) -> Result<Vec<Result<Answer, Stop>>, Stop> {
         batch::run(&self.build, tasks, limits)
+    }
+
+    fn batch_script(&self, tasks: &[Task]) -> Option<Script> {
+        Some(self.script_of(batch::job(&self.build, tasks).ok()?))
+    }
+
+    fn without_variant(&self) -> Option<Box<dyn Engine>> {
+        let mut plain = self.clone();
+        (!std::mem::take(&mut plain.build.variant).is_empty()).then(|| Box::new(plain) as _)
     }
 
     fn run_text(&self, rules: &str, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
@@ -80,7 +116,6 @@ impl Engine for Adapter {
     }
 
     fn script(&self, task: Task) -> Option<Script> {
-        let Job { files, arguments, .. } = self.build.translate(task, &Limits::default()).ok()?;
-        Some(Script { files, command: [self.build.command.words.clone(), arguments].concat() })
+        Some(self.script_of(self.build.translate(task, &Limits::default()).ok()?))
     }
 }

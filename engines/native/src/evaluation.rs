@@ -72,6 +72,7 @@ fn stable_models<'a>(
     let sizes =
         program.derived().into_iter().map(|predicate| (predicate, evaluation.possible.get(&predicate)));
     let mut stats = Stats::default();
+    stats.result_bits = Some(evaluation.store.values.result_bits());
     stats.sizes = Some(
         sizes
             .map(|(predicate, table)| {
@@ -221,6 +222,7 @@ impl<'a> Evaluation<'a> {
             (predicate, truths(&self, predicate).map_or(0, |table| self.store.tables[table].len as u64))
         };
         stats.sizes = Some(program.derived().into_iter().map(size).collect());
+        stats.result_bits = Some(self.store.values.result_bits());
         stats.firings = Some(self.firings.iter().sum());
 
         let (mut model, mut undefined) = (Vec::new(), Vec::new());

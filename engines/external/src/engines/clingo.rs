@@ -1,5 +1,6 @@
 //! clingo, from version 5.4 on, as a program of its own or as `python3 -m clingo`.
 
+use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Class, Clingo, Database, parse_model};
 
@@ -25,6 +26,19 @@ pub(crate) const KIND: Kind = Kind {
     batching: Batching::Apart(256),
     translate,
 };
+
+/// The words that start each clingo on the `PATH`, and that of each Python.
+pub(crate) fn everywhere() -> Vec<Vec<String>> {
+    let programs = which::which_all("clingo")
+        .into_iter()
+        .flatten()
+        .filter_map(|path| path.canonicalize().ok().zip(Some(path)));
+    let programs =
+        programs.unique_by(|(target, _)| target.clone()).map(|(_, path)| vec![path.display().to_string()]);
+    programs
+        .chain(python::all_with_module("clingo").map(|python| [python, words(["-m", "clingo"])].concat()))
+        .collect()
+}
 
 const INPUT: &str = "input.lp";
 

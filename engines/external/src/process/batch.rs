@@ -1,10 +1,9 @@
 //! Many tasks in one process, since starting it takes longer than a small task.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use itertools::Itertools;
-use rulediff_api::{Limits, Task};
+use rulediff_api::{Limits, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Database, Fact, Head, Language, Literal, Program, Rule, Symbol};
 
 use super::build::Build;
@@ -21,56 +20,88 @@ const ALONE_EVERY: usize = 23;
 /// In place of a sign. No name starts with a digit.
 const NEGATED: &str = "0";
 
-/// `None` for a task that has to be run alone.
-pub(crate) fn run(build: &Build, tasks: &[Task], limits: &Limits) -> Vec<Option<Answer>> {
-    let mut answers = vec![None; tasks.len()];
-    let (Batching::Apart(most) | Batching::Sequence(most)) = build.kind.batching else { return answers };
-    let is_apart = matches!(build.kind.batching, Batching::Apart(_));
-    let batched = tasks.iter().enumerate().filter(|(i, _)| !is_apart || (i + 1) % ALONE_EVERY > 0);
-    let jobs =
-        batched.filter_map(|(i, task)| Some((i, *task, build.translate(*task, &Limits::default()).ok()?)));
-    let is_guessing = |task: &Task| is_apart && !task.has_one_model;
-    let (guessing, plain): (Vec<_>, Vec<_>) = jobs.partition(|(_, task, _)| is_guessing(task));
-    let mut waiting = guessing.chunks(MAX_GUESSING).chain(plain.chunks(most)).collect_vec();
+/// For each task, its answer or why it has none. The outer error is that of the whole process.
+type Answers = Result<Vec<Result<Answer, Stop>>, Stop>;
+
+/// The groups of `tasks`, by index, that are worth one process each.
+pub(crate) fn groups(build: &Build, tasks: &[Task]) -> Vec<Vec<usize>> {
+    let (Batching::Apart(most) | Batching::Sequence(most)) = build.batching() else { return Vec::new() };
+    let is_apart = matches!(build.batching(), Batching::Apart(_));
+    let is_batched = |i: &usize| {
+        !(is_apart && (i + 1).is_multiple_of(ALONE_EVERY))
+            && build.translate(tasks[*i], &Limits::default()).is_ok()
+    };
+    let (guessing, plain): (Vec<_>, Vec<_>) =
+        (0..tasks.len()).filter(is_batched).partition(|i| is_apart && !tasks[*i].has_one_model);
+    let groups = guessing.chunks(MAX_GUESSING).chain(plain.chunks(most));
+    groups.filter(|group| group.len() > 1).map(<[usize]>::to_vec).collect()
+}
+
+/// The answers that batches give. `None` for a task that has to be run alone.
+pub(crate) fn run_all(build: &Build, tasks: &[Task], limits: &Limits) -> Vec<Option<Answer>> {
+    let (mut answers, groups) = (vec![None; tasks.len()], groups(build, tasks));
+    let mut waiting = groups.iter().map(Vec::as_slice).collect_vec();
     while let Some(group) = waiting.pop().filter(|_| !limits.interrupt.is_requested()) {
-        if group.len() == 1 {
-            continue;
-        }
-        // If one of them hangs, every half that has it will wait this long.
-        let mut limits = limits.clone();
-        let enough = Duration::from_secs(1) + Duration::from_millis(100) * group.len() as u32;
-        limits.timeout = Some(limits.timeout.map_or(enough, |timeout| timeout.min(enough)));
-        let found = match build.kind.batching {
-            Batching::Sequence(_) => {
-                in_sequence(build, &group.iter().map(|(.., job)| job).collect_vec(), &limits)
-            }
-            _ => apart(build, &group.iter().map(|(_, task, _)| *task).collect_vec(), &limits),
-        };
-        match found {
-            Some(found) => group.iter().zip(found).for_each(|((i, ..), answer)| answers[*i] = answer),
-            None => waiting.extend(group.chunks(group.len().div_ceil(2))),
+        let members = group.iter().map(|i| tasks[*i]).collect_vec();
+        match run(build, &members, &limits.for_batch(group.len())) {
+            Ok(found) => group.iter().zip(found).for_each(|(i, answer)| answers[*i] = answer.ok()),
+            Err(_) => waiting.extend(group.chunks(group.len().div_ceil(2)).filter(|half| half.len() > 1)),
         }
     }
     answers
 }
 
-fn in_sequence(build: &Build, jobs: &[&Job], limits: &Limits) -> Option<Vec<Option<Answer>>> {
-    let (_, common) = jobs[0].arguments.split_last()?;
+/// Runs `tasks` in one process.
+pub(crate) fn run(build: &Build, tasks: &[Task], limits: &Limits) -> Answers {
+    match build.batching() {
+        Batching::Alone => Err(Stop::declined("not for a batch", "it takes one program at a time", None)),
+        Batching::Sequence(_) => in_sequence(build, tasks, limits),
+        Batching::Apart(_) => {
+            let models = build.execute(&union(build, tasks)?, limits)?.answer.models;
+            let stray =
+                || Stop::Crash(format!("{} printed an atom of no program of the batch", build.kind.name));
+            Ok(apart(models, tasks).ok_or_else(stray)?.into_iter().map(Ok).collect())
+        }
+    }
+}
+
+/// The files and the arguments of that process.
+pub(crate) fn job(build: &Build, tasks: &[Task]) -> Result<Job, Stop> {
+    match build.batching() {
+        Batching::Sequence(_) => Ok(sequence(build, tasks)?.0),
+        _ => union(build, tasks),
+    }
+}
+
+/// One job with the files of all, and the job of each, which reads its part of the output.
+fn sequence(build: &Build, tasks: &[Task]) -> Result<(Job, Vec<Job>), Stop> {
+    let jobs: Vec<Job> = tasks.iter().map(|task| build.translate(*task, &Limits::default())).try_collect()?;
+    let mut whole = build.translate(tasks[0], &Limits::default())?;
     let programs =
         jobs.iter().enumerate().map(|(i, job)| (format!("t{i}_{}", job.files[0].0), job.files[0].1.clone()));
-    let mut files = programs.collect_vec();
-    let arguments = common.iter().chain(files.iter().map(|(name, _)| name)).cloned().collect_vec();
-    files.extend_from_slice(&jobs[0].files[1..]);
-    let run = build.command.run(&arguments, &files, limits).ok()?;
+    whole.files.splice(..1, programs);
+    whole.arguments.pop();
+    whole.arguments.extend(whole.files[..jobs.len()].iter().map(|(name, _)| name.clone()));
+    Ok((whole, jobs))
+}
 
-    let (mut sections, mut section) = (Vec::new(), String::new());
-    for line in std::str::from_utf8(&run.stdout).ok()?.split_inclusive('\n') {
-        section += line;
-        sections.extend((line == END).then(|| std::mem::take(&mut section)));
+fn in_sequence(build: &Build, tasks: &[Task], limits: &Limits) -> Answers {
+    let (whole, jobs) = sequence(build, tasks)?;
+    let run = build.command.run(&whole.arguments, &whole.files, limits)?;
+    let (mut sections, mut rest) = (Vec::new(), String::new());
+    for line in String::from_utf8_lossy(&run.stdout).split_inclusive('\n') {
+        rest += line;
+        sections.extend((line == END).then(|| std::mem::take(&mut rest)));
     }
-    // The exit code speaks of the worst of them, and a section that is whole speaks for itself.
-    (sections.len() == jobs.len())
-        .then(|| jobs.iter().zip(sections).map(|(job, text)| (job.read)(&text)?.ok()).collect())
+    let answers = jobs.iter().zip(&sections).map(|(job, text)| (job.read)(text)).collect_vec();
+    // Our drivers go on after a program that failed, and then exit with 1. Any other status is the process's own.
+    let is_explained = run.status.code() == Some(1) && answers.iter().any(Option::is_none);
+    let failure = match build.output(&run) {
+        Err(failure) if !is_explained || sections.len() != jobs.len() => return Err(failure),
+        Ok(_) if sections.len() != jobs.len() || !rest.is_empty() => return Err(build.garbled(&run)),
+        status => status.err().unwrap_or_else(|| build.garbled(&run)),
+    };
+    Ok(answers.into_iter().map(|answer| answer.unwrap_or_else(|| Err(failure.clone()))).collect())
 }
 
 /// A classically negated predicate becomes an ordinary one. The program has the constraints for it.
@@ -88,7 +119,8 @@ fn switch(task: usize) -> Atom {
     Atom::new(format!("on{task}").as_str(), Vec::new())
 }
 
-fn apart(build: &Build, tasks: &[Task], limits: &Limits) -> Option<Vec<Option<Answer>>> {
+/// One program that has all of `tasks`.
+fn union(build: &Build, tasks: &[Task]) -> Result<Job, Stop> {
     let (mut union, mut database, mut goals) = (Program::default(), Database::default(), Vec::new());
     for (i, task) in tasks.iter().enumerate() {
         debug_assert!(task.program.language == Language::Rules);
@@ -122,11 +154,11 @@ fn apart(build: &Build, tasks: &[Task], limits: &Limits) -> Option<Vec<Option<An
     union.shows = Some(goals);
     let mut task = Task::new(&union, &database);
     task.integer_bits = tasks.iter().filter_map(|task| task.integer_bits).max();
-    let models = build.execute(&build.translate(task, &Limits::default()).ok()?, limits).ok()?.answer.models;
-    if tasks[0].has_one_model && models.len() != 1 {
-        return None;
-    }
+    build.translate(task, &Limits::default())
+}
 
+/// The answer of each task, from the models of their union.
+fn apart(models: Vec<Database>, tasks: &[Task]) -> Option<Vec<Answer>> {
     let mut answers = vec![Answer::default(); tasks.len()];
     for model in models {
         let (mut parts, mut on) = (vec![Database::default(); tasks.len()], BTreeSet::new());
@@ -142,5 +174,5 @@ fn apart(build: &Build, tasks: &[Task], limits: &Limits) -> Option<Vec<Option<An
             parts.into_iter().enumerate().filter(|(i, _)| tasks[*i].has_one_model || on.contains(i));
         counted.for_each(|(i, part)| answers[i].models.push(part));
     }
-    Some(answers.into_iter().map(Some).collect())
+    Some(answers)
 }

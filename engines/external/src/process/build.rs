@@ -7,7 +7,7 @@ use rulediff_api::{Limits, Outcome, Stats, Stop, Task};
 use super::python;
 use super::runner::{Command, Finished};
 use crate::job::{BINARY, Compilation, Job, Setup};
-use crate::kind::Kind;
+use crate::kind::{Batching, Kind};
 
 /// A compiler takes far longer than the small programs that campaigns allow time for.
 const COMPILE_TIME: Duration = Duration::from_secs(900);
@@ -48,8 +48,20 @@ impl Build {
         };
         let answer = (job.read)(self.output(&run)?);
         stats.usage = run.usage;
-        let garbled = || run.crash(&format!("the output of {} is garbled or incomplete", self.kind.name));
-        Ok(Outcome { answer: answer.ok_or_else(garbled)??, stats })
+        Ok(Outcome { answer: answer.ok_or_else(|| self.garbled(&run))??, stats })
+    }
+
+    pub fn garbled(&self, run: &Finished) -> Stop {
+        run.crash(&format!("the output of {} is garbled or incomplete", self.kind.name))
+    }
+
+    /// Only our driver takes several files. Nemo's own binary takes one.
+    pub fn batching(&self) -> Batching {
+        if self.kind.package.is_some() && !is_python(&self.command) {
+            Batching::Alone
+        } else {
+            self.kind.batching
+        }
     }
 
     pub fn output<'r>(&self, run: &'r Finished) -> Result<&'r str, Stop> {

@@ -31,9 +31,13 @@ pub(crate) fn own_environment() -> Option<PathBuf> {
     Some(data.or_else(|| Some(std::env::home_dir()?.join(".local/share")))?.join("rulediff/python"))
 }
 
+pub(crate) fn all_with_module(module: &str) -> impl Iterator<Item = Vec<String>> {
+    let pythons = PYTHONS.iter().filter(move |lines| lines.iter().skip(1).any(|line| line == module));
+    pythons.map(|lines| vec![lines[0].clone()])
+}
+
 pub(crate) fn with_module(module: &str) -> Option<Vec<String>> {
-    let python = PYTHONS.iter().find(|lines| lines.iter().skip(1).any(|line| line == module))?;
-    Some(vec![python[0].clone()])
+    all_with_module(module).next()
 }
 
 pub(crate) fn version_arguments(package: &str) -> Vec<String> {
@@ -41,7 +45,8 @@ pub(crate) fn version_arguments(package: &str) -> Vec<String> {
 }
 
 /// A driver prints a line for each row, with its relation and cells between tabs. If the engine finds
-/// the program invalid, it prints `refused` and the reason instead.
+/// the program invalid, it prints `refused` and the reason instead. That is a fault, since
+/// we give an engine only what its manual allows.
 pub(crate) fn job(
     driver: &str,
     file: &str,
@@ -51,7 +56,9 @@ pub(crate) fn job(
     let read = move |output: &str| {
         let rows = output.strip_suffix(END)?;
         match rows.strip_prefix("refused\t") {
-            Some(reason) => Some(Err(Stop::declined("refused by the engine", reason.trim_end(), None))),
+            Some(reason) => {
+                Some(Err(Stop::Crash(format!("it refuses a valid program\n{}", reason.trim_end()))))
+            }
             None => read(&mut rows.lines()).map(Ok),
         }
     };

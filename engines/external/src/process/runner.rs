@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
-use rulediff_api::{Limit, Limits, Meter, Stop, UNKNOWN_VERSION, Usage};
+use rulediff_api::{Limit, Limits, Meter, Stop, UNKNOWN_VERSION, Usage, is_past_deadline};
 
 use super::stopwatch;
 
@@ -105,7 +105,7 @@ impl Command {
     }
 
     /// Writes `files` into a private folder and runs the program. An argument that is the name of
-    /// one of them becomes its path, and `.` that of the folder.
+    /// one of them becomes its path, and `.` that of the folder. So does a name in Prolog's quotes.
     pub fn run(
         &self,
         arguments: &[String],
@@ -123,6 +123,10 @@ impl Command {
         files: &[(String, String)],
         limits: &Limits,
     ) -> Result<Finished, Stop> {
+        // No process is started only to be killed.
+        if is_past_deadline() {
+            return Err(Stop::Interrupted);
+        }
         let unavailable =
             |error: io::Error| Stop::Unavailable(format!("can't run {}: {error}", self.words[0]));
         let folder = tempfile::Builder::new().prefix("rulediff-").tempdir().map_err(unavailable)?;
@@ -136,6 +140,11 @@ impl Command {
         let resolve = |word: &String| {
             if word == "." || files.iter().any(|(name, _)| name == word) {
                 folder.join(word)
+            } else if let [before, name, after] = word.split('\'').collect::<Vec<_>>()[..]
+                && files.iter().any(|(file, _)| file == name)
+            {
+                let path = folder.join(name).display().to_string().replace('\\', "\\\\").replace('\'', "''");
+                format!("{before}'{path}'{after}").into()
             } else {
                 word.into()
             }

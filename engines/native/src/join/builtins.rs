@@ -52,7 +52,7 @@ impl Arithmetic {
             Operator::Distance => a.abs_diff(b).try_into().ok(),
             other => unreachable!("{other:?} is newer than this code"),
         };
-        result.ok_or(Failure::Overflow)
+        result.map(|n| values.computed(n)).ok_or(Failure::Overflow)
     }
 }
 
@@ -97,8 +97,8 @@ impl Builtin {
                     factor if product % factor == 0 => product / factor,
                     _ => return Ok(false),
                 };
-                registers[linear.variable] =
-                    values.intern_integer(solution.try_into().map_err(|_| Failure::Overflow)?);
+                registers[linear.variable] = values
+                    .intern_integer(values.computed(solution.try_into().map_err(|_| Failure::Overflow)?));
             }
             Self::Build(whole, name, arguments) => {
                 let value = Value::function(
@@ -124,6 +124,9 @@ impl Builtin {
                 } else {
                     Failure::Undefined
                 })?;
+                if let Value::Integer(n) = negated {
+                    values.computed(n);
+                }
                 return Ok(fill(*slot, values.intern(&negated), registers));
             }
         }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use rulediff_syntax::{Cell, Dictionary, Symbol, Value};
@@ -19,6 +19,8 @@ pub(crate) struct Values<'a> {
     entries: boxcar::Vec<Entry>,
     invented: Mutex<FxHashMap<Value, Cell>>,
     argument_bytes: AtomicUsize,
+    /// The bits that are set in the magnitude of some result of arithmetic.
+    magnitudes: AtomicU64,
 }
 
 struct Entry {
@@ -35,6 +37,7 @@ impl<'a> Values<'a> {
             entries: entries.collect(),
             invented: Mutex::default(),
             argument_bytes: AtomicUsize::new(0),
+            magnitudes: AtomicU64::new(0),
         }
     }
 
@@ -54,6 +57,22 @@ impl<'a> Values<'a> {
     #[inline]
     pub fn intern_integer(&self, n: i64) -> Cell {
         Cell::small(n).unwrap_or_else(|| self.intern(&Value::Integer(n)))
+    }
+
+    /// Notes a result of arithmetic, so that a narrower engine is not compared on this program.
+    #[inline]
+    pub fn computed(&self, n: i64) -> i64 {
+        let magnitude = (n ^ (n >> 63)) as u64;
+        // Threads only read, once the widest result has been met.
+        if magnitude > self.magnitudes.load(Relaxed) {
+            self.magnitudes.fetch_or(u64::MAX >> magnitude.leading_zeros(), Relaxed);
+        }
+        n
+    }
+
+    /// The fewest bits that hold every such result, sign included.
+    pub fn result_bits(&self) -> u32 {
+        65 - self.magnitudes.load(Relaxed).leading_zeros()
     }
 
     pub fn value(&self, cell: Cell) -> Cow<'_, Value> {

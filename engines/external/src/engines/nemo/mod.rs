@@ -75,8 +75,12 @@ fn job(
             "print_{name}(\"{name}\",{row}) :- {name}({row}) .\n@export print_{name} :- tsv {{ resource = \"\" }} .\n"
         );
     }
+    // It writes the exports in their order, so the row of the last one shows that none was cut off.
+    text += "finished(0) .\n@export finished :- tsv { resource = \"\" } .\n";
     Job::new(INPUT, text, words(["--report", "none", "--no-warnings", INPUT]), move |output| {
-        read(&mut output.lines())
+        let mut lines = output.strip_suffix('\n')?.lines();
+        lines.next_back().filter(|last| *last == "0")?;
+        read(&mut lines)
     })
 }
 

@@ -10,7 +10,7 @@ use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Atom, Class, Comparator, Database, Legend, Operator, Predicate, Term, Value};
 
 use self::terms::{read_fact, term};
-use crate::job::{END, Job, Setup, words};
+use crate::job::{END, Job, Setup};
 use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{
     Abilities, Clause, Goal, Lowered, Style, check_integers, decline, expression, is_operation,
@@ -42,6 +42,7 @@ pub(crate) const XSB: Kind = Kind {
 
 struct System {
     file: &'static str,
+    /// The last one loads the file.
     arguments: &'static [&'static str],
     bits: u32,
     preamble: &'static str,
@@ -64,6 +65,7 @@ const SWI_PROLOG: System = System {
         "--stack-limit=16g",
         "-g",
         "halt",
+        "input.pl",
     ],
     bits: 64,
     preamble: ":- encoding(utf8).\n:- module(_, []).\n:- style_check(-singleton), style_check(-no_effect).\n",
@@ -71,9 +73,10 @@ const SWI_PROLOG: System = System {
     ending: ":- initialization((set_stream(user_output, encoding(utf8)), answers, abolish_all_tables)).\n",
 };
 
+/// An argument of its own would name a compiled module, so the source is consulted.
 const XSB_PROLOG: System = System {
     file: "input.P",
-    arguments: &["--nobanner", "--quietload", "--noprompt", "--nofeedback"],
+    arguments: &["--nobanner", "--quietload", "--noprompt", "--nofeedback", "-e", "consult('input.P')."],
     bits: 56,
     preamble: ":- import between/3 from basics.\n",
     truth: "truth(Goal, Truth) :- call_tv(Goal, Truth).\n",
@@ -138,8 +141,7 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         system.ending
     );
 
-    let arguments =
-        system.arguments.iter().map(|word| (*word).to_owned()).chain(words([system.file])).collect();
+    let arguments = system.arguments.iter().map(|word| (*word).to_owned()).collect();
     let (names, outputs) = (lowered.names, lowered.outputs);
     let read = move |output: &str| {
         let (mut truths, mut undefined) = (Database::default(), Database::default());

@@ -80,7 +80,12 @@ pub(crate) fn recognise(
 
 /// The same for a fault of the rewriter `command`. Its signs are shapes, which say something only of
 /// a `program` that is shrunk to its core.
-pub(crate) fn recognise_rewriter(command: &str, program: &Program, fault: &Fault) -> Option<&'static str> {
+pub(crate) fn recognise_rewriter(
+    command: &str,
+    (program, _database): (&Program, &Database),
+    fault: &Fault,
+    _try_on: &dyn Fn(&Program, &Database) -> crate::verdict::Verdict,
+) -> Option<&'static str> {
     let words = shell_words::split(command).ok()?;
     let is_about_it = |known: &&KnownFault| {
         let named = words.iter().position(|word| word.rsplit('/').next() == Some(&known.engine));

@@ -83,8 +83,15 @@ impl Triage {
             return Triaged::Repeat(first.number);
         }
         if suspect.fault.identity.blame == Blame::Rewriting && is_command(&suspect.chain) {
-            let Suspect { sample, fault, .. } = &mut suspect;
-            fault.identity.known = known::recognise_rewriter(&fault.identity.subject, &sample.program, fault);
+            let Suspect { sample, fault, chain } = &mut suspect;
+            let judge = narrowed(judge, Blame::Rewriting, "");
+            let try_on = |program: &_, database: &Database| {
+                let judgement =
+                    judge.judge(program, std::slice::from_ref(database), std::slice::from_ref(chain));
+                judgement.rulings.into_iter().next().map_or(Verdict::skip("nothing"), |ruling| ruling.verdict)
+            };
+            let case = (&sample.program, &sample.database());
+            fault.identity.known = known::recognise_rewriter(&fault.identity.subject, case, fault, &try_on);
         }
         let mut shape = shape(&suspect);
         // A known fault and a new one are never taken for each other.

@@ -28,6 +28,7 @@ mod properties;
 mod oracle;
 mod panics;
 mod store;
+mod truth;
 mod verdict;
 
 pub use campaign::settings::{Campaign, Length};
@@ -44,6 +45,7 @@ pub use {
     campaign::corpus::{Ending, Replayed, replay_cases, replay_faults},
     campaign::merge::Merged,
     campaign::shards::Part,
+    campaign::summary::{Checked, GivenVerdict},
     store::require_writable,
     third_party::against::Against,
 };

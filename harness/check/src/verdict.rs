@@ -5,8 +5,15 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use itertools::Itertools;
-use rulediff_syntax::{Answer, Fact};
+use rulediff_api::{Mode, Task};
+use rulediff_syntax::{Answer, Database, Fact, Program};
 use serde::{Deserialize, Serialize};
+
+/// The site of a hang where the rewriting doesn't end, and not the program that it gives.
+pub(crate) const ITSELF: &str = "itself";
+
+/// The reason of a skip that the end of a campaign, or of the time for a finding, has caused.
+pub(crate) const TIME_IS_UP: &str = "the time was up";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -44,6 +51,45 @@ pub(crate) struct Fault {
     pub message: String,
     pub expected: Option<Answer>,
     pub actual: Option<Answer>,
+    pub judges: Judges,
+    /// A hang that has outlasted only a limit shorter than the user's.
+    pub is_tentative: bool,
+    pub input: Shown,
+}
+
+/// On what a fault showed.
+#[derive(Clone)]
+pub(crate) enum Shown {
+    /// The program and the database of its case.
+    Case,
+    /// These programs in one process. The number is that of the one whose answer was wrong, or else 0.
+    Batch(Vec<Member>, usize),
+    /// The user's own text, with the data.
+    OwnText(String),
+}
+
+/// One program of a batch, with its right answer.
+#[derive(Clone)]
+pub(crate) struct Member {
+    pub program: Program,
+    pub database: Database,
+    pub expected: Answer,
+    mode: Mode,
+    integer_bits: Option<u32>,
+    has_one_model: bool,
+}
+
+/// Who said what the right answer is.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Judges {
+    #[default]
+    Oracle,
+    /// The oracle for the original, and `native` for the rewritten program.
+    Screen,
+    /// `native`, and an engine of another kind if one gave the same answers.
+    Native(Option<String>),
+    /// Two engines that agree against `native`.
+    Others(String, String),
 }
 
 /// What stays the same while a case is shrunk, and what findings are first grouped by.
@@ -58,11 +104,24 @@ pub(crate) struct Identity {
     pub known: Option<&'static str>,
 }
 
+impl Identity {
+    const IN_A_BATCH: &str = "in a batch";
+
+    pub fn move_to_batch(&mut self) {
+        self.site = format!("{} {}", Self::IN_A_BATCH, self.site).trim_end().to_owned();
+    }
+
+    pub fn is_of_batch(&self) -> bool {
+        self.site.starts_with(Self::IN_A_BATCH)
+    }
+}
+
 impl Fault {
     pub fn new(kind: Kind, blame: Blame, subject: &str, site: &str, message: String) -> Box<Self> {
         let identity =
             Identity { kind, blame, subject: subject.to_owned(), site: site.to_owned(), known: None };
-        Box::new(Self { identity, message, expected: None, actual: None })
+        let (judges, input) = (Judges::Oracle, Shown::Case);
+        Box::new(Self { identity, message, expected: None, actual: None, judges, is_tentative: false, input })
     }
 
     pub fn wrong_answer(blame: Blame, subject: &str, expected: &Answer, actual: &Answer) -> Box<Self> {
@@ -87,6 +146,37 @@ impl Fault {
     }
 }
 
+impl Member {
+    pub fn new(task: Task, expected: &Answer) -> Self {
+        let Task { program, database, mode, integer_bits, has_one_model, .. } = task;
+        let (program, database, expected) = (program.clone(), database.clone(), expected.clone());
+        Self { program, database, expected, mode, integer_bits, has_one_model }
+    }
+
+    pub fn task(&self) -> Task<'_> {
+        let mut task = Task::new(&self.program, &self.database).in_mode(self.mode);
+        (task.integer_bits, task.has_one_model) = (self.integer_bits, self.has_one_model);
+        task
+    }
+}
+
+impl Judges {
+    pub fn is_beyond_oracle(&self) -> bool {
+        matches!(self, Self::Native(_) | Self::Others(..))
+    }
+}
+
+impl fmt::Display for Judges {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Oracle | Self::Screen => f.write_str("reference"),
+            Self::Native(None) => f.write_str("native alone"),
+            Self::Native(Some(other)) => write!(f, "native and {other}"),
+            Self::Others(a, b) => write!(f, "{a} and {b}"),
+        }
+    }
+}
+
 impl Verdict {
     pub fn skip(reason: impl Into<Cow<'static, str>>) -> Self {
         Self::Skip(reason.into())
@@ -99,6 +189,18 @@ impl Verdict {
 
     pub fn is_fault(&self) -> bool {
         matches!(self, Self::Fault(_))
+    }
+
+    pub fn agrees(&self) -> bool {
+        matches!(self, Self::Agree)
+    }
+
+    pub fn fault(&self) -> Option<&Fault> {
+        if let Self::Fault(fault) = self { Some(fault) } else { None }
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        matches!(self, Self::Skip(reason) if reason == TIME_IS_UP)
     }
 }
 

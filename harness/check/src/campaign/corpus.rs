@@ -11,9 +11,11 @@ use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
 use rulediff_syntax::{Answer, Database};
 
-use crate::compare::engines::{self, Question};
-use crate::finding::known;
-use crate::oracle::{Oracle, Subject, Truth, run};
+use crate::compare::judge::Judge;
+use crate::compare::question::Question;
+use crate::finding::KNOWN;
+use crate::oracle::{NoTruth, Oracle, Reach, run};
+use crate::truth::{Subject, Truth};
 use crate::verdict::{Kind, Verdict};
 
 /// One of the known faults is a hang, and need not cost a whole time-out.
@@ -45,7 +47,9 @@ fn prepare(case: &Case, rewriting: &str, oracle: &Oracle) -> Result<(Subject, Da
     let input = case.input().map_err(|error| error.to_string())?;
     let chain: Chain = rewriting.parse().map_err(|error| format!("{error}"))?;
     let subject = Subject::new(chain.rewrite(&input.program).map_err(|error| error.to_string())?.program);
-    let truth = oracle.on_original(&subject, &input.database).map_err(|stop| stop.to_string())?;
+    let truth = oracle
+        .on_original(&subject, &input.database)
+        .map_err(|(NoTruth::Oracle(stop) | NoTruth::Native(stop))| stop.to_string())?;
     match is_right(&truth.outputs, &case.models) {
         true => Ok((subject, input.database, truth)),
         false => Err(format!("it gives {}", truth.outputs)),
@@ -54,7 +58,7 @@ fn prepare(case: &Case, rewriting: &str, oracle: &Oracle) -> Result<(Subject, Da
 
 /// Each case, as it stands and under the rewritings that it names. A known fault is a skip here.
 pub fn replay_cases(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<Replayed> {
-    let oracle = Oracle { engine: Arc::new(Reference), limits: limits.clone(), patience: 1, clingo: None };
+    let oracle = Oracle { reach: Reach::Nothing, ..Oracle::new(Arc::new(Reference), limits) };
     let (mut replayed, mut prepared) = (Vec::new(), Vec::new());
     for case in cases() {
         let plain = (!case.endless).then(|| "none".to_owned());
@@ -81,9 +85,11 @@ pub fn replay_cases(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<Replaye
         truth: Ok(truth),
         is_first: true,
     });
-    let verdicts = engines::compare(&oracle, engines, known::recognise, &questions.collect_vec());
-    for ((name, rewriting, _), verdicts) in prepared.iter().zip(verdicts) {
-        for (engine, verdict) in engines.iter().cloned().zip(verdicts) {
+    let judge = Judge::new(oracle, engines.to_vec(), KNOWN);
+    let answers = judge.ask(&(0..engines.len()).collect_vec(), &questions.collect_vec());
+    for ((name, rewriting, _), answered) in prepared.iter().zip(answers) {
+        for (number, verdict) in answered.verdicts {
+            let engine = engines[number].clone();
             let ending = match verdict {
                 Verdict::Agree => Ending::Right,
                 Verdict::Skip(reason) => Ending::Skipped(reason.into_owned()),

@@ -87,6 +87,18 @@ fn add(sum: &mut Summary, part: Summary) {
     sum.interrupted |= part.interrupted;
     add_counts(&mut sum.skipped, part.skipped);
     add_counts(&mut sum.fewer, part.fewer);
+    add_counts(&mut sum.judges, part.judges);
+    add_counts(&mut sum.engine_cases, part.engine_cases);
+    sum.screened += part.screened;
+    if let Some(part) = part.checked {
+        let sum = sum.checked.get_or_insert_default();
+        sum.compared += part.compared;
+        sum.empty += part.empty;
+        sum.unsatisfiable += part.unsatisfiable;
+        sum.firings_untold += part.firings_untold;
+        // One shard has the user's own data.
+        (sum.given, sum.given_note) = (sum.given.or(part.given), sum.given_note.take().or(part.given_note));
+    }
     add_counts(&mut sum.guarantees, part.guarantees);
     for row in part.table {
         match sum.table.iter_mut().find(|own| (&own.rewriting, &own.engine) == (&row.rewriting, &row.engine))

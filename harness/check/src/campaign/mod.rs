@@ -1,7 +1,12 @@
 //! A campaign: where its cases come from, who judges them when, and what is counted.
 
+mod clock;
 pub(crate) mod corpus;
+mod firings;
+mod lanes;
 pub(crate) mod merge;
+mod novelty;
+mod panel;
 pub(crate) mod settings;
 pub(crate) mod shards;
 pub(crate) mod source;

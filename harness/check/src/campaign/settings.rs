@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use rulediff_api::{Engine, Limits};
@@ -42,7 +42,13 @@ pub struct Campaign {
     pub jobs: usize,
     /// For each run of an engine.
     pub limits: Limits,
-    /// For shrinking one finding, and for all that are left when the search ends.
+    /// In their place, for the user's own data, which may be far larger than any that is generated.
+    #[doc(hidden)]
+    pub given_limits: Option<Limits>,
+    /// When its time began, if before it is run.
+    #[doc(hidden)]
+    pub started: Option<Instant>,
+    /// For confirming and shrinking one finding, and for all that are left when the search ends.
     pub shrink_time: Duration,
     /// For `campaign.json`, and for the folder `findings`.
     pub out: PathBuf,
@@ -68,6 +74,8 @@ impl Campaign {
             shard: Shard { number: 1, of: 1 },
             jobs: 1,
             limits,
+            given_limits: None,
+            started: None,
             shrink_time: Duration::from_secs(45),
             out: out.to_owned(),
         }
@@ -77,6 +85,15 @@ impl Campaign {
     pub fn cases(&self) -> Option<u64> {
         let Length::Cases(cases) = self.length else { return None };
         Some(cases.saturating_sub(self.shard.number - 1).div_ceil(self.shard.of))
+    }
+
+    /// A given program that reads no data has but one case, which is the first shard's.
+    pub(super) fn case_limit(&self) -> u64 {
+        let most = match &self.source {
+            Source::Given(given) if !given.reads_data() => u64::from(self.shard.number == 1),
+            _ => u64::MAX,
+        };
+        self.cases().unwrap_or(u64::MAX).min(most)
     }
 
     /// The profile and index of this shard's `nth` case.

@@ -1,15 +1,14 @@
 //! Where the cases of a campaign come from.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Arc;
 
-use rulediff_api::{Limits, Mode, Task};
 use rulediff_generate::{Profile, Suited, generate, generate_dense};
-use rulediff_native::Native;
-use rulediff_syntax::{Atom, Column, Database, Fact, Head, Input, Language, Names, Program, Rule, Symbol};
+use rulediff_syntax::{Column, Database, Fact, Input, Program, Rule, Symbol};
 
-use crate::oracle::run;
+use super::firings::Firings;
+use crate::compare::own_text::OwnText;
 
 pub(super) type Case = (Program, Vec<Database>);
 
@@ -29,22 +28,21 @@ pub struct Given {
     suited: Suited,
     /// Of the columns, where the program declares them.
     types: HashMap<Symbol, Vec<Column>>,
-    /// The numbers of the rules whose bodies haven't held yet.
-    unfired: Mutex<Vec<usize>>,
+    pub(super) firings: Firings,
+    pub(super) own_text: Option<Arc<OwnText>>,
 }
 
 impl Source {
     /// The databases are also made to suit the rules of `others`.
     pub fn given(input: &Input, others: &[Rule]) -> Self {
         let (program, database) = (input.program.clone(), input.database.clone());
-        let unfired =
-            Mutex::new((0..program.rules.len()).filter(|i| !program.rules[*i].body.is_empty()).collect());
         let types = input.imports().iter().map(|import| (import.name, import.columns.clone())).collect();
         let suited = Suited::new(&program, others, &database);
-        Self::Given(Box::new(Given { program, database, suited, types, unfired }))
+        let (firings, own_text) = (Firings::of(&program), None);
+        Self::Given(Box::new(Given { program, database, suited, types, firings, own_text }))
     }
 
-    pub(super) fn case(&self, profile: Profile, seed: u64, index: u64, limits: &Limits) -> Case {
+    pub(super) fn case(&self, profile: Profile, seed: u64, index: u64) -> Case {
         let case = match self {
             Self::Generated => generate(profile, seed, index),
             Self::Dense => generate_dense(profile, seed, index),
@@ -54,21 +52,27 @@ impl Source {
                 } else {
                     given.typed(given.suited.database(seed, index))
                 };
-                given.note_firings(&database, limits);
+
                 return (given.program.clone(), vec![database]);
             }
         };
         (case.program, case.databases)
     }
 
-    /// The rules of a given program that fired on no database so far.
-    pub(crate) fn unfired(&self) -> Option<Vec<Rule>> {
-        let Self::Given(given) = self else { return None };
-        Some(given.unfired().iter().map(|i| given.program.rules[*i].clone()).collect())
+    pub(super) fn as_given(&self) -> Option<&Given> {
+        if let Self::Given(given) = self { Some(given) } else { None }
     }
 }
 
 impl Given {
+    pub(super) fn has_data(&self) -> bool {
+        !self.database.is_empty()
+    }
+
+    pub(super) fn reads_data(&self) -> bool {
+        self.has_data() || !self.program.inputs().is_empty() || !self.program.defined.is_empty()
+    }
+
     pub(crate) fn describe(&self) -> String {
         let hash =
             BuildHasherDefault::<DefaultHasher>::default().hash_one((&self.program, self.database.rows()));
@@ -86,39 +90,5 @@ impl Given {
             Some(Fact { name, arguments: arguments.collect::<Option<_>>()? })
         };
         database.iter().filter_map(cast).collect()
-    }
-
-    fn unfired(&self) -> std::sync::MutexGuard<'_, Vec<usize>> {
-        self.unfired.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// A rule fires if its body holds in some model of the program without its constraints.
-    fn note_firings(&self, database: &Database, limits: &Limits) {
-        let mut names = Names::of_predicates(&self.program);
-        let probes: Vec<(usize, Atom)> =
-            self.unfired().iter().map(|i| (*i, Atom::new(names.fresh("fired"), Vec::new()))).collect();
-        if probes.is_empty() {
-            return;
-        }
-        let probe = |(i, atom): &(usize, Atom)| {
-            let is_rules = self.program.language == Language::Rules;
-            let head =
-                if is_rules { Head::Normal(atom.clone()) } else { Head::Dependency(vec![atom.clone()]) };
-            Rule { head, body: self.program.rules[*i].body.clone() }
-        };
-        let rules = self.program.rules.iter().filter(|rule| rule.head != Head::Constraint).cloned();
-        let mut program = self.program.with_rules(rules.chain(probes.iter().map(probe)).collect());
-        (program.query, program.shows) = (None, Some(probes.iter().map(|(_, atom)| atom.clone()).collect()));
-        // A program that is endless on this database shouldn't cost a whole time-out here too.
-        let mut limits = limits.clone();
-        limits.memory = Some((16 << 20) + 1000 * database.rows() as u64);
-        let Ok(outcome) = run(&Native, Task::new(&program, database).in_mode(Mode::Brave), &limits) else {
-            return;
-        };
-        let holds = |atom: &Atom| {
-            outcome.answer.models.iter().any(|model| model.relation(atom.predicate()).is_some())
-        };
-        let fired: HashSet<usize> = probes.iter().filter(|(_, atom)| holds(atom)).map(|(i, _)| *i).collect();
-        self.unfired().retain(|number| !fired.contains(number));
     }
 }

@@ -27,9 +27,57 @@ pub struct Summary {
     pub guarantees: BTreeMap<String, u64>,
     pub table: Vec<Row>,
     pub interrupted: bool,
+    /// The cases by who judged them: `reference`, or beyond its budget `native alone` or `native and` an engine.
+    #[serde(default)]
+    pub judges: BTreeMap<String, u64>,
+    /// The cases in which `native` screened the rewritten programs, and no guarantee was checked.
+    #[serde(default)]
+    pub screened: u64,
+    /// For each engine, the cases on which it was compared.
+    #[serde(default)]
+    pub engine_cases: BTreeMap<String, u64>,
+    /// For a given program.
+    #[doc(hidden)]
+    #[serde(flatten)]
+    pub checked: Option<Checked>,
     /// For a given program, its rules that fired on no database.
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none", serialize_with = "as_text")]
     pub unfired: Option<Vec<Rule>>,
+}
+
+/// What a campaign on a given program has shown.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Checked {
+    /// The databases on which both sides were really compared.
+    pub compared: u64,
+    /// Those among them on which the program has one empty model, and those on which it has no model.
+    pub empty: u64,
+    pub unsatisfiable: u64,
+    /// How the user's own data fared, if there is any.
+    pub given: Option<GivenVerdict>,
+    /// Who judged it, or why it was skipped.
+    pub given_note: Option<String>,
+    /// Up to how many further values a solver has ruled out every database. None does so yet.
+    pub bound: Option<u64>,
+    /// The databases on which it couldn't be told which rules fire.
+    pub firings_untold: u64,
+}
+
+/// How the user's own data fared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum GivenVerdict {
+    Agreed,
+    Differs,
+    Skipped,
+}
+
+impl Checked {
+    /// Every database that was compared gave the same empty answer.
+    pub fn is_always_empty(&self) -> bool {
+        self.compared == self.empty.max(self.unsatisfiable)
+    }
 }
 
 /// The comparisons of one rewriting on one engine.
@@ -61,6 +109,12 @@ pub struct Listed {
     pub dir: PathBuf,
     /// How many cases showed it.
     pub count: u64,
+    /// Whether it showed a second time, if that was tried.
+    #[serde(default)]
+    pub reproduced: Option<bool>,
+    /// If it shows only in a batch, the number of programs in that.
+    #[serde(default)]
+    pub batch: Option<usize>,
 }
 
 fn as_text<S: serde::Serializer>(rules: &Option<Vec<Rule>>, serializer: S) -> Result<S::Ok, S::Error> {

@@ -2,17 +2,25 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, Stop};
-use rulediff_rewrite::{Chain, Rewriting};
-use rulediff_syntax::{Database, Program};
+use rulediff_api::{Engine, until};
+use rulediff_native::Native;
+use rulediff_rewrite::{Chain, Origin, Rewriting};
+use rulediff_syntax::{Database, Language, Program};
 
-use super::engines::{self, Question, Recognise};
-use super::rewritings::{Evaluated, Found, Stage, Stages, TOP_DOWN};
-use crate::oracle::{Oracle, Subject, skip_reason};
+use super::batches;
+use super::doubts::doubt_judge;
+use super::engines::{Asker, Recogniser};
+use super::judgement::{Judgement, On, Open, Outputs, Ruling};
+use super::own_text::OwnText;
+use super::question::Question;
+use super::rewritings::{Evaluated, Stage, Stages};
+use crate::oracle::{Effort, Oracle};
 use crate::properties::{self, Evaluation};
-use crate::verdict::{Blame, Fault, Verdict};
+use crate::truth::{By, Subject, Truth};
+use crate::verdict::{Blame, Judges, Verdict};
 
 /// The engines are asked on so many databases of a case. Any more are there for a slow rewriter.
 const DATABASES_FOR_ENGINES: usize = 3;
@@ -22,88 +30,42 @@ pub(crate) struct Judge {
     pub oracle: Oracle,
     /// The engines other than the oracle.
     pub engines: Vec<Arc<dyn Engine>>,
-    pub recognise: Recognise,
+    /// Without it, every fault is new.
+    pub known: Option<Recogniser>,
+    /// See [`Asker::hurry`].
+    pub hurry: Option<Duration>,
+    /// The program is a user's own, and so is meant to be run bottom-up unless it is rewritten for its query.
+    pub is_given: bool,
+    /// With it, the newest clingo among the engines also gets the original as it was written.
+    pub own_text: Option<Arc<OwnText>>,
 }
 
-/// The end of one comparison.
-pub(crate) struct Ruling {
-    pub chain: usize,
-    pub database: usize,
-    /// `None` where the oracle compared the rewritten program with the original.
-    pub engine: Option<usize>,
-    pub verdict: Verdict,
+/// The verdicts of some engines, by their numbers, on one question.
+pub(crate) struct Answered {
+    pub verdicts: Vec<(usize, Verdict)>,
+    pub is_judge_in_doubt: bool,
 }
 
-#[derive(Default)]
-pub(crate) struct Judgement {
-    pub rulings: Vec<Ruling>,
-    /// The original has an output on the first database.
-    pub is_nonempty: bool,
-    /// For each chain, whether it derives fewer facts than the original there.
-    pub derives_fewer: Vec<bool>,
-    /// The guarantees that applied, and were checked.
-    pub guarantees: BTreeSet<&'static str>,
-    /// What the engines are still to be asked.
-    open: Vec<Open>,
-}
-
-struct Open {
-    chain: usize,
-    database: usize,
-    subject: Arc<Subject>,
-    truth: Found,
+/// Whether this is the very engine that screens, and that stands in for the oracle.
+pub(crate) fn is_native(engine: &dyn Engine) -> bool {
+    engine.name() == Native.name() && !engine.is_external()
 }
 
 impl Judge {
+    pub fn new(oracle: Oracle, engines: Vec<Arc<dyn Engine>>, known: Recogniser) -> Self {
+        Self { oracle, engines, known: Some(known), hurry: None, is_given: false, own_text: None }
+    }
+
     /// An empty chain stands for the original, which only the engines are compared on.
     pub fn judge(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
-        self.judge_all(&[(program, databases)], chains).remove(0)
+        let mut judgement = self.on_rewritings(program, databases, chains);
+        self.on_engines(&(0..self.engines.len()).collect_vec(), &mut [(&mut judgement, databases)]);
+        self.on_own_text(&mut judgement, databases);
+        judgement
     }
 
-    /// Several cases at once, so that an engine can take them in one batch.
-    pub fn judge_all(&self, cases: &[(&Program, &[Database])], chains: &[Chain]) -> Vec<Judgement> {
-        let mut judgements = cases
-            .iter()
-            .map(|(program, databases)| self.ask_oracle(program, databases, chains))
-            .collect_vec();
-        let open = judgements
-            .iter_mut()
-            .enumerate()
-            .flat_map(|(case, judgement)| judgement.open.drain(..).map(move |open| (case, open)))
-            .collect_vec();
-        let questions = open.iter().map(|(case, Open { chain, database, subject, truth })| Question {
-            case: *case,
-            program: &subject.program,
-            database: &cases[*case].1[*database],
-            truth: if subject.is_top_down {
-                Err(TOP_DOWN)
-            } else {
-                truth.as_deref().map_err(|reason| *reason)
-            },
-            is_first: *database == 0 && chains[*chain].stages().is_empty(),
-        });
-        for ((case, Open { chain, database, .. }), verdicts) in open.iter().zip(engines::compare(
-            &self.oracle,
-            &self.engines,
-            self.recognise,
-            &questions.collect_vec(),
-        )) {
-            let (rulings, chain, database) = (&mut judgements[*case].rulings, *chain, *database);
-            let blames_oracle = |verdict: &Verdict| matches!(verdict, Verdict::Fault(fault) if fault.identity.blame == Blame::Reference);
-            if verdicts.iter().any(blames_oracle) {
-                withdraw(rulings, Some(chain).filter(|chain| !chains[*chain].stages().is_empty()), database);
-            }
-            rulings.extend(verdicts.into_iter().enumerate().map(|(i, verdict)| Ruling {
-                chain,
-                database,
-                engine: Some(i),
-                verdict,
-            }));
-        }
-        judgements
-    }
-
-    fn ask_oracle(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
+    /// The first step, which leaves the engines' questions open.
+    pub fn on_rewritings(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
         let mut contracts = chains.iter().flat_map(Chain::stages).map(|stage| stage.contract());
         if !contracts.any(|contract| contract.reads_data && contract.admit(program).is_ok()) {
             return self.on_databases(program, databases, chains);
@@ -115,39 +77,187 @@ impl Judge {
             whole.rulings.extend(part.rulings.into_iter().map(|ruling| Ruling { database, ..ruling }));
             whole.open.extend(part.open.into_iter().map(|open| Open { database, ..open }));
             whole.guarantees.extend(part.guarantees);
+            if part.judges.is_beyond_oracle() {
+                whole.judges = part.judges;
+            }
         }
         whole
     }
 
+    /// The second step, for the engines of these numbers. It takes several cases, so that they fill a batch.
+    pub fn on_engines(&self, engines: &[usize], cases: &mut [(&mut Judgement, &[Database])]) {
+        let opens = cases
+            .iter()
+            .enumerate()
+            .flat_map(|(case, (judgement, _))| judgement.open.iter().map(move |open| (case, open.clone())));
+        let opens = opens.collect_vec();
+        let questions = opens.iter().map(|(case, open)| open.question(*case, cases[*case].1)).collect_vec();
+        for ((case, open), answered) in opens.iter().zip(self.ask(engines, &questions)) {
+            let (judgement, &Open { chain, database, .. }) = (&mut *cases[*case].0, open);
+            if answered.is_judge_in_doubt {
+                judgement.withdraw(open);
+            }
+            let ruling = |(engine, verdict)| Ruling { chain, database, on: On::Engine(engine), verdict };
+            judgement.rulings.extend(answered.verdicts.into_iter().map(ruling));
+        }
+        cases.iter_mut().for_each(|(judgement, _)| self.name_judges(judgement));
+    }
+
+    /// Puts each question to the engines of these numbers. `native` isn't asked what it has answered as a judge.
+    pub fn ask(&self, engines: &[usize], questions: &[Question]) -> Vec<Answered> {
+        let mut verdicts = questions.iter().map(|_| Vec::new()).collect_vec();
+        for number in engines {
+            let asker = self.asker(&*self.engines[*number]);
+            let is_new = |question: &Question| {
+                !is_native(asker.engine) || question.truth.map_or(true, Truth::is_by_oracle)
+            };
+            let asked = questions.iter().positions(is_new).collect_vec();
+            let found =
+                batches::ask(asker, &self.oracle, &asked.iter().map(|i| &questions[*i]).collect_vec());
+            asked.into_iter().zip(found).for_each(|(i, verdict)| verdicts[i].push((*number, verdict)));
+        }
+        questions.iter().zip(verdicts).map(|(question, verdicts)| self.blame(question, verdicts)).collect()
+    }
+
+    fn blame(&self, question: &Question, mut verdicts: Vec<(usize, Verdict)>) -> Answered {
+        let Some(truth) =
+            question.truth.ok().filter(|_| verdicts.iter().any(|(_, verdict)| verdict.is_fault()))
+        else {
+            return Answered { verdicts, is_judge_in_doubt: false };
+        };
+        for (_, verdict) in &mut verdicts {
+            if let Verdict::Fault(fault) = verdict {
+                fault.judges = judges_of(truth);
+            }
+        }
+        let (numbers, mut named): (Vec<_>, Vec<_>) =
+            verdicts.into_iter().map(|(number, verdict)| (number, (&*self.engines[number], verdict))).unzip();
+        let is_judge_in_doubt = match truth.by {
+            By::Oracle => doubt_judge(Some(self.oracle.engine.name()), &mut named),
+            // The oracle and `native` agree.
+            By::Screen(_) => false,
+            By::Native(_) => doubt_judge(None, &mut named),
+        };
+        let verdicts = numbers.into_iter().zip(named.into_iter().map(|(_, verdict)| verdict)).collect();
+        Answered { verdicts, is_judge_in_doubt }
+    }
+
+    /// Beyond the oracle's budget, an engine of another kind that has all of `native`'s answers is a judge too.
+    fn name_judges(&self, judgement: &mut Judgement) {
+        if !judgement.judges.is_beyond_oracle() {
+            return;
+        }
+        let second = |opens: Vec<&Open>| {
+            let has_all = |number: &usize| {
+                opens.iter().all(|open| judgement.agreeing(open.chain, open.database).contains(number))
+            };
+            let others =
+                (0..self.engines.len()).filter(|number| self.engines[*number].kind() != Native.kind());
+            let second = others.filter(|_| !opens.is_empty()).find(has_all);
+            Judges::Native(second.map(|number| self.engines[number].name().to_owned()))
+        };
+        let at_size = || judgement.open.iter().filter(|open| open.is_beyond_oracle());
+        let of_ruling = |ruling: &Ruling| {
+            let is_needed = |open: &&Open| {
+                open.database == ruling.database
+                    && (open.chain == ruling.chain || (open.is_original && ruling.is_on_rewriting()))
+            };
+            let fault = ruling.verdict.fault().filter(|fault| fault.judges == Judges::Native(None));
+            fault.map(|_| second(at_size().filter(is_needed).collect()))
+        };
+        let (whole, each) =
+            (second(at_size().collect()), judgement.rulings.iter().map(of_ruling).collect_vec());
+        judgement.judges = whole;
+        for (ruling, judges) in judgement.rulings.iter_mut().zip(each) {
+            if let (Verdict::Fault(fault), Some(judges)) = (&mut ruling.verdict, judges) {
+                fault.judges = judges;
+            }
+        }
+    }
+
+    /// The third step, on the first database.
+    pub fn on_own_text(&self, judgement: &mut Judgement, databases: &[Database]) {
+        let Some((text, number)) = self.own_text.as_ref().zip(self.newest_clingo()) else { return };
+        let Some(open) = judgement.open.iter().find(|open| open.is_original) else { return };
+        let clingo = self.asker(&*self.engines[number]);
+        let put = open.question(0, databases).put_to(clingo.engine, &self.oracle);
+        let verdict = put.map_or_else(Verdict::skip, |put| text.judge(clingo, &put));
+        judgement.rulings.push(Ruling {
+            chain: open.chain,
+            database: open.database,
+            on: On::OwnText(number),
+            verdict,
+        });
+    }
+
+    /// Its number. Later versions read more of the language.
+    pub fn newest_clingo(&self) -> Option<usize> {
+        let version = |number: &usize| {
+            self.engines[*number].version().split('.').map(|part| part.parse::<u32>().ok()).collect_vec()
+        };
+        self.engines.iter().positions(|engine| engine.kind() == "clingo").rev().max_by_key(version)
+    }
+
+    pub fn asker<'a>(&'a self, engine: &'a dyn Engine) -> Asker<'a> {
+        Asker { engine, limits: &self.oracle.limits, hurry: self.hurry, known: self.known }
+    }
+
     fn on_databases(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
+        let subject = self.subject(program, chains);
+        // `native` may never end on these, and the oracle's budgets tell that sooner.
+        if self.oracle.effort == Effort::Screened
+            && (subject.is_top_down || program.language != Language::Rules)
+        {
+            let oracle = Oracle { effort: Effort::Thorough, ..self.oracle.clone() };
+            return Self { oracle, ..self.clone() }.on_databases(program, databases, chains);
+        }
         let mut judgement = Judgement::default();
-        let original = self.original(program, databases, &mut judgement.rulings);
+        let original = self.original(subject, databases, &mut judgement.rulings);
         let first = |evaluated: &Evaluated| evaluated.truths.first()?.clone().ok();
         let derived = |evaluated: &Evaluated| first(evaluated)?.stats.derived();
-        judgement.is_nonempty = first(&original).is_some_and(|truth| truth.outputs.has_atom());
+        judgement.outputs = first(&original).map(|truth| match &truth.outputs {
+            outputs if outputs.has_atom() => Outputs::Atoms,
+            outputs if outputs.models.is_empty() => Outputs::NoModel,
+            _ => Outputs::EmptyModel,
+        });
+        if self.oracle.effort == Effort::Screened {
+            judgement.judges = Judges::Screen;
+        }
 
         let mut firsts = Stages::after(&original, &self.oracle, databases);
         for (chain, stages) in chains.iter().map(Chain::stages).enumerate() {
             let (result, verdicts) = self.chain(stages, &original, databases, &mut firsts);
-            let ruling = |(database, verdict)| Ruling { chain, database, engine: None, verdict };
-            judgement.rulings.extend(verdicts.into_iter().enumerate().map(ruling));
+            for (database, mut verdict) in verdicts.into_iter().enumerate() {
+                let truth = result.truths[database].as_ref().or(original.truths[database].as_ref()).ok();
+                if let Verdict::Fault(fault) = &mut verdict {
+                    fault.judges = truth.map_or(Judges::Oracle, |truth| judges_of(truth));
+                }
+                self.label(&mut verdict, (program, &databases[database]), &chains[chain]);
+                let on = if truth.is_none_or(|truth| truth.is_by_oracle()) { On::Oracle } else { On::Native };
+                judgement.rulings.push(Ruling { chain, database, on, verdict });
+            }
             judgement.guarantees.extend(&result.theorems);
             judgement
                 .derives_fewer
                 .push(derived(&result).zip(derived(&original)).is_some_and(|(a, b)| a < b));
+            if result.truths.iter().chain(&original.truths).flatten().any(|truth| truth.is_beyond_oracle()) {
+                judgement.judges = Judges::Native(None);
+            }
 
-            if let Some(truth) = first(&result) {
-                let (subject, is_original, oracle) = (&*result.subject, stages.is_empty(), &self.oracle);
+            let (subject, is_original, oracle) = (&result.subject, stages.is_empty(), &self.oracle);
+            if let Some(truth) = first(&result).filter(|truth| truth.is_by_oracle()) {
                 let evaluation =
                     Evaluation { subject, is_original, database: &databases[0], truth: &truth, oracle };
-                for (guarantee, verdict) in properties::check(properties::OF_PROGRAMS, &evaluation) {
+                for (guarantee, verdict) in
+                    properties::check(properties::OF_PROGRAMS, &evaluation, oracle.effort)
+                {
                     judgement.guarantees.insert(guarantee);
-                    judgement
-                        .rulings
-                        .extend(matches!(verdict, Verdict::Fault(_)).then(|| ruling((0, verdict))));
+                    let ruling = Ruling { chain, database: 0, on: On::Oracle, verdict };
+                    judgement.rulings.extend(Some(ruling).filter(|ruling| ruling.verdict.is_fault()));
                 }
             }
-            let open = |(database, truth)| Open { chain, database, subject: result.subject.clone(), truth };
+            let open =
+                |(database, truth)| Open { chain, database, is_original, subject: subject.clone(), truth };
             judgement
                 .open
                 .extend(result.truths.iter().cloned().enumerate().take(DATABASES_FOR_ENGINES).map(open));
@@ -155,23 +265,48 @@ impl Judge {
         judgement
     }
 
-    fn original(&self, program: &Program, databases: &[Database], rulings: &mut Vec<Ruling>) -> Evaluated {
-        let subject = Arc::new(Subject::original(program.clone()));
+    fn subject(&self, program: &Program, chains: &[Chain]) -> Subject {
+        let mut subject = Subject::original(program.clone());
+        if subject.is_top_down && self.is_given {
+            subject.is_top_down = program.rules.iter().any(|rule| !rule.unsafe_variables().is_empty())
+                || chains.iter().flat_map(Chain::stages).any(|stage| stage.contract().may_not_end);
+        }
+        subject
+    }
+
+    fn original(&self, subject: Subject, databases: &[Database], rulings: &mut Vec<Ruling>) -> Evaluated {
         let truth = |(database, facts)| {
-            self.oracle.on_original(&subject, facts).map(Arc::new).map_err(|stop| {
-                let reason = skip_reason(&stop);
-                if let Stop::Crash(message) = stop {
-                    let verdict = Fault::crash(Blame::Reference, self.oracle.engine.name(), message).into();
-                    rulings.push(Ruling { chain: 0, database, engine: None, verdict });
-                }
-                reason
+            self.oracle.on_original(&subject, facts).map(Arc::new).map_err(|failure| {
+                rulings.extend(self.oracle.crash(&failure).map(|crash| {
+                    let on = if crash.identity.blame == Blame::Reference { On::Oracle } else { On::Native };
+                    Ruling { chain: 0, database, on, verdict: crash.into() }
+                }));
+                failure.reason()
             })
         };
-        Evaluated {
-            truths: databases.iter().enumerate().map(truth).collect(),
-            subject,
-            theorems: BTreeSet::new(),
+        let truths = databases.iter().enumerate().map(truth).collect();
+        Evaluated { truths, subject: Arc::new(subject), theorems: BTreeSet::new() }
+    }
+
+    /// Names the known fault that a fault of a rewriter's command is.
+    fn label(&self, verdict: &mut Verdict, case: (&Program, &Database), chain: &Chain) {
+        let (Verdict::Fault(fault), Some(known)) = (verdict, self.known) else { return };
+        if fault.identity.blame != Blame::Rewriting || !is_command(chain) {
+            return;
         }
+        let plain = Self { known: None, ..self.clone() };
+        let try_on = |program: &Program, database: &Database| {
+            let judgement =
+                plain.on_databases(program, std::slice::from_ref(database), std::slice::from_ref(chain));
+            judgement
+                .rulings
+                .into_iter()
+                .next()
+                .map_or(Verdict::skip("nothing to compare"), |ruling| ruling.verdict)
+        };
+        // A known fault that is left unlabelled for lack of time would be a false alarm.
+        fault.identity.known =
+            until(None, || (known.of_rewriter)(&fault.identity.subject, case, fault, &try_on));
     }
 
     /// Judges each stage on what the one before gave it, so that the blame falls on a single stage.
@@ -194,11 +329,14 @@ impl Judge {
     }
 }
 
-/// What the oracle said of a rewriting rested on its answer for that `chain`, or for the original.
-fn withdraw(rulings: &mut [Ruling], chain: Option<usize>, database: usize) {
-    for ruling in rulings.iter_mut().filter(|ruling| ruling.engine.is_none() && ruling.database == database) {
-        if chain.is_none_or(|chain| chain == ruling.chain) {
-            ruling.verdict = Verdict::skip("the oracle is in doubt");
-        }
+pub(crate) fn is_command(chain: &Chain) -> bool {
+    chain.stages().iter().any(|stage| stage.contract().origin == Origin::Command)
+}
+
+fn judges_of(truth: &Truth) -> Judges {
+    match truth.by {
+        By::Oracle => Judges::Oracle,
+        By::Screen(_) => Judges::Screen,
+        By::Native(_) => Judges::Native(None),
     }
 }

@@ -1,5 +1,10 @@
 //! One case: each rewriting against the oracle, and each engine on each program.
 
+pub(crate) mod batches;
+pub(crate) mod doubts;
 pub(crate) mod engines;
 pub(crate) mod judge;
+pub(crate) mod judgement;
+pub(crate) mod own_text;
+pub(crate) mod question;
 mod rewritings;

@@ -1,4 +1,4 @@
-//! Judges one rewriting on one program, with the oracle alone.
+//! Judges one rewriting on one program, by the answers of the oracle or of what stands in for it.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -7,11 +7,12 @@ use rulediff_api::{Limit, Mode, Stop, Task};
 use rulediff_rewrite::{Cause, Invariant, Origin, Rewriting};
 use rulediff_syntax::{Database, Language};
 
-use crate::oracle::{Oracle, Subject, Truth, skip_reason};
+use crate::oracle::{Effort, NoTruth, Oracle, skip_reason};
 use crate::panics;
 use crate::properties::{self, Rewrite, Run, termination};
 use crate::third_party::text;
-use crate::verdict::{Blame, Fault, Kind, Verdict};
+use crate::truth::{By, Subject, Truth};
+use crate::verdict::{Blame, Fault, ITSELF, Kind, Verdict};
 
 const ENDLESS: &str = "query may not be finitely recursive";
 pub(crate) const TOP_DOWN: &str = "not finite bottom-up";
@@ -89,7 +90,7 @@ impl<'a> Stages<'a> {
                 }
                 Cause::Hang => (
                     FAULTY,
-                    Fault::new(Kind::Hang, Blame::Rewriting, rewriting.name(), "itself", declined.message)
+                    Fault::new(Kind::Hang, Blame::Rewriting, rewriting.name(), ITSELF, declined.message)
                         .into(),
                 ),
                 _ => skip(declined.reason),
@@ -97,7 +98,8 @@ impl<'a> Stages<'a> {
         if contract.origin == Origin::Own {
             let (name, result, promises) = (rewriting.name(), &rewritten.program, &rewritten.invariants[..]);
             let rewrite = Rewrite { name, original, result, promises };
-            if let Some(broken) = properties::first_fault(properties::OF_RULES, &rewrite) {
+            if let Some(broken) = properties::first_fault(properties::OF_RULES, &rewrite, self.oracle.effort)
+            {
                 return Err((FAULTY, broken));
             }
         }
@@ -111,7 +113,9 @@ impl<'a> Stages<'a> {
 
     fn evaluate(&mut self, candidate: Candidate) -> Stage {
         let rival = candidate.promises.iter().find_map(|promise| match promise {
-            Invariant::Refines(other) => Some(self.judge(&**other).0),
+            Invariant::Refines(other) if self.oracle.effort == Effort::Thorough => {
+                Some(self.judge(&**other).0)
+            }
             _ => None,
         });
         let is_two_valued = candidate.promises.iter().any(|promise| matches!(promise, Invariant::TwoValued));
@@ -135,39 +139,46 @@ impl<'a> Stages<'a> {
                     verdict.unwrap_or(Verdict::skip("beyond our subset, and clingo is missing")),
                 );
             }
-            match self.oracle.on_rewritten(&candidate.subject, database, mode, expected) {
-                Ok(Truth { undefined: Some(fact), .. }) => {
-                    let (name, how) = (candidate.rewriting.name(), format!("{fact} is undefined"));
-                    (
-                        Err(FAULTY),
-                        Verdict::broken(Blame::Rewriting, name, "has a two-valued well-founded model", how),
-                    )
-                }
-                Ok(actual) => {
-                    let run = Run {
-                        name: candidate.rewriting.name(),
-                        original: &self.before.subject,
-                        result: &candidate.subject,
-                        promises: &candidate.promises,
-                        database,
-                        before: expected,
-                        after: &actual,
-                        rival: rival.as_ref().and_then(|rival| rival.truths[i].as_deref().ok()),
-                        limits: &self.oracle.limits,
-                    };
-                    let verdict = compare(candidate.rewriting, &run, &mut theorems);
-                    (Ok(Arc::new(actual)), verdict)
-                }
-                Err(stop) => self.without_answer(&candidate, database, stop),
+            let actual = match self.oracle.on_rewritten(&candidate.subject, database, mode, expected) {
+                Ok(actual) => actual,
+                Err(failure) => return self.without_answer(&candidate, database, failure),
+            };
+            let name = candidate.rewriting.name();
+            if let Some(fact) = actual.undefined() {
+                let (promise, how) = ("has a two-valued well-founded model", format!("{fact} is undefined"));
+                return (Err(FAULTY), Verdict::broken(Blame::Rewriting, name, promise, how));
             }
+            let rival = rival.as_ref().and_then(|rival| rival.truths[i].as_deref().ok());
+            let run = Run {
+                name,
+                original: &self.before.subject,
+                result: &candidate.subject,
+                promises: &candidate.promises,
+                database,
+                before: expected,
+                after: &actual,
+                rival: rival.filter(|rival| rival.is_by_oracle()),
+                limits: &self.oracle.limits,
+            };
+            let verdict = compare(candidate.rewriting, &run, self.oracle.effort, &mut theorems);
+            (Ok(Arc::new(actual)), verdict)
         };
         let (truths, verdicts) = self.databases.iter().enumerate().map(on_database).unzip();
         (Evaluated { subject: candidate.subject, truths, theorems }, verdicts)
     }
 
-    fn without_answer(&self, candidate: &Candidate, database: &Database, stop: Stop) -> (Found, Verdict) {
+    fn without_answer(
+        &self,
+        candidate: &Candidate,
+        database: &Database,
+        failure: NoTruth,
+    ) -> (Found, Verdict) {
         let (before, rewriting) = (&self.before.subject, candidate.rewriting);
         let skip = |reason| (Err(reason), Verdict::skip(reason));
+        if let Some(crash) = self.oracle.crash(&failure) {
+            return (Err(FAULTY), crash.into());
+        }
+        let NoTruth::Oracle(stop) = failure else { return skip(failure.reason()) };
         let is_endless = match (&stop, before.program.language) {
             (Stop::Limit { limit: Limit::Values(_) | Limit::Nesting, .. }, Language::Rules) => {
                 // Ours invent few values. Another's may have good use for many.
@@ -187,9 +198,6 @@ impl<'a> Stages<'a> {
                 let message = format!("the original ends, but the rewritten program {stop}");
                 (Err(FAULTY), Fault::new(Kind::Hang, Blame::Rewriting, rewriting.name(), "", message).into())
             }
-            Stop::Crash(message) => {
-                (Err(FAULTY), Fault::crash(Blame::Reference, self.oracle.engine.name(), message).into())
-            }
             // The oracle ran the original, so a result that it refuses is at fault.
             Stop::Declined(declined) if before.program.language == Language::Dependencies => (
                 Err(FAULTY),
@@ -201,7 +209,15 @@ impl<'a> Stages<'a> {
 }
 
 /// The outputs first, then the invariants, then the theorems. Those that were checked go to `theorems`.
-fn compare(rewriting: &dyn Rewriting, run: &Run, theorems: &mut BTreeSet<&'static str>) -> Verdict {
+fn compare(
+    rewriting: &dyn Rewriting,
+    run: &Run,
+    effort: Effort,
+    theorems: &mut BTreeSet<&'static str>,
+) -> Verdict {
+    if matches!(run.after.by, By::Screen(_)) {
+        return Verdict::Agree;
+    }
     let (expected, actual) = (&run.before.outputs, &run.after.outputs);
     let is_kept = match rewriting.contract().keeps_models {
         true => actual == expected,
@@ -210,9 +226,13 @@ fn compare(rewriting: &dyn Rewriting, run: &Run, theorems: &mut BTreeSet<&'stati
     if !is_kept {
         return Fault::wrong_answer(Blame::Rewriting, rewriting.name(), expected, actual).into();
     }
-    properties::first_fault(properties::OF_MODELS, run).unwrap_or_else(|| {
-        let checked =
-            properties::check(properties::THEOREMS, run).inspect(|(name, _)| _ = theorems.insert(name));
+    // The rest takes the hidden atoms.
+    if !(run.before.is_by_oracle() && run.after.is_by_oracle()) {
+        return Verdict::Agree;
+    }
+    properties::first_fault(properties::OF_MODELS, run, effort).unwrap_or_else(|| {
+        let checked = properties::check(properties::THEOREMS, run, effort)
+            .inspect(|(name, _)| _ = theorems.insert(name));
         checked.map(|(_, verdict)| verdict).find(Verdict::is_fault).unwrap_or(Verdict::Agree)
     })
 }

@@ -6,23 +6,29 @@ use std::sync::Arc;
 use rulediff_api::{Engine, Limits};
 use rulediff_reference::Reference;
 use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::{Database, Language, Program, Reader, Syntax};
+use rulediff_syntax::{Database, Input, Language, Program, Reader, Syntax};
 
 use super::record::{RECORD, Record};
 use super::suspect::Suspect;
-use super::{known, texts};
+use super::{KNOWN, batch, texts};
+use crate::compare::batches::ask_again;
 use crate::compare::judge::Judge;
-use crate::oracle::Oracle;
+use crate::compare::own_text::OwnText;
+use crate::oracle::{Oracle, Reach};
+use crate::shrink::sample::Sample;
 use crate::store::{StoreError, write_error};
 use crate::third_party::against::Against;
 use crate::third_party::rewriter::Rewriter;
-use crate::verdict::Verdict;
+use crate::verdict::{Judges, Verdict};
 
 #[non_exhaustive]
 pub struct Finding {
     pub record: Record,
     pub program: Program,
     pub database: Database,
+    /// The programs of its batch, if it has one.
+    members: Vec<Sample>,
+    own_text: Option<String>,
 }
 
 pub enum Replay {
@@ -74,20 +80,41 @@ impl Record {
     }
 }
 
+fn read(folder: &Path, files: &[String], language: Language) -> Result<Input, StoreError> {
+    let mut reader = Reader::default();
+    reader.syntax = Some(if language == Language::Rules { Syntax::Clingo } else { Syntax::Dependencies });
+    files.iter().try_for_each(|name| reader.file(&folder.join(name)))?;
+    Ok(reader.finish()?)
+}
+
 impl Finding {
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
         let record = Record::open(folder)?;
-        let mut reader = Reader::default();
-        let path = |name: &str, language: Language| folder.join(name).with_extension(language.extension());
-        let language = if path("program", Language::Dependencies).exists() {
-            Language::Dependencies
-        } else {
-            Language::Rules
+        let language_of = |names: &dyn Fn(Language) -> [String; 2]| {
+            let is_there = folder.join(&names(Language::Dependencies)[0]).exists();
+            if is_there { Language::Dependencies } else { Language::Rules }
         };
-        reader.syntax = Some(if language == Language::Rules { Syntax::Clingo } else { Syntax::Dependencies });
-        ["program", "data"].iter().try_for_each(|name| reader.file(&path(name, language)))?;
-        let input = reader.finish()?;
-        Ok(Self { record, program: input.program, database: input.database })
+        let open = |names: &dyn Fn(Language) -> [String; 2]| {
+            read(folder, &names(language_of(names)), language_of(names))
+        };
+        let member = |number| {
+            let Input { program, database, .. } = open(&|language| texts::of_member(number, language))?;
+            Ok(Sample { program, facts: database.facts() })
+        };
+        let members = (1..=record.batch.unwrap_or(0)).map(member).collect::<Result<_, StoreError>>()?;
+        let (input, own_text) = if record.own_text {
+            // It is the reader that is to be tried again.
+            let path = folder.join(texts::OWN_TEXT);
+            let text = std::fs::read_to_string(&path)
+                .map_err(|error| StoreError::Unreadable { path, reason: error.to_string() })?;
+            (read(folder, &[texts::OWN_TEXT.to_owned()], Language::Rules)?, Some(text))
+        } else {
+            (
+                open(&|language| ["program", "data"].map(|stem| format!("{stem}.{}", language.extension())))?,
+                None,
+            )
+        };
+        Ok(Self { record, program: input.program, database: input.database, members, own_text })
     }
 
     /// A rewriting that gives the rewritten program in the finding's `folder`.
@@ -120,21 +147,19 @@ impl Finding {
         clingo: Option<Arc<dyn Engine>>,
         limits: &Limits,
     ) -> Replay {
-        let judge = Judge {
-            oracle: Oracle { engine: Arc::new(Reference), limits: limits.clone(), patience: 4, clingo },
-            engines,
-            recognise: known::recognise,
-        };
-        let judgement =
-            judge.judge(&self.program, std::slice::from_ref(&self.database), std::slice::from_ref(chain));
-        let is_bound_alone = judgement.rulings.is_empty() && !judgement.guarantees.is_empty();
-        let mut replay = if is_bound_alone {
-            Replay::Gone
-        } else {
-            Replay::Skipped("there is nothing to compare".to_owned())
-        };
-        for (i, ruling) in judgement.rulings.into_iter().enumerate() {
-            match ruling.verdict {
+        let oracle = Oracle { patience: 4, clingo, ..Oracle::new(Arc::new(Reference), limits) };
+        let mut judge = Judge::new(oracle, engines, KNOWN);
+        judge.is_given = self.record.profile.is_empty();
+        if self.record.judges != Judges::Oracle.to_string() {
+            judge.oracle.reach = Reach::Full;
+        }
+        judge.own_text = self
+            .own_text
+            .clone()
+            .map(|whole| Arc::new(OwnText { whole, database: self.database.clone(), rules: String::new() }));
+        let mut replay = Replay::Skipped("there is nothing to compare".to_owned());
+        for (i, verdict) in self.verdicts(&judge, chain).into_iter().enumerate() {
+            match verdict {
                 Verdict::Fault(fault) => {
                     let identity = &fault.identity;
                     return Replay::Reproduces(format!(
@@ -148,5 +173,20 @@ impl Finding {
             }
         }
         replay
+    }
+
+    fn verdicts(&self, judge: &Judge, chain: &Chain) -> Vec<Verdict> {
+        if let Some(engine) = judge.engines.first().filter(|_| !self.members.is_empty()) {
+            let members: Option<Vec<_>> =
+                self.members.iter().map(|sample| batch::member_of(judge, sample)).collect();
+            return Vec::from_iter(members.map(|members| ask_again(judge.asker(&**engine), &members)));
+        }
+        let judgement =
+            judge.judge(&self.program, std::slice::from_ref(&self.database), std::slice::from_ref(chain));
+        // The firing bound leaves no ruling where it holds.
+        if judgement.rulings.is_empty() && !judgement.guarantees.is_empty() {
+            return vec![Verdict::Agree];
+        }
+        judgement.rulings.into_iter().map(|ruling| ruling.verdict).collect()
     }
 }

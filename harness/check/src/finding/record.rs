@@ -9,9 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::suspect::{Suspect, narrowed, shape};
 use crate::compare::judge::Judge;
 use crate::store::{StoreError, read_versioned, write_whole};
-use crate::verdict::{Blame, Kind};
+use crate::verdict::{Blame, Judges, Kind, Shown};
 
-const FORMAT: u32 = 1;
+/// A finding has the oldest format that can hold it, so that earlier releases replay what they can.
+const FORMAT_OF_A_CASE: u32 = 1;
+const FORMAT: u32 = 2;
 pub(super) const RECORD: &str = "finding.json";
 
 /// The contents of `finding.json`.
@@ -45,16 +47,32 @@ pub struct Record {
     pub index: u64,
     /// How many cases of its campaign showed it.
     pub count: u64,
+    /// Whether it showed a second time, if that was tried.
+    #[serde(default)]
+    pub reproduced: Option<bool>,
+    /// Who said what the right answer is.
+    #[serde(default = "the_oracle")]
+    pub judges: String,
+    /// If it shows only in a batch, the number of programs in that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<usize>,
+    /// It shows only when clingo is given the user's own text.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub own_text: bool,
+}
+
+fn the_oracle() -> String {
+    Judges::Oracle.to_string()
 }
 
 impl Record {
     /// `origin` is the profile, seed and index of the case.
     pub(crate) fn new(suspect: &Suspect, judge: &Judge, origin: (String, u64, u64)) -> Self {
         let identity = &suspect.fault.identity;
-        let engines = narrowed(judge, identity.blame, &identity.subject).engines;
+        let engines = narrowed(judge, &suspect.fault).engines;
         let versions = engines.iter().map(|engine| (engine.name().to_owned(), engine.version().to_owned()));
         Self {
-            format: FORMAT,
+            format: if matches!(suspect.fault.input, Shown::Case) { FORMAT_OF_A_CASE } else { FORMAT },
             kind: identity.kind,
             blame: identity.blame,
             subject: identity.subject.clone(),
@@ -72,6 +90,10 @@ impl Record {
             seed: origin.1,
             index: origin.2,
             count: 1,
+            reproduced: suspect.is_reproduced,
+            judges: suspect.fault.judges.to_string(),
+            batch: Some(suspect.members().len()).filter(|members| *members > 0),
+            own_text: matches!(suspect.fault.input, Shown::OwnText(_)),
         }
     }
 

@@ -7,7 +7,7 @@ use rulediff_syntax::{Atom, Literal, Term};
 
 use crate::compare::judge::Judge;
 use crate::shrink::sample::Sample;
-use crate::verdict::{Blame, Fault};
+use crate::verdict::{Blame, Fault, Judges, Member, Shown};
 
 /// A fault with the case that shows it.
 #[derive(Clone)]
@@ -15,15 +15,56 @@ pub(crate) struct Suspect {
     pub sample: Sample,
     pub chain: Chain,
     pub fault: Box<Fault>,
+    /// Whether it showed a second time, if there was time to try.
+    pub is_reproduced: Option<bool>,
 }
 
-/// The judge with only the engines that a fault of this identity needs.
-pub(crate) fn narrowed(judge: &Judge, blame: Blame, subject: &str) -> Judge {
-    let mut judge = judge.clone();
-    judge
-        .engines
-        .retain(|engine| blame == Blame::Reference || (blame == Blame::Engine && engine.name() == subject));
-    judge
+impl Suspect {
+    /// For a fault of a batch, the case is the member that was answered wrongly, as it was rewritten.
+    pub fn new(sample: Sample, chain: &Chain, fault: Box<Fault>) -> Self {
+        let (sample, chain) = match &fault.input {
+            Shown::Batch(members, culprit) => (sample_of(&members[*culprit]), Chain::default()),
+            _ => (sample, chain.clone()),
+        };
+        Self { sample, chain, fault, is_reproduced: None }
+    }
+
+    /// The programs of its batch, or none.
+    pub fn members(&self) -> &[Member] {
+        if let Shown::Batch(members, _) = &self.fault.input { members } else { &[] }
+    }
+
+    /// The rules and the facts of all that it takes to show it.
+    pub fn size(&self) -> (usize, usize) {
+        match self.members() {
+            [] => (self.sample.program.rules.len(), self.sample.facts.len()),
+            members => (
+                members.iter().map(|member| member.program.rules.len()).sum(),
+                members.iter().map(|member| member.database.rows()).sum(),
+            ),
+        }
+    }
+}
+
+pub(super) fn sample_of(member: &Member) -> Sample {
+    Sample { program: member.program.clone(), facts: member.database.facts() }
+}
+
+/// The judge with only what it takes to show `fault`, and in no hurry.
+pub(crate) fn narrowed(judge: &Judge, fault: &Fault) -> Judge {
+    let (mut narrowed, identity) = (judge.clone(), &fault.identity);
+    narrowed.hurry = None;
+    if let Shown::OwnText(_) = fault.input {
+        narrowed.engines = Vec::from_iter(judge.newest_clingo().map(|number| judge.engines[number].clone()));
+        return narrowed;
+    }
+    narrowed.own_text = None;
+    narrowed.engines.retain(|engine| match (&fault.judges, identity.blame) {
+        (Judges::Others(a, b), _) => engine.name() == a || engine.name() == b,
+        (_, Blame::Engine) => engine.name() == identity.subject,
+        (_, blame) => blame == Blame::Reference,
+    });
+    narrowed
 }
 
 /// The constructs that a shrunk case could not do without. A case that needs all those of an

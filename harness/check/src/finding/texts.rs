@@ -1,20 +1,28 @@
 //! The texts in a finding's folder.
 
 use itertools::Itertools;
-use rulediff_api::Task;
+use rulediff_api::{Script, Task};
 use rulediff_rewrite::{Origin, Rewritten};
-use rulediff_syntax::Clingo;
+use rulediff_syntax::{Clingo, Language};
 
 use super::record::Record;
 use super::suspect::Suspect;
 use crate::compare::judge::Judge;
 use crate::panics;
 use crate::third_party::rewriter::Rewriter;
-use crate::verdict::{Blame, Kind};
+use crate::verdict::{Blame, ITSELF, Kind, Member, Shown};
+
+/// The user's own text, with the data.
+pub(super) const OWN_TEXT: &str = "own.lp";
+
+/// The program and the data of the member of a batch that has this number, from 1.
+pub(super) fn of_member(number: usize, language: Language) -> [String; 2] {
+    ["program", "data"].map(|stem| format!("batch-{number}-{stem}.{}", language.extension()))
+}
 
 /// The name and contents of each file but the record.
 pub(super) fn of(record: &Record, suspect: &Suspect, judge: &Judge) -> Vec<(String, String)> {
-    let Suspect { sample, chain, fault } = suspect;
+    let Suspect { sample, chain, fault, .. } = suspect;
     let database = sample.database();
     let [program, data, result] = ["program", "data", "rewritten"]
         .map(|stem| format!("{stem}.{}", sample.program.language.extension()));
@@ -22,7 +30,15 @@ pub(super) fn of(record: &Record, suspect: &Suspect, judge: &Judge) -> Vec<(Stri
     let mut add = |name: &str, text: String| files.push((name.to_owned(), text));
     let mut shown = vec![("Program", sample.program.to_string()), ("Data", database.to_string())];
 
-    let rewritten = panics::catch(|| chain.rewrite_for(&sample.program, &database)).ok().and_then(Result::ok);
+    for (number, Member { program, database, .. }) in (1..).zip(suspect.members()) {
+        let [rules, data] = of_member(number, program.language);
+        add(&rules, program.to_string());
+        add(&data, database.to_string());
+    }
+    let rewritten = match fault.identity.site == ITSELF {
+        true => None,
+        false => panics::catch(|| chain.rewrite_for(&sample.program, &database)).ok().and_then(Result::ok),
+    };
     if let Some(Rewritten { program, text, .. }) = &rewritten {
         add(&result, text.clone().unwrap_or_else(|| program.to_string()));
         shown.extend(
@@ -33,12 +49,22 @@ pub(super) fn of(record: &Record, suspect: &Suspect, judge: &Judge) -> Vec<(Stri
     let engine =
         judge.engines.iter().find(|engine| record.blame == Blame::Engine && engine.name() == record.subject);
     let evaluated = rewritten.as_ref().map_or(&sample.program, |rewritten| &rewritten.program);
-    let script =
-        engine.and_then(|engine| engine.script(Task::new(evaluated, &database).in_mode(engine.semantics())));
+    let script = match &fault.input {
+        Shown::Case => engine
+            .and_then(|engine| engine.script(Task::new(evaluated, &database).in_mode(engine.semantics()))),
+        Shown::Batch(members, _) => {
+            engine.and_then(|engine| engine.batch_script(&members.iter().map(Member::task).collect_vec()))
+        }
+        Shown::OwnText(text) => Some(Script {
+            files: vec![(OWN_TEXT.to_owned(), text.clone())],
+            command: ["clingo", OWN_TEXT, "0"].map(str::to_owned).to_vec(),
+        }),
+    };
     let engine = shell_words::quote(engine.map_or("reference", |engine| engine.name()));
     let command = match (script, record.origin) {
         (Some(script), _) => {
-            shown = script.files.iter().take(1).map(|(_, text)| ("Input", text.clone())).collect();
+            let inputs = script.files.iter().take(suspect.members().len().max(1));
+            shown = inputs.map(|(_, text)| ("Input", text.clone())).collect();
             script.files.into_iter().for_each(|(name, text)| add(&name, text));
             shell_words::join(&script.command)
         }
@@ -80,6 +106,14 @@ fn report(record: &Record, sections: &[(&str, String)]) -> String {
     };
     let plain = |text: &str| text.replace(|c: char| c.is_control() || "`<>[]*&".contains(c), " ");
     let mut text = format!("# {} {what}\n\n", plain(&record.subject));
+    if let Some(programs) = record.batch {
+        text +=
+            &format!("It shows when {programs} programs are run in one process, and each is right alone. ");
+        text += "The answers below, if any, are those of one of them.\n\n";
+    }
+    if record.reproduced == Some(false) {
+        text += "This was seen once, and didn't show when the same input was run again.\n\n";
+    }
     for (title, code) in sections.iter().filter(|(_, code)| !code.is_empty()) {
         // Indented, since no text can close such a block early, as it could a fenced one.
         text += &format!(
@@ -92,5 +126,9 @@ fn report(record: &Record, sections: &[(&str, String)]) -> String {
     let Record { profile, seed, index, .. } = record;
     let source =
         format!("Shrunk from `rulediff generate --profile {profile} --seed {seed} --index {index}`.\n");
-    text + &format!("Versions: {versions}.\n{}", if profile.is_empty() { "" } else { &source })
+    text + &format!(
+        "Judged by {}. Versions: {versions}.\n{}",
+        plain(&record.judges),
+        if profile.is_empty() { "" } else { &source }
+    )
 }

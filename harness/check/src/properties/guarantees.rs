@@ -54,7 +54,7 @@ fn matches_top_down(
     if !trace.has_plain_calls {
         return None;
     }
-    let bottom_up = run(&Native, Task::new(&result.showing_all, database), limits).ok()?.answer;
+    let bottom_up = run(&Native, Task::new(result.showing_all(), database), limits).ok()?.answer;
     let (bottom_up, top_down) =
         (BTreeSet::from_iter(bottom_up.models.first()?.iter()), BTreeSet::from_iter(trace.facts.iter()));
 
@@ -80,8 +80,8 @@ fn matches_top_down(
         return Some(Verdict::Agree);
     };
 
-    let holds = |fact| before.models.iter().any(|model| model.binary_search(fact).is_ok());
-    if !bottom_up.iter().eq(after.models.first()?) {
+    let holds = |fact| before.models().iter().any(|model| model.binary_search(fact).is_ok());
+    if !bottom_up.iter().eq(after.models().first()?) {
         Some(Verdict::broken(Blame::Engine, Native.name(), THEOREM, how))
     } else if !top_down.iter().all(holds) {
         Some(Verdict::broken(Blame::Engine, Tabled.name(), THEOREM, how))
@@ -114,7 +114,7 @@ impl Property<Evaluation<'_>> for FiringBound {
 fn firing_bound(&Evaluation { subject, database, truth, oracle, .. }: &Evaluation) -> Option<Verdict> {
     let program = &subject.program;
     const DECOMPOSITION: &str = "decomposition";
-    let expected = truth.models.iter().exactly_one().ok()?;
+    let expected = truth.models().iter().exactly_one().ok()?;
     let decomposition = match panics::catch(|| Decomposition::of(program)) {
         Ok(decomposition) => decomposition,
         Err(message) => return Some(Fault::crash(Blame::Rewriting, DECOMPOSITION, message).into()),

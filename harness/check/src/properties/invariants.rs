@@ -25,6 +25,10 @@ impl Property<Rewrite<'_>> for OfRules {
         (self.applies_to)(rewrite)
     }
 
+    fn is_costly(&self) -> bool {
+        self.name == READS_BACK.name
+    }
+
     fn check(&self, rewrite: &Rewrite) -> Verdict {
         let broken = |how| Verdict::broken(Blame::Rewriting, rewrite.name, self.name, how);
         (self.breach)(rewrite).map_or(Verdict::Agree, broken)

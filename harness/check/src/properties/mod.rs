@@ -7,6 +7,7 @@ mod property;
 pub(crate) mod termination;
 
 pub(crate) use self::property::{Evaluation, Property, Rewrite, Run};
+use crate::oracle::Effort;
 use crate::verdict::Verdict;
 
 /// What shows in the rules alone.
@@ -35,12 +36,19 @@ pub(crate) const OF_PROGRAMS: &[&dyn for<'a> Property<Evaluation<'a>>] = &[&guar
 pub(crate) fn check<E, P: Property<E> + ?Sized>(
     properties: &[&P],
     evidence: &E,
+    effort: Effort,
 ) -> impl Iterator<Item = (&'static str, Verdict)> {
-    let applying = properties.iter().filter(move |property| property.applies_to(evidence));
+    let applying = properties.iter().filter(move |property| {
+        (effort == Effort::Thorough || !property.is_costly()) && property.applies_to(evidence)
+    });
     let verdicts = applying.map(move |property| (property.name(), property.check(evidence)));
     verdicts.filter(|(_, verdict)| !matches!(verdict, Verdict::Skip(_)))
 }
 
-pub(crate) fn first_fault<E, P: Property<E> + ?Sized>(properties: &[&P], evidence: &E) -> Option<Verdict> {
-    check(properties, evidence).map(|(_, verdict)| verdict).find(Verdict::is_fault)
+pub(crate) fn first_fault<E, P: Property<E> + ?Sized>(
+    properties: &[&P],
+    evidence: &E,
+    effort: Effort,
+) -> Option<Verdict> {
+    check(properties, evidence, effort).map(|(_, verdict)| verdict).find(Verdict::is_fault)
 }

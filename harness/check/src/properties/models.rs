@@ -8,7 +8,7 @@ use rulediff_rewrite::{Filters, Invariant, Rewriting};
 use rulediff_syntax::Fact;
 
 use super::property::{Property, Run, says_nothing};
-use crate::oracle::Truth;
+use crate::truth::Truth;
 use crate::verdict::{Blame, Verdict};
 
 pub(super) struct NoNewFacts;
@@ -57,9 +57,9 @@ fn stays_within(run: &Run, bound: &Truth, promise: &str, what: &str) -> Verdict 
     let predicates = run.original.program.derived();
     let is_new = |fact: &&Fact| {
         predicates.contains(&fact.predicate())
-            && bound.models.iter().all(|model| model.binary_search(fact).is_err())
+            && bound.models().iter().all(|model| model.binary_search(fact).is_err())
     };
-    match run.after.models.iter().flatten().filter(is_new).join(" ") {
+    match run.after.models().iter().flatten().filter(is_new).join(" ") {
         none if none.is_empty() => Verdict::Agree,
         new => Verdict::broken(
             Blame::Rewriting,
@@ -92,12 +92,12 @@ impl Property<Run<'_>> for Filtered {
         let Some(filters) = filters(run) else { return says_nothing() };
         let filtered =
             |model: &Vec<Fact>| model.iter().filter(|fact| filters.passes(fact)).cloned().collect_vec();
-        let expected: BTreeSet<_> = run.before.models.iter().map(filtered).collect();
-        if expected == run.after.models && expected.len() == run.before.models.len() {
+        let expected: BTreeSet<_> = run.before.models().iter().map(filtered).collect();
+        if expected == *run.after.models() && expected.len() == run.before.models().len() {
             return Verdict::Agree;
         }
         let atoms = |models: &BTreeSet<Vec<Fact>>| models.iter().flatten().cloned().collect::<BTreeSet<_>>();
-        let differing = (&atoms(&expected) ^ &atoms(&run.after.models)).iter().join(" ");
+        let differing = (&atoms(&expected) ^ &atoms(run.after.models())).iter().join(" ");
         let how = format!("its models are not the original's less what fails the filters: {differing}");
         Verdict::broken(Blame::Rewriting, run.name, self.name(), how)
     }

@@ -4,7 +4,8 @@ use rulediff_api::Limits;
 use rulediff_rewrite::Invariant;
 use rulediff_syntax::{Database, Program};
 
-use crate::oracle::{Oracle, Subject, Truth};
+use crate::oracle::Oracle;
+use crate::truth::{Subject, Truth};
 use crate::verdict::Verdict;
 
 /// A promise that a campaign checks, besides equal outputs.
@@ -14,6 +15,11 @@ pub(crate) trait Property<Evidence> {
 
     /// Whether the promise is made here at all. This is cheap.
     fn applies_to(&self, evidence: &Evidence) -> bool;
+
+    /// Whether it takes so long that a screened case goes without it.
+    fn is_costly(&self) -> bool {
+        true
+    }
 
     /// A skip means that the promise turns out to say nothing of this case.
     fn check(&self, evidence: &Evidence) -> Verdict;

@@ -1,6 +1,7 @@
 //! Makes a failing case smaller for as long as it keeps failing, the big cuts first.
 
 use std::collections::{BTreeSet, HashSet};
+use std::hash::BuildHasher;
 
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Class, Fact, Language, Predicate, Rule};
@@ -29,14 +30,17 @@ pub(crate) enum Scope {
 struct Shrinker<'a> {
     best: Sample,
     class: Class,
+    keeps_program: bool,
     probe: &'a mut dyn Probe,
-    tried: HashSet<Sample>,
+    /// The hashes of the candidates so far. The candidates themselves may be large.
+    tried: HashSet<u64>,
 }
 
 /// Tries ever smaller variants of `sample`. The last on which `probe` fails is the result.
 pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
     let mut shrinker = Shrinker {
         class: sample.program.class().max(Class::Stratified),
+        keeps_program: scope == Scope::Data,
         best: sample,
         probe,
         tried: HashSet::new(),
@@ -101,12 +105,14 @@ type Edit = fn(&Sample, &[Fact]) -> Vec<Sample>;
 
 impl Shrinker<'_> {
     fn accept(&mut self, candidate: Sample) -> bool {
-        let candidate = candidate.normalised();
-        let is_better = !self.probe.is_out_of_time()
-            && candidate.size() < self.best.size()
+        if self.probe.is_out_of_time() {
+            return false;
+        }
+        let candidate = if self.keeps_program { candidate } else { candidate.normalised() };
+        let is_better = candidate.size() < self.best.size()
             && (is_safe(&candidate) || !is_safe(&self.best))
             && candidate.program.class() <= self.class
-            && self.tried.insert(candidate.clone())
+            && self.tried.insert(self.tried.hasher().hash_one(&candidate))
             && self.probe.fails(&candidate);
         if is_better {
             self.best = candidate;
@@ -149,7 +155,7 @@ impl Shrinker<'_> {
         let mut length = items(&mut self.best).len().div_ceil(2);
         while length > 0 && !self.probe.is_out_of_time() {
             let mut start = 0;
-            while start < items(&mut self.best).len() {
+            while start < items(&mut self.best).len() && !self.probe.is_out_of_time() {
                 let mut candidate = self.best.clone();
                 let end = (start + length).min(items(&mut candidate).len());
                 items(&mut candidate).drain(start..end);

@@ -1,0 +1,246 @@
+//! Shares a campaign's time between new cases and the external engines, so that none waits for the slowest.
+//! Each engine has a lane, and takes what is newest to it from the cases that were judged last.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::novelty::{Construct, Seen};
+use super::source::Case;
+use crate::compare::judgement::Open;
+
+/// So many cases are kept for the lanes to choose from.
+const POOL: usize = 512;
+
+/// A lane takes the newest to it of so many cases.
+const RIVALS: usize = 4;
+
+/// Of a case's programs and databases, a lane that can't keep up takes so many.
+const SAMPLE: usize = 4;
+
+/// A turn should take about so long, with no more questions than fill a batch.
+const TURN: Duration = Duration::from_millis(400);
+const MAX_QUESTIONS: usize = 256;
+const MIN_QUESTIONS: usize = 2 * SAMPLE;
+
+/// An engine's first time limit. It doubles while the engine reaches it and has answered nothing.
+pub(super) const HURRY: Duration = Duration::from_secs(2);
+
+/// A case whose rewritings have been judged.
+pub(super) struct Pooled {
+    pub nth: u64,
+    pub case: Arc<Case>,
+    pub open: Vec<Open>,
+    /// An embedded engine has the oracle's answers, so an external one that differs is itself to blame.
+    pub is_vouched_for: bool,
+    pub constructs: Vec<Construct>,
+}
+
+/// What a worker is to do next.
+pub(super) enum Turn {
+    NewCase,
+    Ask(Asking),
+}
+
+pub(super) struct Asking {
+    lane: usize,
+    /// Its number among the judge's.
+    pub engine: usize,
+    pub hurry: Duration,
+    pub cases: Vec<(Arc<Pooled>, Vec<Open>)>,
+}
+
+/// How a turn of asking went.
+pub(super) struct Outcome {
+    pub took: Duration,
+    pub has_compared: bool,
+    pub has_timed_out: bool,
+}
+
+struct Lane {
+    engine: usize,
+    /// A turn that is under way counts as [`TURN`].
+    spent: Duration,
+    questions: usize,
+    hurry: Duration,
+    has_had_turn: bool,
+    has_compared: bool,
+    /// It has chosen from the cases that were pooled before so many.
+    passed: usize,
+    seen: Seen,
+    /// How often it has had each chain.
+    chains: BTreeMap<usize, usize>,
+}
+
+pub(super) struct Lanes {
+    /// New cases are due so many times the time of one lane.
+    weight: f64,
+    on_new_cases: Duration,
+    lanes: Vec<Lane>,
+    pool: VecDeque<Arc<Pooled>>,
+    pooled: usize,
+}
+
+impl Lanes {
+    /// `share` of the time goes to new cases, and the rest to the `engines` in equal parts.
+    pub fn new(engines: &[usize], share: f64) -> Self {
+        let lane = |engine: &usize| Lane {
+            engine: *engine,
+            spent: Duration::ZERO,
+            // An engine that always hangs then shows it at once, and not after many halves of a batch.
+            questions: 1,
+            hurry: HURRY,
+            has_had_turn: false,
+            has_compared: false,
+            passed: 0,
+            seen: Seen::default(),
+            chains: BTreeMap::new(),
+        };
+        let (weight, lanes) =
+            (share / (1.0 - share) * engines.len() as f64, engines.iter().map(lane).collect());
+        Self { weight, on_new_cases: Duration::ZERO, lanes, pool: VecDeque::new(), pooled: 0 }
+    }
+
+    /// The turn of whoever is furthest behind. When there are no more new cases, only a lane that would otherwise
+    /// have compared nothing gets one.
+    pub fn next(&mut self, has_new_cases: bool) -> Option<Turn> {
+        let is_due = |lane: &Lane| match has_new_cases {
+            true => lane.spent.mul_f64(self.weight) < self.on_new_cases,
+            false => !lane.has_had_turn,
+        };
+        let ready = self.lanes.iter().positions(|lane| lane.passed < self.pooled && is_due(lane));
+        match ready.min_by_key(|number| self.lanes[*number].spent) {
+            Some(number) => Some(Turn::Ask(self.asking(number))),
+            None => has_new_cases.then_some(Turn::NewCase),
+        }
+    }
+
+    /// After a turn for a new case. There is nothing to pool if every engine has been asked already.
+    pub fn add(&mut self, case: Option<Pooled>, took: Duration) {
+        self.on_new_cases += took;
+        let Some(case) = case else { return };
+        self.pool.push_back(Arc::new(case));
+        self.pooled += 1;
+        if self.pool.len() > POOL {
+            self.pool.pop_front();
+        }
+    }
+
+    pub fn settle(&mut self, asking: &Asking, Outcome { took, has_compared, has_timed_out }: Outcome) {
+        let lane = &mut self.lanes[asking.lane];
+        lane.spent = lane.spent + took - TURN;
+        lane.has_compared |= has_compared;
+        lane.has_had_turn = has_compared || has_timed_out || lane.has_compared;
+        if has_timed_out && !lane.has_compared {
+            lane.hurry = lane.hurry.saturating_mul(2);
+        }
+        if has_compared {
+            let asked: usize = asking.cases.iter().map(|(_, open)| open.len()).sum();
+            let fitting = (asked as f64 * TURN.div_duration_f64(took)) as usize;
+            lane.questions = fitting.min(4 * lane.questions).clamp(MIN_QUESTIONS, MAX_QUESTIONS);
+        }
+    }
+
+    fn asking(&mut self, number: usize) -> Asking {
+        let lane = &mut self.lanes[number];
+        let fresh = self.pool.iter().rev().take(self.pooled - lane.passed).collect_vec();
+        let keeps_up = fresh.iter().map(|case| case.open.len()).sum::<usize>() <= lane.questions;
+        let wanted = lane.questions.div_ceil(SAMPLE);
+        let rivals = if keeps_up { 1 } else { (fresh.len() / wanted).clamp(1, RIVALS) };
+        let each = if keeps_up { usize::MAX } else { (lane.questions / fresh.len().min(wanted)).max(1) };
+        let mut cases = Vec::new();
+        for rivals in fresh.chunks(rivals).take(if keeps_up { usize::MAX } else { wanted }) {
+            let novelties = rivals.iter().map(|case| (lane.seen.novelty(&case.constructs), *case));
+            let Some((_, case)) = novelties.max_by(|(a, _), (b, _)| a.total_cmp(b)) else { continue };
+            lane.seen.add(&case.constructs);
+            cases.push((case.clone(), lane.sample(&case.open, each)));
+        }
+        (lane.passed, lane.has_had_turn) = (self.pooled, true);
+        lane.spent += TURN;
+        Asking { lane: number, engine: lane.engine, hurry: lane.hurry, cases }
+    }
+}
+
+impl Lane {
+    /// The original on its first database, and then of the chains that it has had least, each on another database.
+    fn sample(&mut self, open: &[Open], most: usize) -> Vec<Open> {
+        if open.len() <= most {
+            return open.to_vec();
+        }
+        let databases = open.iter().map(|open| open.database + 1).max().unwrap_or(1);
+        let rank = |open: &&Open| {
+            let had = self.chains.get(&open.chain).copied().unwrap_or(0);
+            let is_first = open.is_original && open.database == 0;
+            (!is_first, (open.database + had) % databases, had)
+        };
+        let runnable = open.iter().filter(|open| open.truth.is_ok());
+        let sample = runnable.sorted_by_key(rank).take(most).cloned().collect_vec();
+        for open in sample.iter().filter(|open| !(open.is_original && open.database == 0)) {
+            *self.chains.entry(open.chain).or_default() += 1;
+        }
+        sample
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rulediff_syntax::Program;
+
+    use super::*;
+    use crate::truth::{Subject, Truth};
+
+    fn case(nth: u64, constructs: Vec<Construct>) -> Option<Pooled> {
+        let subject = Arc::new(Subject::new(Program::default()));
+        let outcome = rulediff_api::Outcome { answer: Default::default(), stats: Default::default() };
+        let truth = Ok(Arc::new(Truth::of_oracle(&subject, outcome)));
+        let open = |chain| Open {
+            chain,
+            database: 0,
+            is_original: chain == 0,
+            subject: subject.clone(),
+            truth: truth.clone(),
+        };
+        Some(Pooled {
+            nth,
+            case: Arc::default(),
+            open: (0..9).map(open).collect(),
+            is_vouched_for: true,
+            constructs,
+        })
+    }
+
+    /// Runs on a made-up clock. Gives the seconds of each engine, and the cases that each was given.
+    fn simulate(seconds_a_question: [f64; 2]) -> ([f64; 2], [Vec<u64>; 2], u64) {
+        let (mut lanes, mut seconds, mut given, mut cases) =
+            (Lanes::new(&[0, 1], 0.5), [0.0; 2], [vec![], vec![]], 0);
+        while cases < 20_000 {
+            match lanes.next(true).unwrap() {
+                Turn::NewCase => {
+                    let construct = if cases % 10 == 0 { Construct::Interval } else { Construct::Negation };
+                    lanes.add(case(cases, vec![construct]), Duration::from_millis(2));
+                    cases += 1;
+                }
+                Turn::Ask(asking) => {
+                    let questions: usize = asking.cases.iter().map(|(_, open)| open.len()).sum();
+                    let took = questions as f64 * seconds_a_question[asking.engine];
+                    seconds[asking.engine] += took;
+                    given[asking.engine].extend(asking.cases.iter().map(|(case, _)| case.nth));
+                    let took = Duration::from_secs_f64(took);
+                    lanes.settle(&asking, Outcome { took, has_compared: true, has_timed_out: false });
+                }
+            }
+        }
+        (seconds, given, cases)
+    }
+
+    #[test]
+    fn each_engine_gets_its_share_of_the_time_and_prefers_what_is_rare() {
+        let (seconds, [quick, slow], cases) = simulate([0.002, 0.1]);
+        let share = cases as f64 * 0.002 / 2.0;
+        assert!(seconds.iter().all(|seconds| (seconds / share - 1.0).abs() < 0.1), "{seconds:?}");
+        assert!(quick.len() > 20 * slow.len() && quick.iter().all_unique());
+        assert!(quick.iter().filter(|nth| *nth % 10 == 0).count() > quick.len() / 4);
+    }
+}

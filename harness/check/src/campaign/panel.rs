@@ -1,0 +1,241 @@
+//! Who judges which case of a campaign, and how thoroughly.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use itertools::Itertools;
+use rulediff_api::until;
+use rulediff_rewrite::Chain;
+
+use super::clock::Clock;
+use super::lanes::{Asking, HURRY, Outcome, Pooled};
+use super::novelty::constructs;
+use super::settings::Campaign;
+use super::source::{Case, Source};
+use crate::compare::judge::{Judge, is_command, is_native};
+use crate::compare::judgement::{Judgement, On, Ruling};
+use crate::finding::KNOWN;
+use crate::oracle::{Effort, Oracle, Reach};
+use crate::verdict::{Kind, Verdict};
+
+/// Where `native` screens, the oracle still runs all of so many first cases, and of one in so many others.
+const THOROUGH_FIRST: u64 = 32;
+const THOROUGH_EVERY: u64 = 16;
+
+/// clingo gets the user's own text on so many first databases, and then ever more rarely: each takes a process.
+const OWN_TEXT_FIRST: u64 = 8;
+
+/// What a worker has found.
+pub(super) enum Report {
+    /// The shard's case of this number.
+    Case(u64, Arc<Case>, Judgement),
+    /// What an external engine has said of it in its own time.
+    Later(u64, Arc<Case>, Vec<Ruling>),
+}
+
+impl Report {
+    pub fn nth(&self) -> u64 {
+        let (Self::Case(nth, ..) | Self::Later(nth, ..)) = self;
+        *nth
+    }
+}
+
+pub(super) struct Panel<'a> {
+    campaign: &'a Campaign,
+    clock: Clock,
+    /// The empty one first.
+    pub chains: Vec<Chain>,
+    thorough: Judge,
+    screening: Option<Judge>,
+    /// For the user's own data.
+    given: Judge,
+    /// The numbers of the engines.
+    pub embedded: Vec<usize>,
+    pub external: Vec<usize>,
+}
+
+impl<'a> Panel<'a> {
+    pub fn new(campaign: &'a Campaign, clock: Clock) -> Self {
+        let Campaign { source, engines, limits, .. } = campaign;
+        let oracle =
+            Oracle { clingo: campaign.clingo.clone(), ..Oracle::new(campaign.oracle.clone(), limits) };
+        let mut thorough = Judge::new(oracle, engines.clone(), KNOWN);
+        thorough.is_given = source.as_given().is_some();
+        thorough.own_text = source.as_given().and_then(|given| given.own_text.clone());
+        thorough.hurry = clock.is_timed().then_some(HURRY);
+
+        let mut screening = thorough.clone();
+        screening.oracle.effort = Effort::Screened;
+        let screens =
+            matches!(source, Source::Generated) && engines.iter().any(|engine| is_native(&**engine));
+        let mut given = thorough.clone();
+        (given.oracle.reach, given.oracle.limits) =
+            (Reach::Full, campaign.given_limits.as_ref().unwrap_or(limits).clone());
+
+        let chains = [Chain::default()].into_iter().chain(campaign.rewritings.iter().cloned());
+        let (external, embedded) = (0..engines.len()).partition(|number| engines[*number].is_external());
+        let (chains, screening) =
+            (chains.unique_by(Chain::to_string).collect(), screens.then_some(screening));
+        Self { campaign, clock, chains, thorough, screening, given, embedded, external }
+    }
+
+    /// Whether the shard's `nth` case is the user's own data.
+    pub fn is_given(&self, nth: u64) -> bool {
+        self.thorough.is_given && self.campaign.case(nth).1 == 0
+    }
+
+    /// The judge for a second look at that case.
+    pub fn examiner(&self, nth: u64, is_beyond_oracle: bool) -> &Judge {
+        if self.is_given(nth) && is_beyond_oracle { &self.given } else { &self.thorough }
+    }
+
+    /// Judges these cases on every engine.
+    pub fn judge_together(&self, numbers: impl Iterator<Item = u64>) -> Vec<Report> {
+        let mut begun = numbers.map(|nth| self.begin(nth)).collect_vec();
+        let mut cases = begun.iter_mut().map(|(_, case, judgement)| (judgement, &case.1[..])).collect_vec();
+        until(self.deadline(), || {
+            self.thorough.on_engines(&(0..self.thorough.engines.len()).collect_vec(), &mut cases)
+        });
+        begun.into_iter().map(|(nth, case, judgement)| self.finish(nth, case, judgement)).collect()
+    }
+
+    /// Judges a case on the embedded engines, and gives what the external ones can be asked later. The user's own
+    /// data, and a case whose blame depends on them, go to them at once.
+    pub fn judge_for_lanes(&self, nth: u64) -> (Report, Option<Pooled>) {
+        let (_, case, mut judgement) = self.begin(nth);
+        let rulings = judgement.rulings.len();
+        let ask = |engines: &[usize], judgement: &mut Judgement| {
+            until(self.deadline(), || self.thorough.on_engines(engines, &mut [(judgement, &case.1)]));
+        };
+        let all = self.embedded.iter().chain(&self.external).copied().collect_vec();
+        if self.is_given(nth) {
+            ask(&all, &mut judgement);
+            return (self.finish(nth, case, judgement), None);
+        }
+        let before = judgement.rulings.iter().map(|ruling| ruling.verdict.clone()).collect_vec();
+        ask(&self.embedded, &mut judgement);
+        let is_unsettled = |ruling: &Ruling| {
+            ruling.is_dissent()
+                && !(is_vouched_for(&judgement, ruling.chain, ruling.database)
+                    && is_vouched_for(&judgement, 0, ruling.database))
+        };
+        if judgement.rulings.iter().any(is_unsettled) {
+            judgement.rulings.truncate(rulings);
+            judgement.rulings.iter_mut().zip(before).for_each(|(ruling, verdict)| ruling.verdict = verdict);
+            ask(&all, &mut judgement);
+            return (self.finish(nth, case, judgement), None);
+        }
+        let mut compared = judgement.open.iter().filter(|open| open.truth.is_ok());
+        let is_vouched_for = compared.all(|open| is_vouched_for(&judgement, open.chain, open.database));
+        let (open, constructs) = (judgement.open.clone(), constructs(&case.0, &case.1));
+        let pooled = Pooled { nth, case: case.clone(), open, is_vouched_for, constructs };
+        (self.finish(nth, case, judgement), Some(pooled))
+    }
+
+    /// Gives one external engine its turn.
+    pub fn ask(&self, asking: &Asking) -> (Vec<Report>, Outcome) {
+        let (started, judge) = (Instant::now(), Judge { hurry: Some(asking.hurry), ..self.thorough.clone() });
+        let opened = |open: &Vec<_>| Judgement { open: open.clone(), ..Judgement::default() };
+        let mut judgements = asking.cases.iter().map(|(_, open)| opened(open)).collect_vec();
+        until(self.clock.for_case(), || {
+            let databases = asking.cases.iter().map(|(pooled, _)| &pooled.case.1[..]);
+            judge.on_engines(&[asking.engine], &mut judgements.iter_mut().zip(databases).collect_vec());
+            for (judgement, (pooled, _)) in judgements.iter_mut().zip(&asking.cases) {
+                if !pooled.is_vouched_for && judge.engines.len() > 1 {
+                    consult(&judge, asking.engine, judgement, pooled);
+                }
+            }
+        });
+        let verdicts =
+            || judgements.iter().flat_map(|judgement| &judgement.rulings).map(|ruling| &ruling.verdict);
+        let is_hang =
+            |verdict: &Verdict| verdict.fault().is_some_and(|fault| fault.identity.kind == Kind::Hang);
+        let report = Outcome {
+            took: started.elapsed(),
+            has_compared: verdicts().any(|verdict| !matches!(verdict, Verdict::Skip(_)) && !is_hang(verdict)),
+            has_timed_out: verdicts().any(is_hang),
+        };
+        let later = |(judgement, (pooled, _)): (Judgement, &(Arc<Pooled>, _))| {
+            Report::Later(pooled.nth, pooled.case.clone(), judgement.rulings)
+        };
+        (judgements.into_iter().zip(&asking.cases).map(later).collect(), report)
+    }
+
+    /// Makes the case, and judges its rewritings.
+    fn begin(&self, nth: u64) -> (u64, Arc<Case>, Judgement) {
+        let (profile, index) = self.campaign.case(nth);
+        let case = self.campaign.source.case(profile, self.campaign.seed, index);
+        // A multiple of the golden ratio, since the index also picks the profile and the shard.
+        let is_sampled =
+            index < THOROUGH_FIRST || index.wrapping_mul(0x9e37_79b9_7f4a_7c15) < u64::MAX / THOROUGH_EVERY;
+        let (judge, deadline) = match &self.screening {
+            // The user's own data is always compared.
+            _ if self.is_given(nth) && !self.has_command() => (&self.given, None),
+            _ if self.is_given(nth) => (&self.given, self.deadline()),
+            Some(screening) if !is_sampled => (screening, self.deadline()),
+            _ => (&self.thorough, self.deadline()),
+        };
+        let judgement = until(deadline, || judge.on_rewritings(&case.0, &case.1, &self.chains));
+        if let Some(given) = self.campaign.source.as_given() {
+            let mut limits = judge.oracle.fast_limits(&case.1[0]);
+            limits.timeout = limits.timeout.min(self.campaign.limits.timeout);
+            until(self.deadline(), || given.firings.note(&case.1[0], &limits));
+        }
+        (nth, Arc::new(case), judgement)
+    }
+
+    fn finish(&self, nth: u64, case: Arc<Case>, mut judgement: Judgement) -> Report {
+        let index = self.campaign.case(nth).1;
+        if index < OWN_TEXT_FIRST || index.is_power_of_two() {
+            until(self.deadline(), || self.thorough.on_own_text(&mut judgement, &case.1));
+        }
+        judgement.open = Vec::new();
+        Report::Case(nth, case, judgement)
+    }
+
+    fn has_command(&self) -> bool {
+        self.chains.iter().any(is_command)
+    }
+
+    /// A rewriter's command confirms its own hang, and so may use the time for shrinking.
+    fn deadline(&self) -> Option<Instant> {
+        if self.has_command() { self.clock.end() } else { self.clock.for_case() }
+    }
+}
+
+/// Whether the oracle has answered for this program, and an engine has given the same answer.
+fn is_vouched_for(judgement: &Judgement, chain: usize, database: usize) -> bool {
+    let open = judgement.open.iter().find(|open| (open.chain, open.database) == (chain, database));
+    match open.and_then(|open| open.truth.as_ref().ok()) {
+        Some(truth) if truth.is_beyond_oracle() => false,
+        Some(truth) if truth.is_by_oracle() => judgement.agreeing(chain, database).next().is_some(),
+        _ => true,
+    }
+}
+
+/// Where `engine` differs from the judge, asks all engines, since the judge may be the one to blame.
+fn consult(judge: &Judge, engine: usize, judgement: &mut Judgement, pooled: &Pooled) {
+    let Judgement { rulings, open, .. } = judgement;
+    let Some(ruling) =
+        rulings.iter_mut().find(|ruling| ruling.is_dissent() && ruling.on == On::Engine(engine))
+    else {
+        return;
+    };
+    let asked = open.iter().filter(|open| (open.chain, open.database) == (ruling.chain, ruling.database));
+    let questions = asked.map(|open| open.question(0, &pooled.case.1)).collect_vec();
+    let answers = judge.ask(&(0..judge.engines.len()).collect_vec(), &questions);
+    let in_doubt = answers.into_iter().filter(|answered| answered.is_judge_in_doubt);
+    let Some((_, verdict)) =
+        in_doubt.flat_map(|answered| answered.verdicts).find(|(number, _)| *number == engine)
+    else {
+        return;
+    };
+    // Its other wrong answers on this case are most likely the judge's too.
+    ruling.verdict = verdict;
+    let place = (ruling.chain, ruling.database);
+    for other in
+        rulings.iter_mut().filter(|other| other.is_dissent() && (other.chain, other.database) != place)
+    {
+        other.verdict = Verdict::skip("the judge is in doubt");
+    }
+}

@@ -1,0 +1,202 @@
+//! Puts many questions to one engine, in batches where it has them. What goes wrong in a batch is run alone,
+//! and if it is right then, the batch is the finding.
+
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+use rulediff_api::{Limit, Limits, Mode, Stop, is_past_deadline};
+
+use super::engines::{Asker, TOO_LARGE};
+use super::question::{Put, Question, may_chase_for_ever};
+use crate::oracle::{Oracle, skip_reason};
+use crate::panics;
+use crate::verdict::{Blame, Fault, Kind, Member, Shown, Verdict};
+
+/// A batch that reaches its time limit is only slow, unless its halves take less than this part of that.
+const QUICK: u32 = 4;
+
+/// A verdict for each question.
+pub(crate) fn ask(asker: Asker, oracle: &Oracle, questions: &[&Question]) -> Vec<Verdict> {
+    let (mut members, mut verdicts) = (Vec::new(), Vec::new());
+    for question in questions {
+        let put = question.put_to(asker.engine, oracle);
+        verdicts.push(put.as_ref().err().map(|reason| Verdict::skip(*reason)));
+        members.extend(put.ok().map(|put| Asked { question, put, alone: None, verdict: None }));
+    }
+    let batched =
+        members.iter().positions(|asked| asker.engine.is_external() && asked.is_batched()).collect_vec();
+    let groups = asker.engine.batches(&batched.iter().map(|i| members[*i].put.task).collect_vec());
+    let mut sieve = Sieve { asker, members, hung_on: Vec::new() };
+    for group in groups {
+        sieve.sift(&group.iter().map(|i| batched[*i]).collect_vec());
+    }
+    let mut found = (0..sieve.members.len()).map(|i| sieve.verdict(i));
+    verdicts.into_iter().filter_map(|verdict| verdict.or_else(|| found.next())).collect()
+}
+
+/// Runs a batch that has been kept, and gives the first fault that it shows.
+pub(crate) fn ask_again(asker: Asker, members: &[Member]) -> Verdict {
+    let puts = members.iter().map(Put::from).collect_vec();
+    let puts = puts.iter().collect_vec();
+    let (culprit, verdict) = match together(asker, &puts, asker.limits) {
+        Ok(verdicts) => {
+            let skipped = verdicts.iter().position(|verdict| !verdict.agrees());
+            let worst = verdicts.iter().position(Verdict::is_fault).or(skipped);
+            worst.map_or((None, Verdict::Agree), |i| (Some(i), verdicts[i].clone()))
+        }
+        Err(stop) => (None, asker.failure(stop)),
+    };
+    match verdict {
+        Verdict::Fault(fault) => in_batch(asker, fault, &puts, culprit).into(),
+        other => other,
+    }
+}
+
+/// The error is that of the whole process.
+fn together(asker: Asker, puts: &[&Put], limits: &Limits) -> Result<Vec<Verdict>, Stop> {
+    let tasks = puts.iter().map(|put| put.task).collect_vec();
+    let answers = panics::catch(|| asker.engine.run_together(&tasks, limits)).map_err(Stop::Crash)??;
+    let verdicts = puts.iter().zip(answers).map(|(put, answer)| match answer {
+        Ok(answer) if answer == *put.expected => Verdict::Agree,
+        Ok(answer) => Fault::wrong_answer(Blame::Engine, asker.engine.name(), &put.expected, &answer).into(),
+        Err(stop @ Stop::Crash(_)) => asker.failure(stop),
+        Err(stop) => Verdict::skip(skip_reason(&stop)),
+    });
+    Ok(verdicts.collect())
+}
+
+/// Makes `fault` one of the batch. It is a known one if it is so for `culprit`, or without one for any member.
+fn in_batch(asker: Asker, mut fault: Box<Fault>, puts: &[&Put], culprit: Option<usize>) -> Box<Fault> {
+    let suspects = culprit.map_or(puts, |i| &puts[i..=i]);
+    fault.identity.known = suspects.iter().find_map(|put| {
+        fault.expected = Some(put.expected.clone().into_owned());
+        asker.recognise(put.task, &fault)
+    });
+    fault.expected = culprit.map(|i| puts[i].expected.clone().into_owned());
+    fault.identity.move_to_batch();
+    let members = puts.iter().map(|put| Member::new(put.task, &put.expected)).collect();
+    fault.input = Shown::Batch(members, culprit.unwrap_or(0));
+    fault
+}
+
+struct Asked<'a> {
+    question: &'a Question<'a>,
+    put: Put<'a>,
+    alone: Option<Verdict>,
+    /// From a batch.
+    verdict: Option<Verdict>,
+}
+
+impl Asked<'_> {
+    /// One program with guesses from each case is run alone, since a batch changes what a solver's
+    /// preprocessing sees. So is whatever may well reach a limit.
+    fn is_batched(&self) -> bool {
+        let Put { task, at_size, .. } = self.put;
+        (task.has_one_model || task.mode == Mode::WellFounded || !self.question.is_first)
+            && at_size.is_none()
+            && !may_chase_for_ever(task.program)
+    }
+}
+
+struct Sieve<'a> {
+    asker: Asker<'a>,
+    members: Vec<Asked<'a>>,
+    /// The cases on which the engine has reached a time limit, with the reason for skipping the rest of each.
+    hung_on: Vec<(usize, &'static str)>,
+}
+
+impl Sieve<'_> {
+    /// Runs `group` in one process, and says whether something in it went wrong.
+    fn sift(&mut self, group: &[usize]) -> bool {
+        if group.len() < 2 || (self.asker.hurry.is_some() && !self.hung_on.is_empty()) {
+            return group.iter().filter(|i| self.fails_alone(**i)).count() > 0;
+        }
+        let limits = self.asker.limits_for(None).for_batch(group.len());
+        match together(self.asker, &self.puts(group), &limits) {
+            Ok(verdicts) => self.sift_answers(group, verdicts),
+            Err(stop) => {
+                let failure = match stop {
+                    // The programs' needs add up.
+                    Stop::Limit { limit: Limit::Memory(_), .. } => None,
+                    stop => Some(self.asker.failure(stop)),
+                };
+                self.sift_halves(group, failure, limits.timeout)
+            }
+        }
+    }
+
+    fn sift_answers(&mut self, group: &[usize], verdicts: Vec<Verdict>) -> bool {
+        let (mut sound, mut unexplained) = (Vec::new(), None);
+        for (place, (i, verdict)) in group.iter().zip(verdicts).enumerate() {
+            match verdict {
+                Verdict::Agree => self.members[*i].verdict = Some(Verdict::Agree),
+                _ if self.fails_alone(*i) => continue,
+                Verdict::Fault(fault) => unexplained = unexplained.or(Some((place, fault))),
+                Verdict::Skip(_) => {}
+            }
+            sound.push(*i);
+        }
+        match unexplained {
+            None => return sound.len() < group.len(),
+            // One that is wrong by itself can spoil the others' answers.
+            Some(_) if sound.len() < group.len() => _ = self.sift(&sound),
+            Some((place, fault)) => self.keep(fault, group, Some(place)),
+        }
+        true
+    }
+
+    fn sift_halves(&mut self, group: &[usize], failure: Option<Verdict>, timeout: Option<Duration>) -> bool {
+        let started = Instant::now();
+        if group.chunks(group.len().div_ceil(2)).filter(|half| self.sift(half)).count() > 0 {
+            return true;
+        }
+        let is_slow = || is_past_deadline() || Some(QUICK * started.elapsed()) > timeout;
+        match failure {
+            Some(Verdict::Fault(fault)) if fault.identity.kind != Kind::Hang || !is_slow() => {
+                self.keep(fault, group, None);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn keep(&mut self, fault: Box<Fault>, group: &[usize], culprit: Option<usize>) {
+        let fault = in_batch(self.asker, fault, &self.puts(group), culprit);
+        self.members[group[culprit.unwrap_or(0)]].verdict = Some(fault.into());
+    }
+
+    fn puts(&self, group: &[usize]) -> Vec<&Put<'_>> {
+        group.iter().map(|i| &self.members[*i].put).collect()
+    }
+
+    /// Where no time is left to tell, what the batch showed stands.
+    fn fails_alone(&mut self, i: usize) -> bool {
+        let verdict = self.members[i].alone.take().unwrap_or_else(|| self.run_alone(i));
+        let fails = !verdict.agrees() && !verdict.is_out_of_time();
+        self.members[i].alone = Some(verdict);
+        fails
+    }
+
+    fn run_alone(&mut self, i: usize) -> Verdict {
+        let Asked { question, put, .. } = &self.members[i];
+        // Each further hang would cost another time-out.
+        let is_affected = |(case, _): &&(usize, _)| *case == question.case || self.asker.hurry.is_some();
+        if let Some((_, reason)) = self.hung_on.iter().find(is_affected) {
+            return Verdict::skip(*reason);
+        }
+        let verdict = self.asker.alone(put);
+        match &verdict {
+            Verdict::Fault(fault) if fault.identity.kind == Kind::Hang => {
+                self.hung_on.push((question.case, "the engine had just reached a time limit"));
+            }
+            Verdict::Skip(reason) if reason == TOO_LARGE => self.hung_on.push((question.case, TOO_LARGE)),
+            _ => {}
+        }
+        verdict
+    }
+
+    fn verdict(&mut self, i: usize) -> Verdict {
+        let Asked { verdict, alone, .. } = &mut self.members[i];
+        verdict.take().or_else(|| alone.take()).unwrap_or_else(|| self.run_alone(i))
+    }
+}

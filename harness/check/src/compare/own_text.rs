@@ -1,0 +1,59 @@
+//! Gives clingo the user's own text. The oracle and the adapters all get what our reader made of it, so this
+//! is the only comparison in which a fault of the reader can show.
+
+use rulediff_api::{Engine, Stop, Task, is_past_deadline};
+use rulediff_syntax::{Clingo, Database};
+
+use super::engines::{Asker, TOO_LARGE};
+use super::question::Put;
+use crate::oracle::skip_reason;
+use crate::third_party::text::is_trusted;
+use crate::verdict::{Blame, Fault, Shown, TIME_IS_UP, Verdict};
+
+/// What is blamed, and the name of the row that counts these comparisons.
+pub(crate) const READER: &str = "reader";
+pub(crate) const ROW: &str = "own-text";
+
+/// A program as its user wrote it.
+pub(crate) struct OwnText {
+    /// With its facts.
+    pub whole: String,
+    /// What the reader made of those facts.
+    pub database: Database,
+    /// Without them.
+    pub rules: String,
+}
+
+impl OwnText {
+    fn with(&self, database: &Database) -> String {
+        if *database == self.database {
+            return self.whole.clone();
+        }
+        format!("{}{}", Clingo(database), self.rules)
+    }
+
+    /// `put` is the program as it was read.
+    pub fn judge(&self, clingo: Asker, put: &Put) -> Verdict {
+        let (text, no_facts, limits) =
+            (self.with(put.task.database), Database::default(), clingo.limits_for(put.at_size));
+        let mut task = Task::new(put.task.program, &no_facts);
+        task.integer_bits = put.task.integer_bits;
+        let actual = match clingo.engine.run_text(&text, task, &limits) {
+            Ok(outcome) if outcome.answer == *put.expected => return Verdict::Agree,
+            Ok(outcome) => outcome.answer,
+            // We read some things that clingo, or this version of it, doesn't.
+            Err(Stop::Crash(_)) => return Verdict::skip("clingo doesn't take the text"),
+            Err(Stop::Limit { .. }) => return Verdict::skip(TOO_LARGE),
+            Err(stop) => return Verdict::skip(skip_reason(&stop)),
+        };
+        let says_the_same = |clingo: &dyn Engine| {
+            clingo.run_text(&text, task, &limits).is_ok_and(|outcome| outcome.answer == actual)
+        };
+        if !is_trusted(clingo.engine, put.task, &put.expected, &limits, &says_the_same) {
+            return Verdict::skip(if is_past_deadline() { TIME_IS_UP } else { "clingo may be at fault" });
+        }
+        let mut fault = Fault::wrong_answer(Blame::Reference, READER, &actual, &put.expected);
+        fault.input = Shown::OwnText(text);
+        fault.into()
+    }
+}

@@ -1,0 +1,78 @@
+//! What an engine is asked, and what it should answer.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use rulediff_api::{Engine, Mode, Task};
+use rulediff_syntax::{Answer, Class, Database, Language, Program, Rule};
+
+use crate::oracle::{Oracle, skip_reason};
+use crate::truth::{By, Truth};
+use crate::verdict::Member;
+
+pub(crate) struct Question<'a> {
+    /// Which of the cases that are judged together it is from.
+    pub case: usize,
+    pub program: &'a Program,
+    pub database: &'a Database,
+    /// Or why there is nothing to compare with.
+    pub truth: Result<&'a Truth, &'static str>,
+    /// It is the case's original, on its first database.
+    pub is_first: bool,
+}
+
+/// A question under the semantics of one engine.
+pub(crate) struct Put<'a> {
+    pub task: Task<'a>,
+    pub expected: Cow<'a, Answer>,
+    /// The time that `native` took, if the oracle couldn't answer.
+    pub at_size: Option<Duration>,
+}
+
+impl<'a> Question<'a> {
+    /// The error is why `engine` isn't asked.
+    pub fn put_to(&self, engine: &dyn Engine, oracle: &Oracle) -> Result<Put<'a>, &'static str> {
+        let Self { program, database, .. } = *self;
+        let (truth, mut task) = (self.truth?, Task::new(program, database).in_mode(engine.semantics()));
+        task.has_one_model = truth.has_one_model();
+        // The embedded engines have 64 bits, and working the width out takes a pass over the program.
+        task.integer_bits = if engine.is_external() {
+            truth.integer_bits(program, database)
+        } else {
+            truth.stats.integer_bits
+        };
+        let is_three_valued = task.mode == Mode::WellFounded
+            && program.complements.is_empty()
+            && program.class() == Class::Normal;
+        let expected = match is_three_valued {
+            true => {
+                Cow::Owned(oracle.well_founded(program, database, truth).map_err(|stop| skip_reason(&stop))?)
+            }
+            false => Cow::Borrowed(&truth.outputs),
+        };
+        Ok(Put { task, expected, at_size: if let By::Native(time) = truth.by { Some(time) } else { None } })
+    }
+}
+
+impl<'a> From<&'a Member> for Put<'a> {
+    fn from(member: &'a Member) -> Self {
+        Self { task: member.task(), expected: Cow::Borrowed(&member.expected), at_size: None }
+    }
+}
+
+/// Whether its restricted chase ends can then depend on the order of the steps.
+pub(super) fn may_chase_for_ever(program: &Program) -> bool {
+    program.language == Language::Dependencies
+        && program.rules.iter().flat_map(Rule::head_parts).any(|part| !part.existential.is_empty())
+        && program.weakly_acyclic_with_whole_heads().is_err()
+}
+
+#[test]
+fn a_head_that_fires_whole_may_chase_for_ever() {
+    // Nemo never ends on the first: each new value lacks p, and so gets another.
+    for (dependencies, may) in
+        [("q(?x) -> p(?x), q(?y) .", true), ("q(?x) -> p(?x) . q(?x) -> q(?y) .", false)]
+    {
+        assert_eq!(may_chase_for_ever(&rulediff_syntax::parse(dependencies).unwrap().program), may);
+    }
+}

@@ -1,0 +1,131 @@
+//! Judges a suspect again, and the variants of it that the shrinker proposes.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rulediff_api::{Engine, is_past_deadline};
+use rulediff_rewrite::Chain;
+use rulediff_syntax::{Answer, Database, Fact, Predicate};
+
+use super::suspect::Suspect;
+use crate::compare::batches::ask_again;
+use crate::compare::judge::Judge;
+use crate::oracle::Effort;
+use crate::panics;
+use crate::shrink::sample::Sample;
+use crate::shrink::shrinker::Probe;
+use crate::truth::Subject;
+use crate::verdict::{Fault, Identity, Member, Verdict};
+
+pub(super) struct Prober {
+    pub judge: Judge,
+    /// Always the last case that failed.
+    pub suspect: Suspect,
+}
+
+pub(super) fn is_out_of_time(judge: &Judge) -> bool {
+    is_past_deadline() || judge.oracle.limits.interrupt.is_requested()
+}
+
+/// The facts that hold, hidden ones too.
+pub(super) fn largest_model(judge: &Judge, sample: &Sample) -> Vec<Fact> {
+    let is_fast = judge.oracle.effort == Effort::Fast;
+    let subject =
+        Subject::original(if is_fast { sample.program.showing_all() } else { sample.program.clone() });
+    let Ok(truth) = judge.oracle.on_original(&subject, &sample.database()) else { return Vec::new() };
+    let models = if truth.is_by_oracle() { truth.models().clone() } else { truth.outputs.distinct_models() };
+    models.into_iter().max_by_key(Vec::len).unwrap_or_default()
+}
+
+impl Prober {
+    /// The verdicts on the suspect as it stands. The last is that of its engine, if it has one.
+    pub fn look(&self) -> Vec<Verdict> {
+        match self.suspect.members() {
+            [] => self.verdicts(&self.suspect.sample, &self.suspect.chain),
+            members => vec![self.on_batch(members)],
+        }
+    }
+
+    /// A judge that knows no faults is asked for the same symptom, whatever its label.
+    pub fn is_same(&self, fault: &Fault) -> bool {
+        let wanted = &self.suspect.fault.identity;
+        fault.identity == Identity { known: self.judge.known.and(wanted.known), ..wanted.clone() }
+    }
+
+    pub fn fails_together(&mut self, members: &[Member]) -> bool {
+        let (sample, chain) = (self.suspect.sample.clone(), Chain::default());
+        self.takes(vec![self.on_batch(members)], &sample, &chain)
+    }
+
+    fn on_batch(&self, members: &[Member]) -> Verdict {
+        let verdict = |engine: &Arc<dyn Engine>| ask_again(self.judge.asker(&**engine), members);
+        self.judge.engines.first().map_or(Verdict::skip("nothing to compare"), verdict)
+    }
+
+    fn verdicts(&self, sample: &Sample, chain: &Chain) -> Vec<Verdict> {
+        let judgement = self.judge.judge(&sample.program, &[sample.database()], std::slice::from_ref(chain));
+        judgement.rulings.into_iter().map(|ruling| ruling.verdict).collect()
+    }
+
+    fn fails_with(&mut self, sample: &Sample, chain: &Chain) -> bool {
+        self.takes(self.verdicts(sample, chain), sample, chain)
+    }
+
+    /// If one of `verdicts` is the suspect's fault, their case becomes the suspect.
+    pub fn takes(&mut self, verdicts: Vec<Verdict>, sample: &Sample, chain: &Chain) -> bool {
+        let same =
+            verdicts.into_iter().find(|verdict| verdict.fault().is_some_and(|fault| self.is_same(fault)));
+        let Some(Verdict::Fault(mut fault)) = same else { return false };
+        fault.identity.known = self.suspect.fault.identity.known;
+        self.suspect = Suspect { is_reproduced: Some(true), ..Suspect::new(sample.clone(), chain, fault) };
+        true
+    }
+
+    /// Applies the first stages once and for all, or drops the last, while the fault stays.
+    pub fn shorten_chain(&mut self) {
+        let Suspect { sample, chain, .. } = self.suspect.clone();
+        let stages = chain.stages();
+        let spans = (0..stages.len())
+            .flat_map(|length| (0..=stages.len() - length).map(move |start| (start, length)));
+        for (start, length) in spans {
+            let Ok(Ok(rewritten)) = panics::catch(|| {
+                Chain::new(stages[..start].to_vec()).rewrite_for(&sample.program, &sample.database())
+            }) else {
+                continue;
+            };
+            if rewritten.text.is_some() {
+                continue;
+            }
+            let applied = Sample { program: rewritten.program, facts: sample.facts.clone() }.normalised();
+            if self.is_out_of_time()
+                || self.fails_with(&applied, &Chain::new(stages[start..][..length].to_vec()))
+            {
+                return;
+            }
+        }
+    }
+}
+
+impl Probe for Prober {
+    fn fails(&mut self, sample: &Sample) -> bool {
+        self.fails_with(sample, &self.suspect.chain.clone())
+    }
+
+    fn model(&self, sample: &Sample) -> Vec<Fact> {
+        largest_model(&self.judge, sample)
+    }
+
+    fn culprits(&self) -> BTreeSet<Predicate> {
+        let facts = |answer: &Option<Answer>| -> BTreeSet<Fact> {
+            answer.iter().flat_map(|answer| &answer.models).flat_map(Database::iter).collect()
+        };
+        (&facts(&self.suspect.fault.expected) ^ &facts(&self.suspect.fault.actual))
+            .iter()
+            .map(Fact::predicate)
+            .collect()
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        is_out_of_time(&self.judge)
+    }
+}

@@ -7,12 +7,13 @@ use std::time::Duration;
 
 use clap::Args;
 use itertools::Itertools;
-use rulediff_check::{Campaign, Length, Merged, Rewriter, Summary};
+use rulediff_check::{Campaign, GivenVerdict, Length, Merged, Rewriter, Summary};
 use rulediff_rewrite::{Chain, VARIATION};
 
 use crate::engines::{Engines, ORACLE};
 use crate::exit::{Exit, Failure};
 use crate::options::{self, Global, Sharing};
+use crate::summary::{Form, Remarks};
 use crate::{slurm, summary, terminal, trust};
 
 #[derive(Args)]
@@ -35,7 +36,7 @@ pub struct Flags {
     /// Search for so long
     #[arg(long, value_parser = options::duration, default_value = "10s")]
     time: Duration,
-    /// Time for shrinking one finding, and for all that are left when --time is up
+    /// Time for confirming and shrinking one finding, and for all that are left when --time is up
     #[arg(long, value_name = "TIME", value_parser = options::duration, default_value = "45s")]
     shrink_time: Duration,
     /// [default: all cores]
@@ -49,6 +50,9 @@ pub struct Flags {
     /// Print the summary as one JSON document
     #[arg(long)]
     json: bool,
+    /// Print every finding, count and reason for a skip, and not only what fits one screen
+    #[arg(long)]
+    verbose: bool,
 }
 
 impl Flags {
@@ -59,6 +63,9 @@ impl Flags {
     pub fn campaign(&self, global: &Global) -> Result<Campaign, Failure> {
         let (mut campaign, engines) = (Campaign::new(&self.out), Engines::find(global)?);
         campaign.engines = engines.chosen(&self.engine)?;
+        if self.engine.is_empty() {
+            campaign.engines.extend(engines.other_clingos());
+        }
         campaign.engines.retain(|engine| engine.name() != ORACLE);
         campaign.seed = match (self.seed, self.sharing.slurm) {
             (Some(seed), _) => seed,
@@ -80,24 +87,36 @@ impl Flags {
         Ok(campaign)
     }
 
-    /// `describe` gives what the text says after the table and the counts.
+    /// How long the search is to take, if it goes by time, and how long the whole campaign may.
+    pub fn times(&self) -> (Option<Duration>, Duration) {
+        (self.cases.is_none().then_some(self.time), self.time + self.shrink_time)
+    }
+
+    /// `describe` gives what the text says besides the findings and the counts.
     pub fn run(
         &self,
         campaign: &Campaign,
-        describe: impl FnOnce(&Summary) -> String,
+        describe: impl FnOnce(&Summary) -> Remarks,
     ) -> Result<Exit, Failure> {
         let (summary, unfinished) = match self.sharing.slurm {
             None => (self.run_here(campaign)?, None),
             Some(shards) => self.run_on_slurm(campaign, shards)?,
         };
-        summary::print(&summary, self.json, &describe(&summary))?;
-        let merged = Merged::of(campaign.parts().map_err(Failure::bad_input)?);
-        rulediff_reports::campaign_page(&merged, &self.out).map_err(Failure::bad_input)?;
-        match unfinished {
+        let exit = match unfinished {
             Some(failure) if summary.has_new_finding() => Err(Failure { exit: Exit::FINDING, ..failure }),
             Some(failure) => Err(failure),
             None => self.exit(campaign, &summary),
-        }
+        };
+        let form = match (self.json, self.verbose) {
+            (true, _) => Form::Json,
+            (_, true) => Form::Verbose,
+            _ => Form::Short,
+        };
+        let doubt = exit.as_ref().err().map(|failure| failure.message.clone());
+        summary::print(&summary, form, Remarks { doubt, ..describe(&summary) })?;
+        let merged = Merged::of(campaign.parts().map_err(Failure::bad_input)?);
+        rulediff_reports::campaign_page(&merged, &self.out).map_err(Failure::bad_input)?;
+        exit
     }
 
     fn run_here(&self, campaign: &Campaign) -> Result<Summary, Failure> {
@@ -135,7 +154,7 @@ impl Flags {
     fn exit(&self, campaign: &Campaign, summary: &Summary) -> Result<Exit, Failure> {
         let compared = summary.table.iter().filter(|row| row.agreed + row.disagreed + row.crashed > 0);
         let compared = compared.flat_map(|row| [&row.rewriting, &row.engine]).collect_vec();
-        let was_asked = !self.with.is_empty() || self.rewriter.is_some() || summary.unfired.is_some();
+        let was_asked = !self.with.is_empty() || self.rewriter.is_some() || summary.checked.is_some();
         let asked = campaign
             .rewritings
             .iter()
@@ -147,9 +166,24 @@ impl Flags {
             .join(", ");
         match summary.comparisons {
             _ if summary.has_new_finding() => Ok(Exit::FINDING),
+            _ if let Some(checked) = &summary.checked
+                && checked.given == Some(GivenVerdict::Skipped) =>
+            {
+                let reason = checked.given_note.as_deref().unwrap_or_default();
+                Err(Failure::limit(format!("your own data was not compared: {reason}")))
+            }
             0 => Err(Failure::limit("nothing could be compared")),
+            _ if summary.checked.as_ref().is_some_and(|checked| checked.compared == 0) => {
+                Err(Failure::limit("the two sides could be compared on no database; the skips say why"))
+            }
             _ if !unused.is_empty() && !summary.interrupted => {
                 Err(Failure::bad_input(format!("{unused} applied to no case; the skips say why")))
+            }
+            _ if let Some(checked) = summary.checked.as_ref().filter(|checked| checked.is_always_empty()) => {
+                let answer = if checked.empty > 0 { "no output" } else { "no model" };
+                Err(Failure::limit(format!(
+                    "the program has {answer} on every database that was compared, so that shows nothing"
+                )))
             }
             _ => Ok(Exit::FINE),
         }

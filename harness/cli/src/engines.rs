@@ -92,6 +92,11 @@ impl Entry {
     }
 }
 
+/// Each is named by its version, as in `clingo@5.8.0`.
+fn every_clingo() -> impl Iterator<Item = Arc<dyn Engine>> {
+    Kind::named("clingo").into_iter().flat_map(Kind::find_all).map(Arc::from)
+}
+
 pub struct Engines(pub Vec<Entry>);
 
 impl Engines {
@@ -144,6 +149,7 @@ impl Engines {
     pub fn named(&self, name: &str) -> Result<Arc<dyn Engine>, Failure> {
         match self.0.iter().find(|entry| entry.name == name) {
             Some(entry) => entry.find().map_err(Failure::bad_input),
+            None if let Some(clingo) = every_clingo().find(|clingo| clingo.name() == name) => Ok(clingo),
             None => Err(Failure::bad_input(format!(
                 "there is no engine `{name}`; there are {}, and {DEFAULT_CONFIG} can add other builds",
                 self.0.iter().map(|entry| &entry.name).join(", ")
@@ -151,9 +157,21 @@ impl Engines {
         }
     }
 
+    /// Each installed clingo whose version is not that of the engine `clingo`, unless the config file says which that is.
+    pub fn other_clingos(&self) -> Vec<Arc<dyn Engine>> {
+        let installed = |name: &str| {
+            let is_it =
+                |entry: &&Entry| entry.name == name && matches!(entry.whereabouts, Whereabouts::Installed(_));
+            self.0.iter().find(is_it)?.find().ok()
+        };
+        let Some(first) = installed("clingo") else { return Vec::new() };
+        let all = [first].into_iter().chain(installed("clingo:python")).chain(every_clingo());
+        all.unique_by(|clingo| clingo.version().to_owned()).skip(1).collect()
+    }
+
     /// Later versions take more programs as safe, and a rewriter may rely on that.
     pub fn newest_clingo(&self) -> Option<Arc<dyn Engine>> {
-        let builds = ["clingo:python", "clingo"].into_iter().filter_map(|name| self.named(name).ok());
+        let builds = self.other_clingos().into_iter().chain(self.named("clingo").ok());
         builds.max_by_key(|clingo| {
             clingo.version().split('.').map(|part| part.parse::<u32>().ok()).collect_vec()
         })

@@ -9,6 +9,7 @@ mod help;
 mod input;
 mod models;
 mod options;
+mod page;
 mod scenario;
 mod slurm;
 mod summary;

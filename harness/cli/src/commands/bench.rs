@@ -66,11 +66,15 @@ pub fn new_bench(scale: Scale, names: &[String], global: &Global) -> Result<Benc
     Ok(bench)
 }
 
-fn suite(name: &str, ours: &[Suite]) -> Result<Suite, Failure> {
+fn suite(name: &str, ours: &[Suite], engines: &[String], global: &Global) -> Result<Suite, Failure> {
     match ours.iter().find(|suite| suite.name == name) {
         Some(suite) => Ok(suite.clone()),
         None if Path::new(name).exists() || name.ends_with(".toml") => {
             Suite::open(name.as_ref()).map_err(Failure::bad_input)
+        }
+        None if Engines::find(global)?.0.iter().any(|entry| entry.name == name) => {
+            let all = engines.iter().map(String::as_str).chain([name]).join(",");
+            Err(Failure::bad_input(format!("`{name}` is an engine, and no suite; write --engine {all}")))
         }
         None => Err(Failure::bad_input(format!(
             "there is no suite or file `{name}`; there are {}",
@@ -83,7 +87,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let Arguments { suites, scale, engine, out, sharing, .. } = arguments;
     let mut bench = new_bench(*scale, engine, global)?;
     if !suites.is_empty() {
-        bench.suites = suites.iter().unique().map(|name| suite(name, &bench.suites)).try_collect()?;
+        bench.suites =
+            suites.iter().unique().map(|name| suite(name, &bench.suites, engine, global)).try_collect()?;
     }
     if suites.iter().any(|name| name.ends_with(".toml")) {
         // The short limit of the quick scale suits our own workloads alone.

@@ -1,20 +1,27 @@
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use clap::{ArgGroup, Args};
-use rulediff_check::{Against, Finding, Source, Summary};
+use rulediff_api::{is_past_deadline, until};
+use rulediff_check::{Against, Blame, Finding, GivenVerdict, Listed, Source, Summary};
 use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::Input;
+use rulediff_syntax::{Input, Rule};
 
 use crate::campaign::Flags;
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
 use crate::options::Global;
+use crate::page::Section;
+use crate::summary::{Remarks, counted};
 use crate::terminal;
 use crate::watchdog::Watchdog;
 
 /// Finding the line of a rule takes a pass over the program.
 const MAX_LOCATED: usize = 200;
+
+/// The others are in their folders.
+const MAX_SHOWN: usize = 2;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("other").required(true).args(["with", "against", "rewriter"]))]
@@ -40,14 +47,26 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         others = against.rules().to_vec();
         campaign.rewritings = vec![Chain::new(vec![Arc::new(against)])];
     }
+    let (started, (search_time, whole_time)) = (Instant::now(), arguments.flags.times());
+    // The user's own data gets what `run` would give it, as far as the campaign lasts.
+    let mut limits = global.limits_of_one_run();
+    if global.timeout.is_none() && search_time.is_some() {
+        limits.timeout = campaign.limits.timeout.max(Some(whole_time));
+    }
+    limits.threads = campaign.jobs;
+    (campaign.started, campaign.given_limits) = (Some(started), Some(limits));
     for chain in &campaign.rewritings {
         // A rewriter's command has limits of its own.
         let is_ours = chain.stages().iter().all(|stage| stage.contract().origin != Origin::Command);
         let _watchdog = is_ours.then(|| Watchdog::start("rewriting", global));
         // A rewriter's crash is a finding, which the campaign will make.
-        if let Some(declined) =
-            chain.rewrite(&input.program).err().filter(|declined| !declined.cause.is_fault())
-        {
+        let declined = until(search_time.filter(|_| !is_ours).map(|time| started + time), || {
+            chain
+                .rewrite(&input.program)
+                .err()
+                .filter(|declined| !declined.cause.is_fault() && !is_past_deadline())
+        });
+        if let Some(declined) = declined {
             return Err(input::declined(&input, declined));
         }
     }
@@ -55,31 +74,63 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     arguments.flags.run(&campaign, |summary| outcome(summary, &input))
 }
 
-fn outcome(summary: &Summary, input: &Input) -> String {
+fn outcome(summary: &Summary, input: &Input) -> Remarks {
+    let Some(checked) = summary.checked.as_ref().filter(|_| summary.comparisons > 0) else {
+        return Remarks::default();
+    };
+    let new = summary.findings.iter().filter(|listed| !listed.known);
+    let mut results = Vec::from_iter(new.take(MAX_SHOWN).filter_map(difference).flatten());
     let mut text = String::new();
-    if summary.comparisons == 0 {
-        return text;
+    if let Some((verdict, note)) = checked.given.zip(checked.given_note.as_ref()) {
+        text += &match verdict {
+            GivenVerdict::Agreed => format!("your own data: agreed, as judged by {note}\n"),
+            GivenVerdict::Differs => format!("your own data: differs, as judged by {note}\n"),
+            GivenVerdict::Skipped => format!("your own data: skipped ({note})\n"),
+        };
     }
-    for listed in &summary.findings {
-        let Ok(Finding { record, database, .. }) = Finding::open(&listed.dir) else { continue };
-        let facts = if database.is_empty() { "(no facts)\n".to_owned() } else { database.to_string() };
+    let is_on_rewriting = |listed: &Listed| !listed.known || listed.blame == Blame::Rewriting;
+    if checked.compared > 0 && !summary.findings.iter().any(is_on_rewriting) {
+        let (compared, with_output) =
+            (counted(checked.compared, "database"), checked.compared - checked.empty - checked.unsatisfiable);
         text += &format!(
-            "\nOn this database:\n{facts}{} has this {}:\n{}\n\n",
-            record.subject, record.kind, record.message
+            "no difference on {compared}, {with_output} of which gave an output; that is evidence, not proof\n"
         );
     }
-    if summary.findings.is_empty() {
-        let Summary { cases, nonempty, .. } = summary;
-        text += &format!(
-            "no difference on {cases} databases, {nonempty} of which gave an output; that is evidence, not proof\n"
-        );
+    if summary.cases > checked.compared {
+        text += &format!("not compared: {}\n", counted(summary.cases - checked.compared, "database"));
     }
-    match summary.unfired.as_deref().unwrap_or_default() {
-        [] => text += "every rule fired\n",
-        rules => text.extend(rules.iter().enumerate().map(|(i, rule)| {
-            let located = Some(rule).filter(|_| i < MAX_LOCATED);
-            input::at_rule(input, located, format_args!("this rule never fired: {rule}")) + "\n"
-        })),
+    results.insert(0, Section::of(&text));
+    results.extend(summary.unfired.as_ref().map(|rules| firings(rules, checked.firings_untold, input)));
+    Remarks { results, ..Remarks::default() }
+}
+
+/// A database that is too long for the screen must not crowd out what is wrong, so each is a section.
+fn difference(listed: &Listed) -> Option<[Section; 2]> {
+    let Finding { record, database, .. } = Finding::open(&listed.dir).ok()?;
+    let facts = if database.is_empty() { "(no facts)\n".to_owned() } else { database.to_string() };
+    let wrong = format!(
+        "{} has this {}, as judged by {}:\n{}",
+        record.subject, record.kind, record.judges, record.message
+    );
+    Some([Section::of(&format!("\nOn this database:\n{facts}")), Section::of(&wrong)])
+}
+
+fn firings(unfired: &[Rule], untold: u64, input: &Input) -> Section {
+    if unfired.is_empty() {
+        return Section::of("every rule fired");
     }
-    text
+    let mut text = match untold {
+        0 => String::new(),
+        _ => format!(
+            "on {} it couldn't be told which rules fire; on the others:\n",
+            counted(untold, "database")
+        ),
+    };
+    text.extend(unfired.iter().enumerate().map(|(i, rule)| {
+        let located = Some(rule).filter(|_| i < MAX_LOCATED);
+        let message = input::at_rule(input, located, format_args!("this rule never fired: {rule}"));
+        // The rule is in the message, so the line of the source that follows isn't needed.
+        format!("{}\n", message.lines().next().unwrap_or_default())
+    }));
+    Section::of(&text)
 }

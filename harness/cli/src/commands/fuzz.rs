@@ -7,6 +7,7 @@ use rulediff_rewrite::VARIATION;
 use crate::campaign::Flags;
 use crate::exit::{Exit, Failure};
 use crate::options::Global;
+use crate::summary::Remarks;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -29,7 +30,7 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Exit, Failure> {
     if !arguments.profile.is_empty() {
         campaign.profiles = arguments.profile.into_iter().sorted().dedup().collect();
     }
-    arguments.flags.run(&campaign, shares)
+    arguments.flags.run(&campaign, |summary| Remarks { details: shares(summary), ..Remarks::default() })
 }
 
 fn shares(summary: &Summary) -> String {

@@ -10,7 +10,7 @@ use rulediff_reports::{History, Outcome};
 use rulediff_rewrite::VARIATION;
 
 use super::{bench, report};
-use crate::engines::ORACLE;
+use crate::engines::{Engines, ORACLE};
 use crate::exit::{Exit, Failure};
 use crate::options::{self, Global};
 use crate::terminal;
@@ -58,6 +58,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
 
     let mut campaign = Campaign::new(out);
     campaign.engines = bench.engines().filter(|engine| engine.name() != ORACLE).cloned().collect();
+    if arguments.engine.is_empty() {
+        campaign.engines.extend(Engines::find(global)?.other_clingos());
+    }
     campaign.rewritings.extend(VARIATION.parse());
     (campaign.seed, campaign.length) =
         (arguments.seed.unwrap_or_else(options::fresh_seed), Length::Time(arguments.time));

@@ -6,6 +6,7 @@ use rulediff_check::Merged;
 use rulediff_reports::{History, Measurement};
 
 use crate::exit::{Exit, Failure};
+use crate::summary::{Form, Remarks};
 use crate::{summary, terminal};
 
 #[derive(Args)]
@@ -43,7 +44,12 @@ pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure
         let merged = Merged::of(parts);
         warn(&merged.notes);
         let page = rulediff_reports::campaign_page(&merged, out).map_err(Failure::bad_input)?;
-        summary::print(&merged.summary, *json, "")?;
+        let doubt = match merged.summary.comparisons {
+            0 => Some("nothing could be compared".to_owned()),
+            _ => merged.notes.first().cloned(),
+        };
+        let form = if *json { Form::Json } else { Form::Verbose };
+        summary::print(&merged.summary, form, Remarks { doubt, ..Remarks::default() })?;
         if *json {
             return Ok(Exit::FINE);
         }

@@ -21,9 +21,11 @@ fn the_generator_meets_its_shares_and_our_code_has_no_finding() {
             .run(&format!("fuzz --profile {profile} --engine native tabled --seed 1 --cases 1000 --json"));
         let summary = ran.exits(0).json();
         assert!(count(&summary, "nonempty") >= 900, "{summary}");
+        let sample = 1000 - count(&summary, "screened");
+        assert!((60..200).contains(&sample), "{summary}");
         assert!(
-            count(&summary["guarantees"], "Theorem 1") >= 250
-                && count(&summary["guarantees"], "firing bound") >= 990,
+            count(&summary["guarantees"], "Theorem 1") >= sample / 4
+                && count(&summary["guarantees"], "firing bound") >= sample * 9 / 10,
             "{summary}"
         );
         for rewriting in ["sf", "casf", "edt", "magic", "magic-sup"] {

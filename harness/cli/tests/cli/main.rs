@@ -13,7 +13,9 @@ mod run;
 mod shards;
 mod stand_ins;
 mod stored;
+mod summary;
 mod terminal;
+mod verdicts;
 
 use std::path::Path;
 use std::process::Command;
@@ -70,8 +72,12 @@ impl Sandbox {
 
     /// Names an engine `faulty`, of clingo's kind, that is this shell script.
     fn add_stand_in(&self, script: &str) {
+        self.add_stand_in_for("clingo", script);
+    }
+
+    fn add_stand_in_for(&self, kind: &str, script: &str) {
         let command = serde_json::json!(["sh", "-c", script, "sh"]);
-        self.write("rulediff.toml", format!("[engine.faulty]\nkind = \"clingo\"\ncommand = {command}\n"));
+        self.write("rulediff.toml", format!("[engine.faulty]\nkind = \"{kind}\"\ncommand = {command}\n"));
     }
 }
 

@@ -166,3 +166,38 @@ fn the_system_graph_has_filters_on_its_ports_and_escapes_text() {
         "{graph}"
     );
 }
+
+/// In each, the only rule that reads `d/1` can never apply, or doesn't matter to the outputs.
+const DROPPING: [&str; 5] = [
+    "r(X) :- d(X), X < 1, X > 2.",
+    "r(X) :- d(X), X < 1, X > 2. #show r/1.",
+    "q(X) :- e(X). r(X) :- d(X), X = 0..h.",
+    "q(X) :- e(X). r(X) :- d(X), X = 0..h. #show d/1.",
+    "q(X) :- e(X). r(X) :- d(X). q(1)?",
+];
+
+#[test]
+fn a_dropped_rule_takes_no_input_and_no_output_with_it() {
+    let mut results = 0;
+    for (rewriting, text) in rulediff_rewrite::all().into_iter().cartesian_product(DROPPING) {
+        let original = parse(text).unwrap().program;
+        let Ok(Rewritten { program, .. }) = Chain::new(vec![rewriting]).rewrite(&original) else { continue };
+        results += 1;
+        let read_back = [program.to_string(), program.for_clingo()].map(|text| parse(&text).unwrap().program);
+        for result in read_back.iter().chain([&program]) {
+            assert_eq!(result.goals(), original.goals(), "{text}\n{result}");
+            let all = result.showing_all().predicates();
+            assert!(all.is_superset(&original.inputs()), "{text}\n{result}");
+            assert!(original.goals().iter().all(|goal| all.contains(&goal.predicate())), "{text}\n{result}");
+        }
+    }
+    assert!(results >= 5 * DROPPING.len(), "{results}");
+}
+
+#[test]
+fn a_decomposition_shows_every_predicate_of_the_original() {
+    for original in DROPPING.map(|text| parse(text).unwrap().program) {
+        let shown = Decomposition::of(&original).program.predicates();
+        assert!(shown.is_superset(&original.predicates()), "{original}");
+    }
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{Atom, Language, Predicate, Rule, Symbol, Term, Value};
 
@@ -42,10 +42,11 @@ impl Program {
         Self { rules, language: Language::Dependencies, ..Self::default() }
     }
 
-    /// Other rules, with the same outputs.
+    /// Other rules, with the same outputs and input predicates. An input that no rule reads any longer
+    /// stays as a declared one.
     pub fn with_rules(&self, rules: Vec<Rule>) -> Self {
         let shows = self.query.is_none().then(|| self.goals());
-        Self {
+        let mut program = Self {
             rules,
             defined: self.defined.clone(),
             shows,
@@ -54,12 +55,25 @@ impl Program {
             language: self.language,
             skolem: self.skolem.clone(),
             una: self.una,
-        }
+        };
+        let derived: FxHashSet<Predicate> =
+            self.rules.iter().flat_map(|rule| rule.head.atoms()).map(Atom::predicate).collect();
+        program.keep_predicates(self.mentions().filter(|predicate| !derived.contains(predicate)));
+        program
     }
 
-    /// The same rules, with every predicate as an output.
+    /// The same rules, with every predicate as an output, also one that only a goal names.
     pub fn showing_all(&self) -> Self {
-        Self { shows: None, query: None, ..self.clone() }
+        let mut program = Self { shows: None, query: None, ..self.clone() };
+        program.keep_predicates(self.query.iter().chain(self.shows.iter().flatten()).map(Atom::predicate));
+        program
+    }
+
+    /// Declares those of `predicates` that it doesn't mention, so that their data stays in its models.
+    #[doc(hidden)]
+    pub fn keep_predicates(&mut self, predicates: impl IntoIterator<Item = Predicate>) {
+        let mut mentioned: FxHashSet<Predicate> = self.mentions().collect();
+        self.defined.extend(predicates.into_iter().filter(|p| !p.is_equality() && mentioned.insert(*p)));
     }
 
     /// The outputs are the facts that match one of these: the query, else what is shown, else

@@ -23,6 +23,8 @@ impl Decomposition {
         let (rules, formulas) = decomposer.rules.into_iter().unzip();
         let mut program = Program::new(rules);
         (program.defined, program.complements) = (original.defined.clone(), original.complements.clone());
+        // Desugaring drops a rule that can never apply, and it may be the only one to read an input.
+        program.keep_predicates(original.predicates());
         Self { program, formulas }
     }
 

@@ -3,11 +3,11 @@
 use crate::{Atom, Comparator, Database, Literal, Names, Program, Rule, Term};
 
 /// Makes every rule safe with a new input predicate. Its facts are data, so a rewriting that drops
-/// a constant doesn't shrink the domain.
-pub(crate) fn close(program: &mut Program, database: &mut Database) {
+/// a constant doesn't shrink the domain. Tells whether any rule needed it.
+pub(crate) fn close(program: &mut Program, database: &mut Database) -> bool {
     let is_safe = |rule: &Rule| rule.unsafe_variables().is_empty();
     if program.rules.iter().all(is_safe) {
-        return;
+        return false;
     }
     let dom = Names::of_predicates(program).fresh("dom");
     let mut constants = program.constants();
@@ -41,4 +41,5 @@ pub(crate) fn close(program: &mut Program, database: &mut Database) {
     });
     *program = program.with_rules(rules.collect());
     program.defined.insert(crate::Predicate::new(dom, 1));
+    true
 }

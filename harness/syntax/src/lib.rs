@@ -45,7 +45,7 @@ pub use value::{Compound, Value};
 pub use {
     database::{Cell, Dictionary, Relation},
     dependency::HeadPart,
-    read::{Column, Import, Legend, parse_model},
+    read::{Column, Import, Legend, OwnText, parse_model},
     term::Linear,
 };
 

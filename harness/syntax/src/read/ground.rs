@@ -90,7 +90,7 @@ impl Consts {
 }
 
 /// The symbol that a value is, or is the negation of.
-fn symbol_in(value: &Value) -> Option<Symbol> {
+pub(super) fn symbol_in(value: &Value) -> Option<Symbol> {
     match value {
         Value::Symbol(name) => Some(*name),
         Value::Compound(c) if c.arguments().is_empty() => Some(c.name()),

@@ -9,6 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::error::{Location, ReadError, clipped};
 use super::imports::{Declarations, Import};
 use super::lexer;
+use super::own_text::Written;
+use super::provenance::Provenance;
 use super::source::{Place, Sources};
 use super::tables::{self, DataFormat};
 use crate::{Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, active_domain};
@@ -34,6 +36,11 @@ pub struct Input {
     pub(super) loaded: BTreeSet<Symbol>,
     /// The rules that copy data into derived predicates.
     pub(super) copies: Vec<Rule>,
+    /// The derived predicates whose facts in instance files became data for such a rule.
+    pub(super) moved: BTreeSet<Predicate>,
+    pub(super) provenance: Provenance,
+    /// `None` unless clingo could read the program from its sources.
+    pub(super) written: Option<Written>,
 }
 
 impl Input {
@@ -114,9 +121,12 @@ impl Input {
             return;
         }
         let before = self.program.rules.len();
-        active_domain::close(&mut self.program, &mut self.database);
+        if active_domain::close(&mut self.program, &mut self.database) {
+            self.written = None;
+        }
         if self.program.rules.len() != before {
             self.places.clear();
+            self.provenance.is_from_instance.clear();
         }
     }
 
@@ -168,12 +178,7 @@ impl Input {
 }
 
 /// The offset of the first token `wanted` in the statement at `offset`.
-pub(super) fn find_token(text: &str, mut offset: usize, wanted: &str) -> Option<usize> {
-    loop {
-        let token = lexer::token(text, offset).ok().filter(|token| !matches!(token.text, "" | "."))?;
-        if token.text == wanted {
-            return Some(token.offset);
-        }
-        offset = token.end();
-    }
+pub(super) fn find_token(text: &str, offset: usize, wanted: &str) -> Option<usize> {
+    let mut statement = lexer::tokens(text, offset).take_while(|token| token.text != ".");
+    statement.find(|token| token.text == wanted).map(|token| token.offset)
 }

@@ -67,6 +67,12 @@ pub(super) fn token(text: &str, offset: usize) -> Result<Token<'_>, Fault> {
     Ok(Token { kind, text: &rest[..length], offset })
 }
 
+/// The tokens from `offset` on, up to the end or to the first that can't be read.
+pub(super) fn tokens(text: &str, offset: usize) -> impl Iterator<Item = Token<'_>> {
+    let all = std::iter::successors(token(text, offset).ok(), |last| token(text, last.end()).ok());
+    all.take_while(|token| token.kind != Kind::End)
+}
+
 pub(super) fn skip_blanks(bytes: &[u8], mut at: usize) -> Result<usize, Fault> {
     loop {
         match bytes[at..] {

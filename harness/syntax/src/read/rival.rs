@@ -19,6 +19,7 @@ impl Input {
         {
             self.program.wrap_outputs();
             other.program.wrap_outputs();
+            (self.written, other.written) = (None, None);
         }
         let shared =
             other.program.predicates().intersection(&self.program.predicates()).copied().collect_vec();

@@ -12,7 +12,9 @@ use super::ground::{self, Consts};
 use super::input::Input;
 use super::lexer::Kind;
 use super::limits::{Allowance, check_arity, check_rule};
+use super::own_text::Written;
 use super::plain_facts::{self, Run};
+use super::provenance::Provenance;
 use super::source::{Place, Sources};
 use super::statements::{Statement, is_operation};
 use super::terms::Parser;
@@ -21,7 +23,7 @@ use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Va
 
 /// `syntaxes` has one for each of the reader's sources.
 pub(super) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Input, ReadError> {
-    let (mut collected, mut number) = (Collected::default(), 0);
+    let (mut collected, mut number, named) = (Collected::default(), 0, syntaxes.len());
     while let Some(&syntax) = syntaxes.get(number) {
         let text = &reader.sources.0[number].text;
         collected.file(syntax, number, text).map_err(|fault| reader.sources.locate(number, fault))?;
@@ -38,11 +40,17 @@ pub(super) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Inpu
             .constant(number, &reader.sources.0[number].text)
             .map_err(|fault| reader.sources.locate(number, fault))?;
     }
+    let overrides = syntaxes.len()..reader.sources.0.len();
     if let Some(number) = reader.add_query() {
         let text = collected.foreign.with_our_names(&reader.sources.0[number].text);
         collected.query(number, &text).map_err(|fault| fault.locate("--query", text.as_bytes()))?;
     }
-    let mut input = collected.finish(reader.sources)?;
+    let provenance = Provenance::new(named, &collected.programs);
+    let mut input = collected.finish(reader.sources, provenance)?;
+    if syntaxes.iter().all(|syntax| *syntax == Syntax::Clingo) {
+        input.written =
+            Some(Written { files: syntaxes.len(), overrides, shows: input.program.shows.clone() });
+    }
     input.warnings.splice(..0, reader.warnings);
     Ok(input)
 }
@@ -64,9 +72,11 @@ fn include(reader: &mut Reader, file: &str, place: Place) -> Result<(), ReadErro
 struct Collected {
     rules: Vec<(Rule, Place)>,
     /// Facts from the fast path. Each run knows how many rules came before it, because the facts
-    /// of a predicate that turns out to be derived become rules again.
+    /// of a predicate that turns out to be derived become rules again. It also knows its source.
     plain_facts: Database,
-    runs: Vec<(usize, Run)>,
+    runs: Vec<(usize, usize, Run)>,
+    /// The sources that have a rule which is no fact, or that name an output.
+    programs: BTreeSet<usize>,
     consts: Vec<(Symbol, Term, Place)>,
     defined: BTreeSet<Predicate>,
     hides: bool,
@@ -124,7 +134,7 @@ impl Collected {
         }
         let (mut parser, mut allowance) = (Parser::new(text)?, Allowance::of(text));
         loop {
-            let on_run = |run| self.runs.push((self.rules.len(), run));
+            let on_run = |run| self.runs.push((self.rules.len(), source, run));
             let offset =
                 plain_facts::read(Language::Rules, text, parser.token.offset, &mut self.plain_facts, on_run);
             parser.seek(offset)?;
@@ -152,6 +162,11 @@ impl Collected {
                 check_arity(goal.arguments.len(), place.1)?
             }
             _ => {}
+        }
+        match &statement {
+            Statement::Rule(rule) if rule.is_fact() => {}
+            Statement::Include(_) | Statement::Const(..) | Statement::Defined(_) | Statement::Nothing => {}
+            _ => drop(self.programs.insert(place.0)),
         }
         match statement {
             Statement::Rule(rule) => self.rules.push((rule, place)),
@@ -201,7 +216,7 @@ impl Collected {
     }
 
     /// Resolves `#const`, and parts the facts of input predicates from the rules.
-    fn finish(mut self, sources: Sources) -> Result<Input, ReadError> {
+    fn finish(mut self, sources: Sources, mut provenance: Provenance) -> Result<Input, ReadError> {
         let consts =
             Consts::resolve(&self.consts).map_err(|(source, fault)| sources.locate(source, fault))?;
         if !consts.is_empty() {
@@ -225,25 +240,33 @@ impl Collected {
         let derived: BTreeSet<_> =
             proper_rules.flat_map(|(rule, _)| rule.head.atoms()).map(Atom::predicate).collect();
         let (mut database, mut places) = (self.plain_facts, Vec::new());
-        let mut runs = self.runs.into_iter().filter(|(_, run)| derived.contains(&run.predicate)).peekable();
+        for (_, source, run) in self.runs.iter().filter(|(.., run)| !derived.contains(&run.predicate)) {
+            provenance.note(*source, run.predicate, run.rows.clone());
+        }
+        let mut runs = self.runs.into_iter().filter(|(.., run)| derived.contains(&run.predicate)).peekable();
         let mut rules = self.rules.into_iter();
         for position in 0.. {
-            while let Some((_, Run { predicate, rows, .. })) = runs.next_if(|(before, _)| *before == position)
-            {
+            while let Some((_, source, Run { predicate, rows, .. })) = runs.next_if(|run| run.0 == position) {
                 let facts = rows.map(|row| database.fact(predicate, &database.relations[&predicate], row));
                 program.rules.extend(facts.map(|fact| Rule::normal(fact.to_atom(), Vec::new())));
                 places.resize(program.rules.len(), None);
+                provenance.is_from_instance.resize(places.len(), provenance.instances.contains(&source));
             }
             let Some((rule, place)) = rules.next() else { break };
             match rule.normal_head().filter(|head| !derived.contains(&head.predicate())) {
                 Some(fact) => {
-                    program.defined.insert(fact.predicate());
+                    let predicate = fact.predicate();
+                    let rows = |database: &Database| database.relation(predicate).map_or(0, |r| r.rows);
+                    let before = rows(&database);
+                    program.defined.insert(predicate);
                     ground::expand(fact, place.1, &mut database)
                         .map_err(|fault| sources.locate(place.0, fault))?;
+                    provenance.note(place.0, predicate, before..rows(&database));
                 }
                 None => {
                     program.rules.push(rule);
                     places.push(Some(place));
+                    provenance.is_from_instance.push(provenance.instances.contains(&place.0));
                 }
             }
         }
@@ -252,7 +275,8 @@ impl Collected {
         let goals =
             self.query.iter().chain(&self.shows).map(|(goal, place)| (goal.predicate(), *place)).collect();
         let declarations = self.foreign.finish();
-        let mut input = Input { program, database, sources, places, goals, declarations, ..Input::default() };
+        let mut input =
+            Input { program, database, sources, places, goals, declarations, provenance, ..Input::default() };
         input.forbid_contradictions();
         Ok(input)
     }

@@ -12,7 +12,7 @@ pub(super) struct Source {
 }
 
 /// A source, by index, and a byte in it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Place(pub usize, pub usize);
 
 #[derive(Default)]

@@ -219,3 +219,33 @@ fn a_variable_that_an_equation_defines_is_not_held_to_the_active_domain() {
     input.use_active_domain();
     assert_eq!(input.program.rules[0].to_string(), "p(Y) :- Y = X+1, not q(X), dom(X).");
 }
+
+#[test]
+fn a_symbol_where_an_integer_must_be_gets_a_warning_at_its_place() {
+    for (text, column) in [
+        ("v(X) :- X = 1..n.", 16),
+        ("d(1..n).", 6),
+        ("n(n). n(X) :- n(n), X = -n..3.", 26),
+        ("d(1). o(X*(2+n)) :- d(X). p(n+1).", 14),
+        ("d(1). :- d(X), |n| > X.", 17),
+        ("d(1;n-1).", 5),
+        ("#const m = n. #show X : X = 1..m.", 15),
+    ] {
+        let input = parse(text).unwrap();
+        let [warning] = &input.doubts(false)[..] else { panic!("{text}: {:?}", input.doubts(false)) };
+        assert!(warning.starts_with(&format!("<text>:1:{column}: `n` stands where an integer")), "{warning}");
+        assert!(warning.contains("`#const n = ...` or `--const n=...`"), "{warning}");
+        assert_eq!(Vec::from_iter(input.unset_constants()), ["n".into()]);
+    }
+}
+
+#[test]
+fn a_symbol_that_is_defined_or_is_a_value_gets_no_warning() {
+    for text in ["#const n = 2. d(1..n).", "d(-a). o(-f(a),X+1) :- d(X), X < n, X != -n.", "-n. a | n."] {
+        assert_eq!(parse(text).unwrap().doubts(false), [""; 0], "{text}");
+    }
+    let mut reader = Reader::default();
+    reader.text("a.lp", "d(1..n).".to_owned());
+    reader.constant("n=2");
+    assert_eq!(reader.finish().unwrap().doubts(false), [""; 0]);
+}

@@ -30,8 +30,8 @@ pub(super) fn first_few<T>(items: Vec<T>, what: &str, describe: impl Fn(T) -> St
 }
 
 impl Input {
-    /// Warnings on each query or output that names nothing, and, if `is_data_whole`, on each body
-    /// predicate that has neither a rule nor data, and isn't `#defined`.
+    /// Warnings on each query or output that names nothing, on each symbol in arithmetic, and, if
+    /// `is_data_whole`, on each body predicate that has neither a rule nor data, and isn't `#defined`.
     pub fn doubts(&self, is_data_whole: bool) -> Vec<String> {
         let Self { program, sources, .. } = self;
         let imported = self.declarations.imported();
@@ -63,6 +63,7 @@ impl Input {
             let place = self.goals.iter().find(|(other, _)| *other == goal).map(|(_, place)| *place);
             describe((goal, place), "is asked for, but is in no rule and has no data")
         });
+        warnings.extend(self.unset_warnings());
         warnings.extend(self.near_misses());
         if is_data_whole {
             warnings.extend(self.missing_files());

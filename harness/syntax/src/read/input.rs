@@ -27,6 +27,8 @@ pub struct Input {
     pub(super) places: Vec<Option<Place>>,
     /// Where the query and the outputs were named.
     pub(super) goals: Vec<(Predicate, Place)>,
+    /// The symbols that stand where an integer must, in clingo's syntax.
+    pub(super) unset: Vec<(Symbol, Place)>,
     pub(super) declarations: Declarations,
     /// The relations that schema files declare.
     pub(super) schema: Vec<Predicate>,

@@ -22,6 +22,7 @@ mod syntax;
 mod tables;
 mod terms;
 mod token;
+mod unset;
 
 use std::collections::BTreeSet;
 use std::io::Read;

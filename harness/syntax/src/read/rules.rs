@@ -18,7 +18,7 @@ use super::provenance::Provenance;
 use super::source::{Place, Sources};
 use super::statements::{Statement, is_operation};
 use super::terms::Parser;
-use super::{Reader, Syntax, pools};
+use super::{Reader, Syntax, pools, unset};
 use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Value, shown};
 
 /// `syntaxes` has one for each of the reader's sources.
@@ -51,6 +51,8 @@ pub(super) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Inpu
         input.written =
             Some(Written { files: syntaxes.len(), overrides, shows: input.program.shows.clone() });
     }
+    // The other syntaxes have no `#const`.
+    input.unset.retain(|(_, place)| syntaxes[place.0] == Syntax::Clingo);
     input.warnings.splice(..0, reader.warnings);
     Ok(input)
 }
@@ -223,6 +225,7 @@ impl Collected {
             consts.apply_to_plain_facts(&mut self.plain_facts);
             self.rules.iter_mut().for_each(|(rule, _)| *rule = rule.map_terms(|term| consts.apply(term)));
         }
+        let unset = unset::operands(&self.rules);
         self.resolve_shows();
         let goal = |(atom, place): &(Atom, Place)| {
             pattern(atom.map_terms(|term| consts.apply(term)))
@@ -275,8 +278,17 @@ impl Collected {
         let goals =
             self.query.iter().chain(&self.shows).map(|(goal, place)| (goal.predicate(), *place)).collect();
         let declarations = self.foreign.finish();
-        let mut input =
-            Input { program, database, sources, places, goals, declarations, provenance, ..Input::default() };
+        let mut input = Input {
+            program,
+            database,
+            sources,
+            places,
+            goals,
+            unset,
+            declarations,
+            provenance,
+            ..Input::default()
+        };
         input.forbid_contradictions();
         Ok(input)
     }

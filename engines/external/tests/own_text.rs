@@ -90,6 +90,14 @@ fn it_follows_the_program_when_that_is_set_beside_another() {
     input.align_with(&mut other, "other");
     input.program.shows = other.program.shows;
     assert_means(&*clingo, &input, "{o(1)}");
+
+    let [reads, derives] = ["d(1). o(X) :- d(X). #show o/1.", "d(2). d(X) :- e(X). o(X) :- d(X). #show o/1."];
+    let with_instance = |text| read(&[("a.lp", text), ("instance.lp", "d(3). d(4..5).")], &[]);
+    for (ours, theirs, own) in [(reads, derives, 1), (derives, reads, 2)] {
+        let mut input = with_instance(ours);
+        input.align_with(&mut with_instance(theirs), "other");
+        assert_means(&*clingo, &input, &format!("{{o({own}), o(3), o(4), o(5)}}"));
+    }
 }
 
 #[test]

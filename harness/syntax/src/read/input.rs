@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::error::{Location, ReadError, clipped};
 use super::imports::{Declarations, Import};
@@ -94,22 +94,24 @@ impl Input {
         }
         let mut names = Names::of_predicates(&self.program);
         self.program = self.program.with_rules(self.program.rules.clone());
-        let mut renamed = FxHashMap::default();
-        for predicate in both {
-            let given = Predicate::new(names.fresh(&format!("{}_given", predicate.name)), predicate.arity);
-            let copy = Rule::normal(predicate.general_atom(), vec![Literal::Positive(given.general_atom())]);
-            self.program.rules.push(copy.clone());
-            self.copies.push(copy);
-            renamed.insert(predicate.name, given.name);
-            self.program.defined.remove(&predicate);
-            self.program.defined.insert(given);
-            let rows = self.database.relations.swap_remove(&predicate);
-            self.database.relations.extend(rows.map(|rows| (given, rows)));
+        both.into_iter().for_each(|predicate| _ = self.add_copy(predicate, &mut names));
+    }
+
+    /// Moves the data of `predicate` to a new input predicate, which a new rule copies from.
+    pub(super) fn add_copy(&mut self, predicate: Predicate, names: &mut Names) -> Predicate {
+        let given = Predicate::new(names.fresh(&format!("{}_given", predicate.name)), predicate.arity);
+        let copy = Rule::normal(predicate.general_atom(), vec![Literal::Positive(given.general_atom())]);
+        self.program.rules.push(copy.clone());
+        self.copies.push(copy);
+        self.program.defined.remove(&predicate);
+        self.program.defined.insert(given);
+        let rows = self.database.relations.swap_remove(&predicate);
+        self.database.relations.extend(rows.map(|rows| (given, rows)));
+        self.loaded.insert(given.name);
+        for import in self.declarations.imports.iter_mut().filter(|import| import.name == predicate.name) {
+            import.name = given.name;
         }
-        self.loaded.extend(renamed.values());
-        for import in &mut self.declarations.imports {
-            import.name = renamed.get(&import.name).copied().unwrap_or(import.name);
-        }
+        given
     }
 
     #[doc(hidden)]

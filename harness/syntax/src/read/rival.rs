@@ -4,14 +4,16 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::ground;
 use super::input::Input;
-use crate::{Comparator, Database, Fact, Language, Literal, Predicate, Rule, Term};
+use crate::{Atom, Comparator, Database, Fact, Language, Literal, Names, Predicate, Rule, Term};
 
 impl Input {
     /// Makes the two ready to be run on the same databases, and gives warnings on `other`.
     #[doc(hidden)]
     pub fn align_with(&mut self, other: &mut Self, name: &str) -> Vec<String> {
-        let mut warnings = self.settle_facts(other, name);
+        let mut warnings = self.settle_derived_inputs(other);
+        warnings.extend(self.settle_facts(other, name));
         other.program.rules.extend(self.copies.iter().cloned());
         let names_outputs = |input: &Self| input.program.query.is_none() && input.program.shows.is_some();
         if [&*self, other].into_iter().all(names_outputs)
@@ -27,6 +29,70 @@ impl Input {
         other.declarations.imports.iter_mut().for_each(|import| import.is_missing = false);
         warnings.extend(other.doubts(true));
         warnings
+    }
+
+    /// Where one side derives what the other reads as input, the facts in a program's own files are its rules.
+    /// Those of instances and tables are data, which both copy from a new input predicate. So is a predicate
+    /// that has no facts at all.
+    fn settle_derived_inputs(&mut self, other: &mut Self) -> Vec<String> {
+        if [&*self, other].iter().any(|input| input.program.language != Language::Rules) {
+            return Vec::new();
+        }
+        let (ours, theirs) = (&self.program, &other.program);
+        let contested = &(&ours.inputs() & &theirs.derived()) | &(&theirs.inputs() & &ours.derived());
+        let mut names: Names = ours.mentions().chain(theirs.mentions()).map(|p| p.name).collect();
+        let mut warnings = Vec::new();
+        for predicate in contested {
+            let has_table = self.has_table(predicate) || other.has_table(predicate);
+            let (data, their_data) = (self.take_data(predicate), other.take_data(predicate));
+            let own_facts = self.fix(predicate).len() + other.fix(predicate).len();
+            if own_facts > 0 && !has_table && data.is_empty() && their_data.is_empty() {
+                continue;
+            }
+            let given = self.copied_from(predicate).unwrap_or_else(|| {
+                let given = self.add_copy(predicate, &mut names);
+                warnings.push(format!(
+                    "one program reads {predicate} and the other derives it, so both get its data as {given}"
+                ));
+                given
+            });
+            self.database.extend(data.iter().map(|fact| Fact { name: given.name, ..fact }));
+        }
+        warnings
+    }
+
+    fn has_table(&self, predicate: Predicate) -> bool {
+        self.loaded.contains(&predicate.name) || self.declarations.imported().contains(&predicate.name)
+    }
+
+    fn copied_from(&self, predicate: Predicate) -> Option<Predicate> {
+        let copy = self.copies.iter().find(|copy| is_for(copy, predicate))?;
+        copy.body_atoms().next().map(Atom::predicate)
+    }
+
+    /// Takes out the facts of `predicate` that came from instances and tables.
+    fn take_data(&mut self, predicate: Predicate) -> Database {
+        let mut data = Database::default();
+        if let Some(relation) = self.database.relations.swap_remove(&predicate) {
+            for row in 0..relation.rows {
+                let fact = self.database.fact(predicate, &relation, row);
+                if self.provenance.is_own(predicate, row) { &mut self.database } else { &mut data }
+                    .extend([fact]);
+            }
+        }
+        // Where the predicate is derived, an instance's facts were read as rules.
+        let is_taken = |(rule, is_from_instance): (&Rule, &bool)| {
+            *is_from_instance
+                && is_for(rule, predicate)
+                && rule.normal_head().is_some_and(|fact| ground::expand(fact, 0, &mut data).is_ok())
+        };
+        let taken =
+            self.program.rules.iter().zip(&self.provenance.is_from_instance).map(is_taken).collect_vec();
+        remove(&mut self.program.rules, &taken);
+        remove(&mut self.places, &taken);
+        remove(&mut self.provenance.is_from_instance, &taken);
+        self.moved.insert(predicate);
+        data
     }
 
     /// Facts are data, which both get and which is varied. They belong to a program instead if the two state
@@ -76,6 +142,16 @@ impl Input {
         self.program.rules.extend(rules.iter().cloned());
         rules
     }
+}
+
+fn is_for(rule: &Rule, predicate: Predicate) -> bool {
+    rule.normal_head().is_some_and(|head| head.predicate() == predicate)
+}
+
+/// `is_taken` tells of the first items, and the rest stay.
+fn remove<T>(items: &mut Vec<T>, is_taken: &[bool]) {
+    let mut is_taken = is_taken.iter();
+    items.retain(|_| is_taken.next() != Some(&true));
 }
 
 fn facts_of(predicate: Predicate, database: &Database) -> BTreeSet<Fact> {

@@ -77,7 +77,8 @@ struct Collected {
     /// of a predicate that turns out to be derived become rules again. It also knows its source.
     plain_facts: Database,
     runs: Vec<(usize, usize, Run)>,
-    /// The sources that have a rule which is no fact, or that name an output.
+    /// The sources that have a rule which is no fact, or that name an output. The first is also one if
+    /// it includes a file.
     programs: BTreeSet<usize>,
     consts: Vec<(Symbol, Term, Place)>,
     defined: BTreeSet<Predicate>,
@@ -167,7 +168,8 @@ impl Collected {
         }
         match &statement {
             Statement::Rule(rule) if rule.is_fact() => {}
-            Statement::Include(_) | Statement::Const(..) | Statement::Defined(_) | Statement::Nothing => {}
+            Statement::Include(_) if place.0 > 0 => {}
+            Statement::Const(..) | Statement::Defined(_) | Statement::Nothing => {}
             _ => drop(self.programs.insert(place.0)),
         }
         match statement {

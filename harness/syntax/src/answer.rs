@@ -45,14 +45,6 @@ impl Answer {
     }
 }
 
-impl PartialEq for Answer {
-    fn eq(&self, other: &Self) -> bool {
-        self.distinct_models() == other.distinct_models() && self.undefined == other.undefined
-    }
-}
-
-impl Eq for Answer {}
-
 /// One line for each model.
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

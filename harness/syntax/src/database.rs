@@ -1,6 +1,7 @@
 //! Sets of facts in flat storage: the data that goes into an engine, and the models that come out.
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use crate::{Atom, Predicate, Symbol, Term, Value};
@@ -114,6 +115,18 @@ impl Dictionary {
         value.as_integer().and_then(Cell::small).or_else(|| self.0.get_index_of(value).map(Cell::entry))
     }
 
+    /// Our cell for the value that `cell` has in `other`, if it needs no new entry.
+    #[inline]
+    pub(crate) fn translate(&self, other: &Self, cell: Cell) -> Option<Cell> {
+        cell.as_small().map_or_else(|index| self.find(&other.0[index]), |_| Some(cell))
+    }
+
+    /// Our cell for the value that `cell` has in `other`.
+    #[inline]
+    pub(crate) fn adopt(&mut self, other: &Self, cell: Cell) -> Cell {
+        cell.as_small().map_or_else(|index| self.intern(other.0[index].clone()), |_| cell)
+    }
+
     /// The entries, by index.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = &Value> {
         self.0.iter()
@@ -176,14 +189,27 @@ impl Database {
     }
 
     pub(crate) fn fact(&self, predicate: Predicate, relation: &Relation, row: usize) -> Fact {
-        let cells = &relation.cells[row * predicate.arity..][..predicate.arity];
+        self.fact_of(predicate, &relation.cells[row * predicate.arity..][..predicate.arity])
+    }
+
+    fn fact_of(&self, predicate: Predicate, cells: &[Cell]) -> Fact {
         let arguments = cells.iter().map(|cell| self.dictionary.value(*cell)).collect();
         Fact { name: predicate.name, arguments }
     }
 
     /// The facts, sorted, each once.
     pub fn facts(&self) -> Vec<Fact> {
-        let mut facts: Vec<Fact> = self.iter().collect();
+        // Small integers sort as their cells do. Facts of those alone then come in order, and the last
+        // sort only confirms it.
+        let mut facts = Vec::with_capacity(self.rows());
+        for (predicate, relation) in self.relations().sorted_unstable_by_key(|(predicate, _)| predicate.name)
+        {
+            let mut rows = relation.iter(predicate.arity).collect_vec();
+            if relation.cells.iter().all(|cell| cell.as_small().is_ok()) {
+                rows.sort_unstable();
+            }
+            facts.extend(rows.into_iter().map(|row| self.fact_of(predicate, row)));
+        }
         facts.sort_unstable();
         facts.dedup();
         facts
@@ -195,9 +221,21 @@ impl Database {
         for goal in goals {
             let predicate = goal.predicate();
             let Some(relation) = self.relations.get(&predicate) else { continue };
-            let facts = (0..relation.rows).map(|row| self.fact(predicate, relation, row));
-            let is_general = goal.is_general();
-            selected.extend(facts.filter(|fact| is_general || fact.matches(goal)));
+            let (is_general, mut fact) = (goal.is_general(), self.fact_of(predicate, &[]));
+            let mut matches = |row: &[Cell]| {
+                fact.arguments.clear();
+                fact.arguments.extend(row.iter().map(|cell| self.dictionary.value(*cell)));
+                fact.matches(goal)
+            };
+            let mut rows = relation.iter(predicate.arity).filter(|row| is_general || matches(row)).peekable();
+            if rows.peek().is_none() {
+                continue;
+            }
+            let kept = selected.relations.entry(predicate).or_default();
+            for row in rows {
+                kept.cells.extend(row.iter().map(|cell| selected.dictionary.adopt(&self.dictionary, *cell)));
+                kept.rows += 1;
+            }
         }
         selected
     }
@@ -226,11 +264,3 @@ impl FromIterator<Fact> for Database {
         database
     }
 }
-
-impl PartialEq for Database {
-    fn eq(&self, other: &Self) -> bool {
-        self.facts() == other.facts()
-    }
-}
-
-impl Eq for Database {}

@@ -13,6 +13,7 @@ mod answer;
 mod database;
 mod dependency;
 mod desugar;
+mod equality;
 mod listing;
 mod names;
 mod print;

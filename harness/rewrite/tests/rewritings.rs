@@ -201,3 +201,9 @@ fn a_decomposition_shows_every_predicate_of_the_original() {
         assert!(shown.is_superset(&original.predicates()), "{original}");
     }
 }
+
+#[test]
+fn a_constant_of_a_dependency_is_tested_before_the_next_atom_is_joined() {
+    let rules = rules("relevance", "q(?x) <- R(?x,1), R(?x,2) . R(?x,?y), R(?x,?z) -> ?y = ?z .");
+    assert!(rules.contains("F_1(?z), R(?x,?z), F_2(?z2), R(?x,?z2) -> q("), "{rules}");
+}

@@ -74,6 +74,11 @@ fn flatten(clause: &mut Clause, graphs: &mut Graphs, signature: &mut Signature) 
                 constant.to_string().replace(|c: char| !c.is_alphanumeric(), "")
             )),
         });
-        clause.body.push(Atom::new(name, term.children().cloned().chain(once(variable)).collect()));
+        // A constant's atom follows its first use. Were all at the end, a join from left to right would
+        // try every combination of values for the constants first.
+        let first_use =
+            term.as_value().and_then(|_| clause.body.iter().position(|a| a.arguments.contains(&variable)));
+        let graph = Atom::new(name, term.children().cloned().chain(once(variable)).collect());
+        clause.body.insert(first_use.map_or(clause.body.len(), |position| position + 1), graph);
     }
 }

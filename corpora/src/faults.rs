@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 static FAULTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/faults");
 
+/// One file of `corpora/faults`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -18,54 +19,93 @@ pub struct KnownFault {
     pub upstream: Option<String>,
     /// The kind of engine, or the name of the rewriter.
     pub engine: String,
-    /// The variant of the engine that shows it, where the plain one does not.
+    /// The variant of the engine in which it was seen, if not the plain one.
     pub variant: Option<String>,
-    /// The versions in which it was seen.
+    /// The versions in which it was seen. They decide nothing: a build has it if it fails on the witness.
     pub versions: Vec<String>,
-    pub sign: Sign,
-    /// A program that shows it, and that program's right models.
+    pub symptom: Symptom,
+    pub trigger: Trigger,
+    /// Besides the one that its trigger may have.
+    pub cure: Option<Cure>,
+    /// The witness: a program that shows it, and that program's right models.
     pub program: String,
     pub models: Vec<Vec<String>>,
+    /// Witnesses for the variants and builds that have the fault, but not on `program`.
+    #[serde(default)]
+    pub other_witnesses: Vec<String>,
+    /// Programs that are near the witness, and that it spares. A build that fails on one has a wider fault.
+    #[serde(default)]
+    pub controls: Vec<String>,
 }
 
-/// The narrow test for "the same fault".
+/// How a run fails.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Sign {
-    /// It crashes, and its message holds all of these.
+pub enum Symptom {
+    /// A crash whose message holds all of these.
     CrashSays(Vec<String>),
-    /// Negation is in a recursion, and the message of the crash holds this.
-    CrashInRecursiveNegation(String),
-    /// Negation is in a recursion, and the answer errs only in leaving undefined what is true or false.
+    /// It reaches a limit of time or memory.
+    Endless,
+    WrongAnswer,
+    /// Each model that it gives is right, but some are missing.
+    LostModel,
+    /// It errs only in leaving undefined what is true or false.
     UndefinedForDefinite,
-    /// A body atom has arithmetic, and the answer is right with this switch.
-    ArithmeticCuredBy(String),
-    /// A rewriter's shrunk case has an atom beside its own negation.
+}
+
+/// What a program must have to show a fault. Most can be written in another way that means the same, and
+/// the tool must then be right.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Trigger {
+    /// A term such as `1*X` or `X+0`.
+    Identity,
+    /// An equation of two variables, in a rule with arithmetic.
+    AliasInArithmetic,
+    /// A negated atom with `_` and no variable.
+    NegatedWildcards,
+    /// An equation that has a variable on both sides, once the other equations are put in.
+    CircularEquation,
+    /// A negated atom that a positive one of the same body makes false.
     AtomBesideItsNegation,
-    /// A rewriter's shrunk case has an equation with one variable on both sides.
-    VariableOnBothSides,
-    /// A rewriter's shrunk case divides by a variable, and the rewritten program only gains atoms.
     DivisionByAVariable,
-    /// The answer is right once each term that simplifies to `X` has a test that `X` is an integer.
-    CuredByIntegerGuards,
-    /// The answer is right once each negated atom with `_` and no variable has a rule of its own.
-    CuredByNamingNegations,
-    /// The program has a disjunction, and the answer is right with this switch.
-    DisjunctionCuredBy(String),
-    /// It dies of an arithmetic trap, on an input that holds an integer near the bounds of 32 bits.
-    TrapNearIntegerBounds,
-    /// It reaches a limit, on an input that holds an interval and such an integer.
-    EndlessIntervalNearIntegerBounds,
+    /// An interval, and an integer near the bounds of 32 bits.
+    IntervalNearIntegerBounds,
+    /// A division, a remainder or a term such as `1-X`, and such an integer.
+    DivisionNearIntegerBounds,
+    /// An atom of a disjunction depends on another, or on itself.
+    RecursiveDisjunction,
+    RecursiveNegation,
+    /// An operation or an interval as an argument of a positive body atom.
+    ArithmeticInBodyAtom,
+    /// A rule reads a derived predicate that has an interval.
+    CallOfInterval,
+    /// A rule reads a derived predicate.
+    Call,
+}
+
+/// Another way to run the engine, in which it must be right.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Cure {
+    Switch(String),
+    WithoutVariant,
 }
 
 impl KnownFault {
-    /// A build that states no version may be any.
+    /// The programs that show it. A build that has it fails on at least one.
+    pub fn witnesses(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.program).chain(&self.other_witnesses)
+    }
+
+    /// Whether it was seen in this version. A build that states none may be any.
     pub fn affects(&self, engine: &str, version: &str) -> bool {
         self.engine == engine
             && (version == "unknown" || self.versions.iter().any(|affected| affected == version))
     }
 }
 
+/// Those of `corpora/faults`.
 pub fn known_faults() -> &'static [KnownFault] {
     static ALL: LazyLock<Vec<KnownFault>> = LazyLock::new(|| {
         crate::embedded(&FAULTS).map(|(name, fault)| KnownFault { name, ..fault }).collect()

@@ -19,7 +19,7 @@ pub use suites::{Scale, Suite, Workload, suites};
 #[doc(hidden)]
 pub use {
     cases::{Case, Expected, cases},
-    faults::{KnownFault, Sign, known_faults},
+    faults::{Cure, KnownFault, Symptom, Trigger, known_faults},
     instances::{Instance, Plan},
     suites::Published,
     workloads::Data,

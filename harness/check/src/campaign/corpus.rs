@@ -104,10 +104,9 @@ pub fn replay_cases(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<Replaye
     replayed
 }
 
-/// Each known fault on the engines of its kind, with whether it lists that engine's version.
+/// The witness of each known fault on the engines of its kind, with whether the corpus leads one to expect
+/// a failure: where the engine fails, that it does so in a known way, and elsewhere, that its version is listed.
 pub fn replay_faults(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<(Replayed, bool)> {
-    let mut limits = limits.clone();
-    limits.timeout = Some(FAULT_TIME);
     let is_its = |(fault, engine): &(&KnownFault, &Arc<dyn Engine>)| {
         let has_variant = |variant| engine.name().ends_with(&format!(":{variant}"));
         fault.engine == engine.kind() && fault.variant.as_ref().is_none_or(has_variant)
@@ -115,11 +114,25 @@ pub fn replay_faults(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<(Repla
     let replay = |(fault, engine): (&KnownFault, &Arc<dyn Engine>)| {
         let input = rulediff_syntax::parse(&fault.program).ok()?;
         let task = Task::new(&input.program, &input.database).in_mode(engine.semantics());
-        let ending = match run(&**engine, task, &limits) {
-            Ok(outcome) if is_right(&outcome.answer, &fault.models) => Ending::Right,
-            Ok(_) => Ending::Wrong(Kind::WrongAnswer, fault.title.clone()),
-            Err(Stop::Crash(_) | Stop::Limit { .. }) => Ending::Wrong(Kind::Crash, fault.title.clone()),
-            Err(stop) => Ending::Skipped(stop.to_string()),
+        let expected = run(&Reference, task, &Limits::default()).ok()?.answer;
+        let mut own_limits = limits.clone();
+        if matches!(fault.symptom, rulediff_corpora::Symptom::Endless) {
+            own_limits.timeout = Some(FAULT_TIME);
+        }
+        let result = run(&**engine, task, &own_limits);
+        let is_listed = fault.affects(engine.kind(), engine.version());
+        let (ending, is_expected) = match known::symptoms::fault_of(&**engine, &result, &expected) {
+            Some(seen) if known::symptoms::shows(&fault.symptom, &seen, &input.program) => {
+                (Ending::Wrong(seen.identity.kind, fault.title.clone()), true)
+            }
+            Some(seen) => {
+                let is_known = known::recognise(&**engine, task, &seen, limits).is_some();
+                (Ending::Wrong(seen.identity.kind, seen.message), is_known)
+            }
+            None => (
+                result.map_or_else(|stop: Stop| Ending::Skipped(stop.to_string()), |_| Ending::Right),
+                is_listed,
+            ),
         };
         let replayed = Replayed {
             name: fault.name.clone(),
@@ -127,7 +140,7 @@ pub fn replay_faults(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<(Repla
             engine: engine.clone(),
             ending,
         };
-        Some((replayed, fault.affects(engine.kind(), engine.version())))
+        Some((replayed, is_expected))
     };
     known_faults().iter().cartesian_product(engines).filter(is_its).filter_map(replay).collect()
 }

@@ -60,8 +60,10 @@ pub enum Symptom {
 pub enum Trigger {
     /// A term such as `1*X` or `X+0`.
     Identity,
-    /// An equation of two variables, in a rule with arithmetic.
+    /// An equation of two variables, or a negated atom with one variable twice, in a rule with arithmetic.
     AliasInArithmetic,
+    /// An equation of two variables, one of which is in no atom of the body.
+    IdleAlias,
     /// A negated atom with `_` and no variable.
     NegatedWildcards,
     /// An equation that has a variable on both sides, once the other equations are put in.

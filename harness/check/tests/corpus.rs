@@ -121,17 +121,26 @@ fn rewritings_give_the_papers_rules_workings_and_sizes() {
 }
 
 #[test]
-fn known_faults_are_right_on_the_reference_and_wrong_on_the_versions_named() {
+fn known_faults_are_right_on_the_reference() {
+    for fault in known_faults() {
+        let answer = |text: &String| {
+            let input = parse(text).unwrap();
+            Reference.run(Task::new(&input.program, &input.database), &Limits::default()).unwrap().answer
+        };
+        assert_eq!(models(&answer(&fault.program)), fault.models.iter().cloned().collect(), "{}", fault.name);
+        fault.other_witnesses.iter().chain(&fault.controls).for_each(|text| drop(answer(text)));
+    }
+}
+
+#[test]
+fn known_faults_are_recognised_on_the_versions_named() {
     for fault in known_faults() {
         let input = parse(&fault.program).unwrap();
-        let outputs = Task::new(&input.program, &input.database);
-        let right = Reference.run(outputs, &Limits::default()).unwrap().answer;
-        assert_eq!(models(&right), fault.models.iter().cloned().collect(), "{}", fault.name);
-
         let out = tempfile::tempdir().unwrap();
         let mut campaign = Campaign::new(out.path());
         campaign.source = Source::given(&input, &[]);
         (campaign.length, campaign.rewritings) = (Length::Cases(1), Vec::new());
+        campaign.shrink_time = std::time::Duration::ZERO;
         if Kind::named(&fault.engine).is_some() {
             let name = [&fault.engine].into_iter().chain(&fault.variant).join(":");
             let engine = engine_for_test(name.leak());
@@ -146,6 +155,7 @@ fn known_faults_are_right_on_the_reference_and_wrong_on_the_versions_named() {
             let summary = campaign.run(&mut |_| {}).unwrap();
             if summary.skipped.contains_key("integer beyond 32 bits") {
                 // Campaigns spare the engine this very input, so it is asked directly.
+                let outputs = Task::new(&input.program, &input.database);
                 assert!(
                     campaign.engines[0].run(outputs, &campaign.limits).is_err(),
                     "{} is gone",

@@ -1,17 +1,20 @@
 //! Writes a program without a trigger, and with the same meaning.
 
 use rulediff_corpora::Trigger;
-use rulediff_syntax::{Atom, Comparator, Literal, Names, Operator, Program, Rule, Term, Variables};
+use rulediff_syntax::{Atom, Comparator, Literal, Names, Operator, Program, Rule, Symbol, Term, Variables};
 
 use super::equations::{divisor, identity, is_circular, sides, subterms, without_aliases};
-use super::triggers::{is_in_rule, is_negation_of_wildcards};
+use super::triggers::{is_in_rule, is_negation_of_wildcards, is_negation_with_repeat};
 
 /// `program` with `trigger` made harmless, if there is a way to do that.
 pub(super) fn without(trigger: Trigger, program: &Program) -> Option<Program> {
     let cure: fn(Rule, &mut Names) -> Vec<Rule> = match trigger {
         Trigger::Identity => |rule, _| vec![guard_identities(rule)],
-        Trigger::AliasInArithmetic => |rule, _| vec![substitute_aliases(rule)],
-        Trigger::NegatedWildcards => name_negations,
+        Trigger::AliasInArithmetic => {
+            |rule, names| name_negations(substitute_aliases(rule), is_negation_with_repeat, names)
+        }
+        Trigger::IdleAlias => |rule, _| vec![without_aliases(&rule)],
+        Trigger::NegatedWildcards => |rule, names| name_negations(rule, is_negation_of_wildcards, names),
         Trigger::CircularEquation => |rule, _| vec![open_circles(rule)],
         // Such a rule never applies.
         Trigger::AtomBesideItsNegation => |_, _| Vec::new(),
@@ -57,14 +60,24 @@ fn substitute_aliases(rule: Rule) -> Rule {
     without_aliases(&guard_identities(rule).map_terms(plain))
 }
 
-/// Turns `not e(_)` into `not some`, with `some :- e(_)`.
-fn name_negations(mut rule: Rule, names: &mut Names) -> Vec<Rule> {
+/// Turns `not e(X,X,_)` into `not some(X)`, with `some(X) :- e(X,X,_)`, for each literal that passes `test`.
+fn name_negations(mut rule: Rule, test: fn(&Literal) -> bool, names: &mut Names) -> Vec<Rule> {
     let mut rules = Vec::new();
-    for literal in rule.body.iter_mut().filter(|literal| is_negation_of_wildcards(literal)) {
-        if let Literal::Negative(atom) = literal {
-            let some = Atom::new(names.fresh("some"), Vec::new());
-            rules.push(Rule::normal(some.clone(), vec![Literal::Positive(std::mem::replace(atom, some))]));
-        }
+    for literal in rule.body.iter_mut().filter(|literal| test(literal)) {
+        let Literal::Negative(atom) = literal else { continue };
+        let mut parts = Vec::new();
+        let parameter = |i| Term::Variable(Symbol::new(&format!("X{i}")));
+        let mut take_out = |term: &Term| {
+            (!term.is_ground() && !term.has_anonymous()).then(|| {
+                let earlier = parts.iter().position(|part| part == term);
+                parts.extend(earlier.is_none().then(|| term.clone()));
+                parameter(earlier.unwrap_or(parts.len() - 1))
+            })
+        };
+        let general = atom.map_terms(|term| term.replace(&mut take_out));
+        let head = Atom::new(names.fresh("some"), (0..parts.len()).map(parameter).collect());
+        *atom = Atom::new(head.name, parts);
+        rules.push(Rule::normal(head, vec![Literal::Positive(general)]));
     }
     rules.push(rule);
     rules
@@ -129,4 +142,73 @@ fn shift_intervals(mut rule: Rule) -> Rule {
         rule.body.extend(literals);
     }
     rule
+}
+
+#[cfg(test)]
+mod tests {
+    use rulediff_api::{Engine, Limits, Task};
+    use rulediff_corpora::known_faults;
+    use rulediff_generate::{Profile, generate};
+    use rulediff_reference::Reference;
+    use rulediff_syntax::{Answer, Database, parse};
+
+    use super::*;
+
+    fn answer(program: &Program, database: &Database) -> Result<Answer, String> {
+        let mut limits = Limits::default();
+        limits.steps = Some(3_000_000);
+        let outcome = Reference.run(Task::new(program, database), &limits);
+        outcome.map(|outcome| outcome.answer).map_err(|stop| stop.to_string())
+    }
+
+    #[track_caller]
+    fn assert_cure(trigger: Trigger, text: &str, cured_text: &str) {
+        let data = "v(-1..2). v(a). v(2147483647). v(-2147483647). e(0,0). e(1,2). e(a,1). #show p/1.";
+        let input = parse(&format!("{text} {data}")).unwrap();
+        let cured = without(trigger, &input.program).unwrap();
+        let mut own = cured.rules.iter().filter(|rule| !rule.body.is_empty()).map(Rule::to_string);
+        assert_eq!(itertools::Itertools::join(&mut own, " "), cured_text);
+        assert_eq!(
+            answer(&cured, &input.database).unwrap(),
+            answer(&input.program, &input.database).unwrap()
+        );
+    }
+
+    #[test]
+    fn each_cure_on_a_rule() {
+        assert_cure(Trigger::Identity, "p(1*X) :- v(X).", "p(1*X) :- v(X), X/1 = X.");
+        assert_cure(
+            Trigger::AliasInArithmetic,
+            "p(U+1) :- v(X+0), U = X, not e(U,X).",
+            "some(X0) :- e(X0,X0). p(X+1) :- v(X), not some(X), X/1 = X.",
+        );
+        assert_cure(Trigger::IdleAlias, "p(X) :- e(X,_), Y = X.", "p(X) :- e(X,_).");
+        assert_cure(Trigger::NegatedWildcards, "p(1) :- not e(1,_).", "some :- e(1,_). p(1) :- not some.");
+        assert_cure(Trigger::CircularEquation, "p(X) :- v(X), X = X*X.", "p(X) :- v(X), X <= X*X, X*X <= X.");
+        assert_cure(Trigger::AtomBesideItsNegation, "p(X) :- e(X,Y), not e(X,_).", "");
+        assert_cure(Trigger::DivisionByAVariable, "p(X) :- v(X), 0/X < 1.", "p(X) :- v(X), 0/X < 1, X != 0.");
+        let interval = Trigger::IntervalNearIntegerBounds;
+        assert_cure(interval, "p(X) :- v(X), v(Y), X = 1..Y.", "p(X) :- v(X), v(Y), 1 <= X, X <= Y/1.");
+        assert_cure(
+            interval,
+            "p(Z) :- v(X), Z = X..X.",
+            "p(Z) :- v(X), Y = X-X/2147483647..X-X/2147483647, X <= X, Z = Y+X/2147483647.",
+        );
+    }
+
+    #[test]
+    fn cures_keep_the_answers_of_generated_programs() {
+        let mut changed = 0;
+        for index in 0..300 {
+            let case = generate([Profile::Stratified, Profile::Disjunctive][index % 2], 1, index as u64);
+            let (program, database) = (case.program.showing_all(), &case.databases[0]);
+            let Ok(expected) = answer(&program, database) else { continue };
+            let cured = known_faults().iter().filter_map(|known| without(known.trigger, &program));
+            for cured in cured.filter(|cured| cured.rules != program.rules) {
+                assert_eq!(answer(&cured, database).as_ref(), Ok(&expected), "{program}\nbecame\n{cured}");
+                changed += 1;
+            }
+        }
+        assert!(changed > 300, "{changed}");
+    }
 }

@@ -1,5 +1,6 @@
 //! Whether a program has the shape that a known fault needs.
 
+use itertools::Itertools;
 use rulediff_api::Task;
 use rulediff_corpora::Trigger;
 use rulediff_syntax::{Atom, Head, Language, Literal, Program, Rule, Term};
@@ -36,8 +37,13 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::Identity => rule.desugared().any(|rule| subterms(&rule).into_iter().any(is_identity)),
         // To match `1*X`, an adapter makes `X` an alias.
         Trigger::AliasInArithmetic => {
-            has_term(is_operation) && (rule.body.iter().any(|l| alias(l).is_some()) || has_term(is_identity))
+            let makes_alias = |literal| alias(literal).is_some() || is_negation_with_repeat(literal);
+            has_term(is_operation) && (rule.body.iter().any(makes_alias) || has_term(is_identity))
         }
+        Trigger::IdleAlias => rule.desugared().any(|rule| {
+            let is_idle = |x| rule.body_atoms().all(|atom| !atom.variables().contains(&x));
+            rule.body.iter().filter_map(alias).any(|(x, y)| is_idle(x) || is_idle(y))
+        }),
         Trigger::NegatedWildcards => rule.body.iter().any(is_negation_of_wildcards),
         Trigger::CircularEquation => (0..rule.body.len()).any(|nth| is_circular(rule, nth)),
         Trigger::AtomBesideItsNegation => has_atom_beside_its_negation(&without_aliases(rule)),
@@ -62,6 +68,11 @@ pub(super) fn is_negation_of_wildcards(literal: &Literal) -> bool {
     literal.as_negative().is_some()
         && literal.variables().is_empty()
         && literal.terms().any(Term::has_anonymous)
+}
+
+/// Whether it is a negated atom such as `not e(X,X)`.
+pub(super) fn is_negation_with_repeat(literal: &Literal) -> bool {
+    literal.as_negative().is_some() && !literal.terms().filter_map(Term::as_variable).all_unique()
 }
 
 fn is_identity(term: &Term) -> bool {
@@ -115,4 +126,91 @@ fn has_large_integer(task: Task) -> bool {
         value.visit(&mut |value| largest = largest.max(value.as_integer().map_or(0, i64::unsigned_abs)));
     }
     largest >= NEAR_BOUNDS || task.integer_bits.is_some_and(|bits| bits >= 32)
+}
+
+#[cfg(test)]
+mod tests {
+    use rulediff_syntax::parse;
+
+    use super::*;
+
+    #[track_caller]
+    fn assert_only(trigger: Trigger, with: &[&str], without: &[&str]) {
+        for (texts, is_there) in [(with, true), (without, false)] {
+            for text in texts {
+                let input = parse(text).unwrap();
+                assert_eq!(has(trigger, Task::new(&input.program, &input.database)), is_there, "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn terms() {
+        assert_only(
+            Trigger::Identity,
+            &["p(1*X) :- e(X).", "p(X) :- e(X+1-1).", "p :- e(_+0).", "p(-(0-X)) :- e(X)."],
+            &["p(X+1) :- e(X).", "p(X*X) :- e(X).", "p(X) :- e(X)."],
+        );
+        assert_only(
+            Trigger::DivisionByAVariable,
+            &["p :- e(X), 0/X < 1.", r"p(2\(X+1)) :- e(X)."],
+            &["p(X/2) :- e(X)."],
+        );
+        assert_only(Trigger::ArithmeticInBodyAtom, &["p :- e(X), e(X+1)."], &["p(X+1) :- e(X), not e(X+1)."]);
+    }
+
+    #[test]
+    fn equations() {
+        assert_only(
+            Trigger::AliasInArithmetic,
+            &["p(U+1) :- e(X), U = X.", "p(X+1) :- e(1*X).", "p(X+1) :- e(Y,X), not e(Y,Y)."],
+            &["p(U) :- e(X), U = X. q(X+1) :- e(X).", "p(X+1) :- e(Y,X), not e(X,Y)."],
+        );
+        assert_only(Trigger::IdleAlias, &["p(X) :- e(X,_), Y = X."], &["p :- e(X,Y), Y = X."]);
+        assert_only(
+            Trigger::CircularEquation,
+            &["p :- e(X), X = X*X.", "p :- e(X), X = f(X).", "p :- e(X), Y = X, Z = Y+1, X = Z."],
+            &["p :- e(X), X < X*X.", "p(Z) :- e(Y), Z = X+Y, X = Y+1.", "p :- e(X), Y = X, Z = Y."],
+        );
+    }
+
+    #[test]
+    fn negations() {
+        assert_only(
+            Trigger::NegatedWildcards,
+            &["p :- not e(_).", "p :- not e(1,_)."],
+            &["p :- d(X), not e(X,_).", "p :- e(_), not e(1)."],
+        );
+        assert_only(
+            Trigger::AtomBesideItsNegation,
+            &["p :- n(X), not n(X).", "p :- e(X,Y), not e(X,_).", "p :- n(X), Y = X, not n(Y)."],
+            &["p :- n(X), m(Y), not n(Y).", "p :- e(X,Y), not e(Y,_).", "p :- n(_), not n(1)."],
+        );
+    }
+
+    #[test]
+    fn large_integers() {
+        assert_only(
+            Trigger::IntervalNearIntegerBounds,
+            &["v(2147483647). p(X..X) :- v(X)."],
+            &["v(7). p(X..X) :- v(X).", "v(2147483647). p(X) :- v(X)."],
+        );
+        assert_only(
+            Trigger::DivisionNearIntegerBounds,
+            &[r"v(-2147483648). p(X\ -1) :- v(X).", "v(-2147483647). p(X) :- v(1-X)."],
+            &["v(7). p(X/ -1) :- v(X).", "v(-2147483648). p(X+1) :- v(X)."],
+        );
+    }
+
+    #[test]
+    fn dependencies() {
+        assert_only(Trigger::RecursiveDisjunction, &["a | b. a :- c. c :- a."], &["a | b. c :- a. c :- c."]);
+        assert_only(Trigger::RecursiveNegation, &["p :- not q. q :- p."], &["p :- not q. p :- p."]);
+        assert_only(Trigger::Call, &["p :- q. q :- e.", "p(X) :- e(X). p(1)?"], &["p :- e. q :- e."]);
+        assert_only(
+            Trigger::CallOfInterval,
+            &["p(1..X) :- e(X). q :- p(2)."],
+            &["p(X) :- e(X). q(1..X) :- p(X)."],
+        );
+    }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use itertools::Itertools;
-use rulediff_check::{Campaign, GivenVerdict, Length, Merged, Rewriter, Summary};
+use rulediff_check::{Campaign, GivenVerdict, Length, Merged, Rewriter, Row, Summary};
 use rulediff_rewrite::{Chain, VARIATION};
 
 use crate::engines::{Engines, ORACLE};
@@ -163,7 +163,12 @@ impl Flags {
             .chain(self.engine.iter().cloned());
         let unused = asked
             .filter(|name| !compared.contains(&name) && ![ORACLE, "none", VARIATION].contains(&name.as_str()))
-            .join(", ");
+            .collect_vec();
+        let mut idle = summary
+            .table
+            .iter()
+            .filter(|row| unused.contains(&row.rewriting) || unused.contains(&row.engine));
+        let (is_limited, unused) = (idle.any(Row::has_reached_a_limit), unused.join(", "));
         match summary.comparisons {
             _ if summary.has_new_finding() => Ok(Exit::FINDING),
             _ if let Some(checked) = &summary.checked
@@ -175,6 +180,9 @@ impl Flags {
             0 => Err(Failure::limit("nothing could be compared")),
             _ if summary.checked.as_ref().is_some_and(|checked| checked.compared == 0) => {
                 Err(Failure::limit("the two sides could be compared on no database; the skips say why"))
+            }
+            _ if is_limited && !summary.interrupted => {
+                Err(Failure::limit(format!("{unused} could be compared on no case; the skips say why")))
             }
             _ if !unused.is_empty() && !summary.interrupted => {
                 Err(Failure::bad_input(format!("{unused} applied to no case; the skips say why")))

@@ -13,7 +13,7 @@ use rulediff_syntax::{Answer, Database};
 
 use crate::compare::judge::Judge;
 use crate::compare::question::Question;
-use crate::finding::KNOWN;
+use crate::finding::{KNOWN, known};
 use crate::oracle::{NoTruth, Oracle, Reach, run};
 use crate::truth::{Subject, Truth};
 use crate::verdict::{Kind, Verdict};

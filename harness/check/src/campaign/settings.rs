@@ -87,13 +87,10 @@ impl Campaign {
         Some(cases.saturating_sub(self.shard.number - 1).div_ceil(self.shard.of))
     }
 
-    /// A given program that reads no data has but one case, which is the first shard's.
+    /// No case of this shard has this number. A search by time ends at once if its program reads no data.
     pub(super) fn case_limit(&self) -> u64 {
-        let most = match &self.source {
-            Source::Given(given) if !given.reads_data() => u64::from(self.shard.number == 1),
-            _ => u64::MAX,
-        };
-        self.cases().unwrap_or(u64::MAX).min(most)
+        let has_one_case = self.source.as_given().is_some_and(|given| !given.reads_data());
+        self.cases().unwrap_or(if has_one_case { 1 } else { u64::MAX })
     }
 
     /// The profile and index of this shard's `nth` case.

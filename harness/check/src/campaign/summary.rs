@@ -125,6 +125,16 @@ fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<
     serializer.collect_str(&path.display())
 }
 
+impl Row {
+    /// Whether a comparison was skipped for a limit, and not because something doesn't apply.
+    #[doc(hidden)]
+    pub fn has_reached_a_limit(&self) -> bool {
+        self.skipped
+            .keys()
+            .any(|reason| ["limit", "slow", "time", "too large"].iter().any(|word| reason.contains(word)))
+    }
+}
+
 impl Summary {
     pub fn has_new_finding(&self) -> bool {
         self.findings.iter().any(|finding| !finding.known)

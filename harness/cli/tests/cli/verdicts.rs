@@ -65,7 +65,8 @@ fn data_that_no_judge_can_take_is_not_counted_as_compared() {
         ("a.lp", "n(X+1) :- n(X), from(_), X > 1000000. n(X) :- from(X). #show n/1."),
         ("d.lp", "from(2000000)."),
     ];
-    let ran = Sandbox::with(&files).run(&format!("check a.lp d.lp --with casf --memory 64M {FLAGS}"));
+    let ran = Sandbox::with(&files)
+        .run("check a.lp d.lp --with casf --memory 8M --engine native --seed 1 --cases 8 --json");
     let summary = ran.exits(3).says("your own data was not compared").json();
     assert!(
         summary["given"] == "skipped" && summary["compared"].as_u64() < summary["cases"].as_u64(),

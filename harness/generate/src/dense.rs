@@ -3,23 +3,23 @@
 use rulediff_syntax::{Atom, Database, Fact, Language, Literal, Program, Rule, Symbol, Term};
 
 use crate::dice::Dice;
-use crate::{Case, Profile, Suited, generate};
+use crate::{Case, Profile, Suited, small};
 
 /// Parts are added until there are so many rules. With more, an optimiser's time goes up steeply.
 const RULES: usize = 12;
 const SUITED_DATABASES: u64 = 9;
 
-/// Like [`generate`], but several programs side by side, with twelve databases. The outputs are whole
+/// Like [`generate`](crate::generate), but several small programs side by side, with twelve databases. The outputs are whole
 /// predicates. The profiles that a rewriter of plain clingo programs can't be given stay as they are.
 pub fn generate_dense(profile: Profile, seed: u64, index: u64) -> Case {
-    let first = generate(profile, seed, index);
+    let first = small(profile, seed, index);
     if profile == Profile::Functions || first.program.language != Language::Rules {
         return first;
     }
     let mut dice = Dice::named("dense", seed, index);
     // The guesses of one part alone, since models multiply. An overflow in one part would cost all.
     let rest = if profile == Profile::Positive { profile } else { Profile::Stratified };
-    let others = (0..).map(|_| generate(rest, dice.integer(0..=i64::MAX) as u64, index));
+    let others = (0..).map(|_| small(rest, dice.integer(0..=i64::MAX) as u64, index));
     let is_small = |case: &Case| {
         let constants = case.program.constants();
         let values = case.databases.iter().flat_map(|database| database.dictionary().entries());

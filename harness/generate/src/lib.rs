@@ -18,6 +18,7 @@ mod draft;
 mod features;
 mod functions;
 mod guesses;
+mod large;
 mod layers;
 mod naming;
 mod outputs;
@@ -35,6 +36,8 @@ pub use crate::benchmark::{Benchmark, Parameters, Query};
 use crate::data::Schema;
 pub use crate::dense::generate_dense;
 use crate::dice::Dice;
+#[doc(hidden)]
+pub use crate::large::is_large;
 use crate::layers::Layers;
 #[doc(hidden)]
 pub use crate::suited::Suited;
@@ -69,6 +72,10 @@ pub struct Case {
 /// Case number `index` of a campaign. It depends on these three, and on nothing else but the
 /// version of this crate.
 pub fn generate(profile: Profile, seed: u64, index: u64) -> Case {
+    large::case(profile, seed, index).unwrap_or_else(|| small(profile, seed, index))
+}
+
+fn small(profile: Profile, seed: u64, index: u64) -> Case {
     let mut dice = Dice::new(profile, seed, index);
     if let Profile::Tgd | Profile::SecondOrder = profile {
         return dependencies::case(&mut dice, profile == Profile::SecondOrder);

@@ -46,6 +46,7 @@ pub enum Symptom {
     CrashSays(Vec<String>),
     /// It reaches a limit of time or memory.
     Endless,
+    /// Any wrong answer.
     WrongAnswer,
     /// Each model that it gives is right, but some are missing.
     LostModel,
@@ -70,13 +71,19 @@ pub enum Trigger {
     CircularEquation,
     /// A negated atom that a positive one of the same body makes false.
     AtomBesideItsNegation,
+    /// A division or a remainder whose divisor has a variable.
     DivisionByAVariable,
+    /// A variable that occurs only in the arithmetic and the comparisons of a body that has arithmetic.
+    AuxiliaryVariable,
+    /// A rule with arithmetic or two comparisons, and a value that is no integer.
+    SymbolInArithmetic,
     /// An interval, and an integer near the bounds of 32 bits.
     IntervalNearIntegerBounds,
     /// A division, a remainder or a term such as `1-X`, and such an integer.
     DivisionNearIntegerBounds,
     /// An atom of a disjunction depends on another, or on itself.
     RecursiveDisjunction,
+    /// An atom depends on its own negation.
     RecursiveNegation,
     /// An operation or an interval as an argument of a positive body atom.
     ArithmeticInBodyAtom,
@@ -90,7 +97,9 @@ pub enum Trigger {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Cure {
+    /// With this on its command line.
     Switch(String),
+    /// As the plain engine.
     WithoutVariant,
 }
 

@@ -1,6 +1,6 @@
 //! The papers' examples, and the known faults, with values that don't come from our code.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -134,6 +134,8 @@ fn known_faults_are_right_on_the_reference() {
 
 #[test]
 fn known_faults_are_recognised_on_the_versions_named() {
+    // A rewriter remembers its results, and is slow to start.
+    let mut rewriters = BTreeMap::new();
     for fault in known_faults() {
         let input = parse(&fault.program).unwrap();
         let out = tempfile::tempdir().unwrap();
@@ -147,9 +149,14 @@ fn known_faults_are_recognised_on_the_versions_named() {
             campaign.engines.extend(engine.filter(|e| fault.affects(e.kind(), e.version())).map(Arc::from));
             campaign.limits.timeout = Some(std::time::Duration::from_secs(3));
         } else if let Some(command) = program_for_test(&fault.engine) {
-            let rewriter =
-                Rewriter::new(&shell_words::quote(command.to_str().unwrap()), &Limits::default()).unwrap();
-            campaign.rewritings.push(Chain::new(vec![Arc::new(rewriter)]));
+            let command = shell_words::quote(command.to_str().unwrap());
+            let new = || Chain::new(vec![Arc::new(Rewriter::new(&command, &Limits::default()).unwrap())]);
+            campaign.rewritings.push(rewriters.entry(&fault.engine).or_insert_with(new).clone());
+            // It takes clingo to refuse an output that is unsafe.
+            campaign.clingo = engine_for_test("clingo").map(Arc::from);
+            if campaign.clingo.is_none() {
+                continue;
+            }
         }
         if campaign.engines.len() + campaign.rewritings.len() > 0 {
             let summary = campaign.run(&mut |_| {}).unwrap();

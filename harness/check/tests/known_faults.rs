@@ -232,7 +232,7 @@ fn two_known_faults_in_one_case_are_known() {
     ] {
         if names.iter().all(|name| has(engine, name)) {
             let real = Planted::inside(engine, engine, |_, run| run).unwrap();
-            assert_eq!(real.findings(program), names[..1]);
+            assert_eq!(real.findings(program), names[1..]);
         }
     }
 }

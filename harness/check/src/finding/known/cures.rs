@@ -3,7 +3,9 @@
 use rulediff_corpora::Trigger;
 use rulediff_syntax::{Atom, Comparator, Literal, Names, Operator, Program, Rule, Symbol, Term, Variables};
 
-use super::equations::{divisor, identity, is_circular, sides, subterms, without_aliases};
+use super::equations::{
+    auxiliary_variables, divisor, identity, is_circular, is_operation, sides, subterms, without_aliases,
+};
 use super::triggers::{is_in_rule, is_negation_of_wildcards, is_negation_with_repeat};
 
 /// `program` with `trigger` made harmless, if there is a way to do that.
@@ -19,6 +21,8 @@ pub(super) fn without(trigger: Trigger, program: &Program) -> Option<Program> {
         // Such a rule never applies.
         Trigger::AtomBesideItsNegation => |_, _| Vec::new(),
         Trigger::DivisionByAVariable => |rule, _| vec![guard_divisors(rule)],
+        Trigger::AuxiliaryVariable => |rule, _| vec![pin_auxiliaries(rule)],
+        Trigger::SymbolInArithmetic => |rule, _| vec![wrap_arithmetic(&rule)],
         Trigger::IntervalNearIntegerBounds => |rule, _| vec![shift_intervals(rule)],
         _ => return None,
     };
@@ -119,6 +123,38 @@ fn guard_divisors(mut rule: Rule) -> Rule {
     rule
 }
 
+/// `f(T)`. These compare as their arguments do, but nothing takes them for numbers.
+fn wrapped(term: &Term) -> Term {
+    Term::function(Symbol::new("f"), vec![term.clone()])
+}
+
+/// Adds `f(X) <= f(X)` for each auxiliary variable, so that algebra can't eliminate it.
+fn pin_auxiliaries(mut rule: Rule) -> Rule {
+    let pins = auxiliary_variables(&rule).into_iter().map(|x| wrapped(&Term::Variable(x)));
+    rule.body.extend(pins.map(|pin| less_or_equal(&pin, &pin)));
+    rule
+}
+
+/// Turns `p(X+1) :- e(X), X < 2` into `p(Y) :- e(X), f(X) < f(2), f(Y) = f(X+1)`.
+fn wrap_arithmetic(rule: &Rule) -> Rule {
+    let (mut names, mut equations) = (Names::of_variables(rule), Vec::new());
+    let mut name_operation = |term: &Term| {
+        is_operation(term).then(|| {
+            let variable = Term::Variable(names.fresh("Y"));
+            equations.push(Literal::comparison(variable.clone(), Comparator::Equal, term.clone()));
+            variable
+        })
+    };
+    let mut rule = rule.map_atoms(|atom| atom.map_terms(|term| term.replace(&mut name_operation)));
+    rule.body.extend(equations);
+    for literal in &mut rule.body {
+        if literal.as_comparison().is_some_and(|c| !matches!(c.right, Term::Interval(..))) {
+            *literal = literal.map_terms(wrapped);
+        }
+    }
+    rule
+}
+
 /// Turns `X = L..H` into `Y = L-S..H-S, X = Y+S`, where `S` is 1 if `H` is the greatest integer of 32 bits.
 /// Counting from 0 to `H-L` instead would overflow where `L` is far above `H`.
 fn shift_intervals(mut rule: Rule) -> Rule {
@@ -187,6 +223,12 @@ mod tests {
         assert_cure(Trigger::CircularEquation, "p(X) :- v(X), X = X*X.", "p(X) :- v(X), X <= X*X, X*X <= X.");
         assert_cure(Trigger::AtomBesideItsNegation, "p(X) :- e(X,Y), not e(X,_).", "");
         assert_cure(Trigger::DivisionByAVariable, "p(X) :- v(X), 0/X < 1.", "p(X) :- v(X), 0/X < 1, X != 0.");
+        assert_cure(Trigger::AuxiliaryVariable, "p(Y) :- e(Y,2*X).", "p(Y) :- e(Y,2*X), f(X) <= f(X).");
+        assert_cure(
+            Trigger::SymbolInArithmetic,
+            "p(X+1) :- e(Z,X), X < Z.",
+            "p(Y) :- e(Z,X), f(X) < f(Z), f(Y) = f(X+1).",
+        );
         let interval = Trigger::IntervalNearIntegerBounds;
         assert_cure(interval, "p(X) :- v(X), v(Y), X = 1..Y.", "p(X) :- v(X), v(Y), 1 <= X, X <= Y/1.");
         assert_cure(

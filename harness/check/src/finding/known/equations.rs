@@ -1,6 +1,6 @@
 //! What the equations and the arithmetic of one rule say about its variables.
 
-use rulediff_syntax::{Comparator, Linear, Literal, Operator, Rule, Symbol, Term, Variables};
+use rulediff_syntax::{Atom, Comparator, Linear, Literal, Operator, Rule, Symbol, Term, Variables};
 
 /// The sides of an equation.
 pub(super) fn sides(literal: &Literal) -> Option<[&Term; 2]> {
@@ -68,4 +68,18 @@ pub(super) fn is_circular(rule: &Rule, nth: usize) -> bool {
         found
     };
     sides(&rule.body[nth]).is_some_and(|[left, right]| !reached(left).is_disjoint(&reached(right)))
+}
+
+/// Whether it is arithmetic, at its top.
+pub(super) fn is_operation(term: &Term) -> bool {
+    matches!(term, Term::Binary(..) | Term::Minus(_))
+}
+
+/// The variables that occur only in the arithmetic and the comparisons of the body.
+pub(super) fn auxiliary_variables(rule: &Rule) -> Variables {
+    let mut plain: Variables = rule.head.atoms().iter().flat_map(Atom::variables).collect();
+    for term in rule.body_atoms().flat_map(|atom| &atom.arguments) {
+        term.replace(&mut |term| is_operation(term).then_some(Term::Anonymous)).add_variables(&mut plain);
+    }
+    &rule.variables() - &plain
 }

@@ -13,8 +13,6 @@ mod tool;
 mod triggers;
 mod witness;
 
-use std::collections::VecDeque;
-
 use rulediff_api::{Engine, Limits, Task, until};
 use rulediff_corpora::{Cure, KnownFault, known_faults};
 use rulediff_syntax::{Database, Program};
@@ -42,53 +40,45 @@ pub(crate) fn recognise_rewriter(
     explain(Tool::Rewriter(command, try_on), Task::new(program, database), fault)
 }
 
-/// A case that still fails after the cures of some known faults.
-struct Failing {
-    cured: Vec<&'static KnownFault>,
-    program: Program,
-    fault: Fault,
+/// A known fault in the case, if known faults account for all that goes wrong in it.
+fn explain(tool: Tool, task: Task, fault: &Fault) -> Option<&'static str> {
+    // Cut short by the end of a campaign or of a shrinking, this would take an old fault for a new one.
+    until(None, || explain_after(&[], tool, task, fault)).map(|known| known.name.as_str())
 }
 
-/// The first of the fewest known faults that between them account for all that goes wrong.
-fn explain(tool: Tool, task: Task, fault: &Fault) -> Option<&'static str> {
-    let candidates = |fault: &Fault, task: Task| -> Vec<&'static KnownFault> {
-        let fits = |known: &&KnownFault| {
-            tool.is_called(&known.engine)
-                && symptoms::shows(&known.symptom, fault, task.program)
-                && triggers::has(known.trigger, task)
-        };
-        known_faults().iter().filter(fits).collect()
-    };
-    if candidates(fault, task).is_empty() {
-        return None;
-    }
-    let whole = Failing { cured: Vec::new(), program: task.program.clone(), fault: fault.clone() };
-    let mut open = VecDeque::from([whole]);
-    // Cut short by the end of a campaign or of a shrinking, this would take an old fault for a new one.
-    until(None, || {
-        while let Some(failing) = open.pop_front() {
-            let task = with_program(task, &failing.program);
-            for known in candidates(&failing.fault, task) {
-                if failing.cured.iter().any(|done| done.name == known.name) || !witness::has(tool, known) {
-                    continue;
-                }
-                let cured = [&failing.cured[..], &[known]].concat();
-                let rewritten = cures::without(known.trigger, task.program);
-                if rewritten.is_none() && known.cure.is_none() {
-                    return Some(cured[0].name.as_str());
-                }
-                let program = rewritten.unwrap_or_else(|| failing.program.clone());
-                let options: Vec<&Cure> = cured.iter().filter_map(|known| known.cure.as_ref()).collect();
-                match tool.try_with(&options, with_program(task, &program), fault.expected.as_ref()) {
-                    // A cure that can't be given to the tool leaves the other evidence as it is.
-                    Trial::Right | Trial::Declined => return Some(cured[0].name.as_str()),
-                    Trial::Failed(fault) => open.push_back(Failing { cured, program, fault: *fault }),
-                    Trial::NotRun => {}
-                }
-            }
+/// The same for a case that still shows `fault` after the cures of some known faults.
+fn explain_after(
+    cured: &[&'static KnownFault],
+    tool: Tool,
+    task: Task,
+    fault: &Fault,
+) -> Option<&'static KnownFault> {
+    let candidates = known_faults().iter().filter(|known| {
+        tool.is_called(&known.engine)
+            && cured.iter().all(|done| done.name != known.name)
+            && symptoms::shows(&known.symptom, fault, task.program)
+            && triggers::has(known.trigger, task)
+            && witness::has(tool, known)
+    });
+    let mut still_failing = None;
+    // Each cure is tried alone, and then they are added up in one order. All orders would take too long.
+    for known in candidates.take(if cured.is_empty() { usize::MAX } else { 1 }) {
+        let rewritten = cures::without(known.trigger, task.program);
+        if rewritten.is_none() && known.cure.is_none() {
+            return Some(known);
         }
-        None
-    })
+        let (cured, program) =
+            ([cured, &[known]].concat(), rewritten.unwrap_or_else(|| task.program.clone()));
+        let options: Vec<&Cure> = cured.iter().filter_map(|known| known.cure.as_ref()).collect();
+        match tool.try_with(&options, with_program(task, &program), fault.expected.as_ref()) {
+            // A cure that can't be given to the tool leaves the other evidence as it is.
+            Trial::Right | Trial::Declined => return Some(known),
+            Trial::Failed(fault) => _ = still_failing.get_or_insert((cured, program, fault)),
+            Trial::NotRun => {}
+        }
+    }
+    let (cured, program, fault) = still_failing?;
+    explain_after(&cured, tool, with_program(task, &program), &fault)
 }
 
 fn with_program<'a>(mut task: Task<'a>, program: &'a Program) -> Task<'a> {

@@ -73,10 +73,11 @@ impl Tool<'_> {
                 Err(Stop::Declined(_)) => Trial::Declined,
                 result => symptoms::fault_of(engine, &result, expected).map_or(Trial::NotRun, Trial::Failed),
             },
-            (Self::Engine(engine, limits), [cure, rest @ ..], _) => {
-                let other = match cure {
-                    Cure::Switch(switch) => engine.with_switch(switch),
-                    Cure::WithoutVariant => engine.without_variant(),
+            (Self::Engine(engine, limits), [earlier @ .., cure], _) => {
+                let (other, rest) = match cure {
+                    Cure::Switch(switch) => (engine.with_switch(switch), earlier),
+                    // An earlier switch may be just what makes a variant.
+                    Cure::WithoutVariant => (engine.without_variant(), &[][..]),
                 };
                 other.map_or(Trial::NotRun, |other| {
                     Tool::Engine(&*other, limits).try_with(rest, task, expected)

@@ -5,7 +5,10 @@ use rulediff_api::Task;
 use rulediff_corpora::Trigger;
 use rulediff_syntax::{Atom, Head, Language, Literal, Program, Rule, Term};
 
-use super::equations::{alias, divisor, identity, is_circular, linear, subterms, without_aliases};
+use super::equations::{
+    alias, auxiliary_variables, divisor, identity, is_circular, is_operation, linear, subterms,
+    without_aliases,
+};
 
 /// From this size on, one operation can take an integer to a bound of 32 bits.
 const NEAR_BOUNDS: u64 = 1 << 30;
@@ -19,6 +22,7 @@ pub(super) fn has(trigger: Trigger, task: Task) -> bool {
             Trigger::IntervalNearIntegerBounds | Trigger::DivisionNearIntegerBounds => {
                 has_large_integer(task)
             }
+            Trigger::SymbolInArithmetic => has_other_than_integers(task),
             Trigger::RecursiveDisjunction => has_recursive_disjunction(program),
             Trigger::RecursiveNegation => {
                 let dependencies = program.dependencies();
@@ -48,6 +52,12 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::CircularEquation => (0..rule.body.len()).any(|nth| is_circular(rule, nth)),
         Trigger::AtomBesideItsNegation => has_atom_beside_its_negation(&without_aliases(rule)),
         Trigger::DivisionByAVariable => has_term(|term| divisor(term).is_some_and(|by| !by.is_ground())),
+        Trigger::AuxiliaryVariable => {
+            has_term(is_operation) && rule.desugared().any(|rule| !auxiliary_variables(&rule).is_empty())
+        }
+        Trigger::SymbolInArithmetic => {
+            has_term(is_operation) || rule.body.iter().filter_map(Literal::as_comparison).count() > 1
+        }
         Trigger::IntervalNearIntegerBounds | Trigger::CallOfInterval => has_interval(rule),
         // Solving `1-X` divides by -1.
         Trigger::DivisionNearIntegerBounds => {
@@ -77,10 +87,6 @@ pub(super) fn is_negation_with_repeat(literal: &Literal) -> bool {
 
 fn is_identity(term: &Term) -> bool {
     identity(term).is_some()
-}
-
-fn is_operation(term: &Term) -> bool {
-    matches!(term, Term::Binary(..) | Term::Minus(_))
 }
 
 fn has_interval(rule: &Rule) -> bool {
@@ -120,6 +126,12 @@ fn is_called(program: &Program, test: fn(&Rule) -> bool) -> bool {
     heads.any(|head| calls.contains(&head.predicate()))
 }
 
+fn has_other_than_integers(task: Task) -> bool {
+    let (constants, rules) = (task.program.constants(), &task.program.rules);
+    constants.iter().chain(task.database.dictionary().entries()).any(|value| value.as_integer().is_none())
+        || rules.iter().flat_map(subterms).any(|term| matches!(term, Term::Function(..)))
+}
+
 fn has_large_integer(task: Task) -> bool {
     let mut largest = 0;
     for value in task.program.constants().iter().chain(task.database.dictionary().entries()) {
@@ -155,6 +167,16 @@ mod tests {
             Trigger::DivisionByAVariable,
             &["p :- e(X), 0/X < 1.", r"p(2\(X+1)) :- e(X)."],
             &["p(X/2) :- e(X)."],
+        );
+        assert_only(
+            Trigger::AuxiliaryVariable,
+            &["p :- e(2*X).", "p(X) :- e(X), Y = X+1."],
+            &["p(X) :- e(2*X).", "p :- e(X), e(X+1).", "p(X) :- e(X), Y = X."],
+        );
+        assert_only(
+            Trigger::SymbolInArithmetic,
+            &["e(a). p(X+1) :- e(X).", "p :- e(X), X < a, 1 < X."],
+            &["e(1). p(X+1) :- e(X).", "e(a). p(X) :- e(X), 1 < X."],
         );
         assert_only(Trigger::ArithmeticInBodyAtom, &["p :- e(X), e(X+1)."], &["p(X+1) :- e(X), not e(X+1)."]);
     }

@@ -63,6 +63,8 @@ fn fails(tool: Tool, symptom: &Symptom, witness: &Input) -> Option<bool> {
         match attempt(tool, witness, time)? {
             Trial::Failed(fault) if symptoms::shows(symptom, &fault, &witness.program) => return Some(true),
             Trial::Failed(fault) if fault.identity.kind == Kind::Hang => break,
+            // A rewriter's case is also skipped when the machine is busy.
+            Trial::Declined => return None,
             _ => {}
         }
     }

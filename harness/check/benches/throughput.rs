@@ -1,4 +1,5 @@
-//! How fast campaigns run on one core, generating and the oracle's work included.
+//! How fast campaigns run, generating and the oracle's work included: on one core for each engine, and on all cores
+//! with all of them.
 //!
 //!     cargo bench --profile release -p rulediff-check --bench throughput
 
@@ -20,6 +21,18 @@ fn run(engine: Arc<dyn Engine>, rewritings: &[&str]) -> Summary {
     campaign.run(&mut |_| {}).unwrap()
 }
 
+/// The cases of what `rulediff fuzz` does by default.
+fn default_campaign(engines: &[Arc<dyn Engine>]) -> u64 {
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = Campaign::new(out.path());
+    if engines.iter().any(|engine| engine.is_external()) {
+        campaign.rewritings.extend(rulediff_rewrite::VARIATION.parse());
+    }
+    (campaign.engines, campaign.seed) = (engines.to_vec(), 1);
+    campaign.jobs = std::thread::available_parallelism().unwrap().get();
+    campaign.run(&mut |_| {}).unwrap().cases
+}
+
 fn main() {
     // `cargo test --all-targets` runs this too, and shouldn't wait for it.
     if !std::env::args().any(|argument| argument == "--bench") {
@@ -31,6 +44,19 @@ fn main() {
         "reference and native: {:.0} cases, or {:.0} comparisons, a second",
         rate(summary.cases, &summary),
         rate(summary.comparisons, &summary)
+    );
+    let mut engines: Vec<Arc<dyn Engine>> =
+        vec![Arc::new(rulediff_native::Native), Arc::new(rulediff_tabled::Tabled)];
+    let embedded = default_campaign(&engines);
+    for kind in KINDS {
+        let python = kind.variants.contains(&"python").then(|| kind.find(Some("python")));
+        engines.extend(kind.find(None).into_iter().chain(python.flatten()).map(Arc::from));
+    }
+    let all = default_campaign(&engines);
+    println!(
+        "a default campaign: {embedded} cases on the embedded engines, and {all} on all {}, which is {:.2} times as many",
+        engines.len(),
+        all as f64 / embedded as f64
     );
     for kind in KINDS {
         let Some(engine) = kind.find(None) else {

@@ -38,11 +38,7 @@ impl Source {
         let (program, database) = (input.program.clone(), input.database.clone());
         let types = input.imports().iter().map(|import| (import.name, import.columns.clone())).collect();
         let suited = Suited::new(&program, others, &database);
-        let own = |text: rulediff_syntax::OwnText| OwnText {
-            whole: text.whole,
-            rules: text.rules,
-            database: database.clone(),
-        };
+        let own = |text| OwnText { text, database: database.clone() };
         let (firings, own_text) = (Firings::of(&program), input.own_text().map(own).map(Arc::new));
         Self::Given(Box::new(Given { program, database, suited, types, firings, own_text }))
     }

@@ -16,26 +16,25 @@ pub(crate) const ROW: &str = "own-text";
 
 /// A program as its user wrote it.
 pub(crate) struct OwnText {
-    /// With its facts.
-    pub whole: String,
-    /// What the reader made of those facts.
+    pub text: rulediff_syntax::OwnText,
+    /// What the reader made of its facts.
     pub database: Database,
-    /// Without them.
-    pub rules: String,
 }
 
 impl OwnText {
-    fn with(&self, database: &Database) -> String {
+    fn with(&self, database: &Database) -> Option<String> {
         if *database == self.database {
-            return self.whole.clone();
+            return Some(self.text.whole.clone());
         }
-        format!("{}{}", Clingo(database), self.rules)
+        self.text.fits(database).then(|| format!("{}{}", Clingo(database), self.text.rules))
     }
 
     /// `put` is the program as it was read.
     pub fn judge(&self, clingo: Asker, put: &Put) -> Verdict {
-        let (text, no_facts, limits) =
-            (self.with(put.task.database), Database::default(), clingo.limits_for(put.at_size));
+        let Some(text) = self.with(put.task.database) else {
+            return Verdict::skip("a #const would change the data");
+        };
+        let (no_facts, limits) = (Database::default(), clingo.limits_for(put.at_size));
         let mut task = Task::new(put.task.program, &no_facts);
         task.integer_bits = put.task.integer_bits;
         let actual = match clingo.engine.run_text(&text, task, &limits) {

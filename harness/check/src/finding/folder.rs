@@ -153,10 +153,10 @@ impl Finding {
         if self.record.judges != Judges::Oracle.to_string() {
             judge.oracle.reach = Reach::Full;
         }
-        judge.own_text = self
-            .own_text
-            .clone()
-            .map(|whole| Arc::new(OwnText { whole, database: self.database.clone(), rules: String::new() }));
+        judge.own_text = self.own_text.clone().map(|whole| {
+            let text = rulediff_syntax::OwnText { whole, rules: String::new() };
+            Arc::new(OwnText { text, database: self.database.clone() })
+        });
         let mut replay = Replay::Skipped("there is nothing to compare".to_owned());
         for (i, verdict) in self.verdicts(&judge, chain).into_iter().enumerate() {
             match verdict {

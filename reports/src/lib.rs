@@ -28,7 +28,7 @@ pub use store::load;
 #[doc(hidden)]
 pub use {
     benchmarks::report_with_notes,
-    night::{CAMPAIGN, CORPUS, Check, History, KNOWN_FAULTS, LISTED, Night, Outcome, Verdict},
+    night::{CAMPAIGN, CORPUS, Check, History, IN_A_NEW_WAY, KNOWN_FAULTS, LISTED, Night, Outcome, Verdict},
     page::campaign_page,
     rows::FORMAT,
     store::{load_file, save_file, write_whole},

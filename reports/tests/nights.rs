@@ -1,6 +1,6 @@
 //! What counts as a regression, on made-up times, and what a history survives.
 
-use rulediff_reports::{FORMAT, History, KNOWN_FAULTS, Measurement, Outcome, Status};
+use rulediff_reports::{FORMAT, History, IN_A_NEW_WAY, KNOWN_FAULTS, Measurement, Outcome, Status};
 
 /// Five runs of about `seconds`, on a machine whose yardstick takes `pace` times as long as usual.
 fn runs(seconds: f64, pace: f64) -> Vec<Measurement> {
@@ -84,6 +84,17 @@ fn a_known_fault_that_has_gone_is_noted() {
         (verdict.notes, verdict.checks.len()),
         (vec!["the known fault w is gone in e 1.0".to_owned()], 0)
     );
+}
+
+#[test]
+fn a_witness_fails_the_night_only_in_a_new_way() {
+    for (note, failures) in [("listed", 0), (IN_A_NEW_WAY, 1)] {
+        let fail = |row: &mut Measurement| {
+            (row.suite, row.status, row.note) = (KNOWN_FAULTS.into(), Status::Crash, note.into())
+        };
+        let verdict = history(&[with(runs(0.1, 1.0), fail)]).1.verdict();
+        assert_eq!(verdict.with_outcome(Outcome::Failed).count(), failures);
+    }
 }
 
 #[test]

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rulediff_api::Engine;
 use rulediff_check::{Campaign, Ending, Kind, Merged, Replayed, Summary, replay_cases, replay_faults};
-use rulediff_reports::{CAMPAIGN, CORPUS, History, KNOWN_FAULTS, LISTED, Measurement, Status, campaign_page};
+use rulediff_reports::{
+    CAMPAIGN, CORPUS, History, IN_A_NEW_WAY, KNOWN_FAULTS, LISTED, Measurement, Status, campaign_page,
+};
 
 use crate::{Bench, Error};
 
@@ -46,7 +48,11 @@ impl Nightly {
             replay_cases(engines, limits).into_iter().map(|case| self.row(CORPUS, case)).collect_vec();
         for (fault, is_listed) in replay_faults(engines, limits) {
             let mut row = self.row(KNOWN_FAULTS, fault);
-            row.note = if is_listed { LISTED } else { "not listed" }.to_owned();
+            if is_listed {
+                row.note = LISTED.to_owned();
+            } else if row.status.is_fault() {
+                row.note = format!("{IN_A_NEW_WAY}: {}", row.note);
+            }
             rows.push(row);
         }
 

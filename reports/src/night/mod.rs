@@ -16,8 +16,10 @@ use crate::Measurement;
 pub const CORPUS: &str = "corpus";
 pub const CAMPAIGN: &str = "campaign";
 pub const KNOWN_FAULTS: &str = "known-faults";
-/// The note of a known fault's row, if the corpus says that this version of the engine has it.
+/// The note of a known fault's row, if the engine fails as the corpus says, or is right though its version is listed.
 pub const LISTED: &str = "listed";
+/// The start of that note, if it fails on the witness in a way that no known fault explains.
+pub const IN_A_NEW_WAY: &str = "it fails on this witness in a new way";
 
 #[non_exhaustive]
 pub struct Night {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::slowdown::Baseline;
-use super::{History, Job, KNOWN_FAULTS, LISTED, Runs, jobs};
+use super::{History, IN_A_NEW_WAY, Job, KNOWN_FAULTS, LISTED, Runs, jobs};
 use crate::{Measurement, Status, printable};
 
 /// Like a slowdown, a lack of memory that stays so long becomes the baseline.
@@ -65,7 +65,7 @@ impl History {
             Verdict { notes: self.damaged.clone(), earlier: earlier.len(), ..Verdict::default() };
         for (job, runs) in &tonight {
             let before = earlier.iter().filter_map(|jobs| jobs.get(job)).collect_vec();
-            if runs[0].suite == KNOWN_FAULTS {
+            if runs[0].suite == KNOWN_FAULTS && !runs[0].note.starts_with(IN_A_NEW_WAY) {
                 verdict.notes.extend(known_fault(runs[0], before.last().map(|runs| runs[0])));
                 continue;
             }
@@ -99,18 +99,8 @@ impl History {
 fn known_fault(now: &Measurement, before: Option<&Measurement>) -> Option<String> {
     let Measurement { workload: fault, engine, engine_version: version, .. } = now;
     let (is_listed, was_there) = (now.note == LISTED, before.is_some_and(|row| row.status.is_fault()));
-    let note = match now.status {
-        Status::Ok if is_listed || was_there => {
-            format!("the known fault {fault} is gone in {engine} {version}")
-        }
-        status if status.is_fault() && !is_listed => {
-            format!(
-                "{engine} {version} fails on the program of the known fault {fault}, which doesn't list that version"
-            )
-        }
-        _ => return None,
-    };
-    Some(printable(&note))
+    let is_gone = now.status == Status::Ok && (is_listed || was_there);
+    is_gone.then(|| printable(&format!("the known fault {fault} is gone in {engine} {version}")))
 }
 
 fn is_good(runs: &Runs) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rulediff_api::{Limit, Mode, Stop, Task};
 use rulediff_rewrite::{Cause, Invariant, Origin, Rewriting};
-use rulediff_syntax::{Database, Language};
+use rulediff_syntax::{Database, Language, Program};
 
 use crate::oracle::{Effort, NoTruth, Oracle, skip_reason};
 use crate::panics;
@@ -223,6 +223,9 @@ fn compare(
         true => actual == expected,
         false => actual.brave_and_cautious() == expected.brave_and_cautious(),
     };
+    if !is_kept && rewriting.contract().origin == Origin::Command && has_lost_wide_integer(run) {
+        return Verdict::skip("integer beyond 32 bits");
+    }
     if !is_kept {
         return Fault::wrong_answer(Blame::Rewriting, rewriting.name(), expected, actual).into();
     }
@@ -235,4 +238,17 @@ fn compare(
             .inspect(|(name, _)| _ = theorems.insert(name));
         checked.map(|(_, verdict)| verdict).find(Verdict::is_fault).unwrap_or(Verdict::Agree)
     })
+}
+
+/// A rewriter reads clingo's syntax, whose integers have 32 bits, the least one excluded. It may wrap any other.
+fn has_lost_wide_integer(run: &Run) -> bool {
+    let wide = |program: &Program| {
+        let mut found = BTreeSet::new();
+        for value in program.constants() {
+            value
+                .visit(&mut |value| found.extend(value.as_integer().filter(|n| n.unsigned_abs() >= 1 << 31)));
+        }
+        found
+    };
+    !wide(&run.original.program).is_subset(&wide(&run.result.program))
 }

@@ -146,3 +146,11 @@ fn every_dialect_is_printed_and_the_unverified_are_called_so() {
     let unverified = list.lines().filter(|line| line.contains("unverified"));
     assert_eq!(Vec::from_iter(unverified.filter_map(|line| line.split_whitespace().next())), ["dlv", "xsb"]);
 }
+
+#[test]
+fn a_rewriter_may_wrap_an_integer_that_clingos_syntax_lacks() {
+    let sandbox = Sandbox::with(&[("a.lp", "o(X) :- e(X), X < 4294967295. e(1). #show o/1.")]);
+    let check = |command| with_rewriter(&sandbox, "check a.lp --engine native --seed 1 --cases 5", command);
+    check("sed s/4294967295/-1/").exits(3).says("integer beyond 32 bits");
+    check("sed s/</>/").exits(1);
+}

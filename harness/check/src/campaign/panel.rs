@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use itertools::Itertools;
 use rulediff_api::until;
+use rulediff_generate::is_large;
 use rulediff_rewrite::Chain;
 
 use super::clock::Clock;
@@ -21,6 +22,8 @@ use crate::verdict::{Kind, Verdict};
 /// Where `native` screens, the oracle still runs all of so many first cases, and of one in so many others.
 const THOROUGH_FIRST: u64 = 32;
 const THOROUGH_EVERY: u64 = 16;
+/// The oracle takes many times as long on a large case.
+const THOROUGH_EVERY_LARGE: u64 = 64;
 
 /// clingo gets the user's own text on so many first databases, and then ever more rarely: each takes a process.
 const OWN_TEXT_FIRST: u64 = 8;
@@ -165,9 +168,11 @@ impl<'a> Panel<'a> {
     fn begin(&self, nth: u64) -> (u64, Arc<Case>, Judgement) {
         let (profile, index) = self.campaign.case(nth);
         let case = self.campaign.source.case(profile, self.campaign.seed, index);
+        let every =
+            if is_large(profile, self.campaign.seed, index) { THOROUGH_EVERY_LARGE } else { THOROUGH_EVERY };
         // A multiple of the golden ratio, since the index also picks the profile and the shard.
         let is_sampled =
-            index < THOROUGH_FIRST || index.wrapping_mul(0x9e37_79b9_7f4a_7c15) < u64::MAX / THOROUGH_EVERY;
+            index < THOROUGH_FIRST || index.wrapping_mul(0x9e37_79b9_7f4a_7c15) < u64::MAX / every;
         let (judge, deadline) = match &self.screening {
             // The user's own data is always compared.
             _ if self.is_given(nth) && !self.has_command() => (&self.given, None),

@@ -111,7 +111,17 @@ impl<'a> Stages<'a> {
         })
     }
 
+    /// What `native` has screened of this very program, as the result of another rewriting.
+    fn screened(&self, program: &Program) -> Option<&Stage> {
+        let is_screened = |truth: &Found| truth.as_ref().is_ok_and(|truth| matches!(truth.by, By::Screen(_)));
+        let mut stages = self.judged.iter().map(|(_, stage)| stage);
+        stages.find(|(result, _)| result.truths.iter().all(is_screened) && result.subject.program == *program)
+    }
+
     fn evaluate(&mut self, candidate: Candidate) -> Stage {
+        if let Some(stage) = self.screened(&candidate.subject.program).filter(|_| candidate.text.is_none()) {
+            return stage.clone();
+        }
         let rival = candidate.promises.iter().find_map(|promise| match promise {
             Invariant::Refines(other) if self.oracle.effort == Effort::Thorough => {
                 Some(self.judge(&**other).0)

@@ -51,6 +51,8 @@ pub(crate) struct Oracle {
     pub limits: Limits,
     /// Multiplies the budgets after which a rewritten program is taken to be endless.
     pub patience: usize,
+    /// Divides the oracle's steps.
+    pub thrift: u64,
     /// For a rewriter's output that is beyond our subset.
     pub clingo: Option<Arc<dyn Engine>>,
     pub effort: Effort,
@@ -66,13 +68,13 @@ pub(crate) enum NoTruth {
 impl Oracle {
     pub fn new(engine: Arc<dyn Engine>, limits: &Limits) -> Self {
         let (effort, reach) = (Effort::Thorough, Reach::Brief);
-        Self { engine, limits: limits.clone(), patience: 1, clingo: None, effort, reach }
+        Self { engine, limits: limits.clone(), patience: 1, thrift: 1, clingo: None, effort, reach }
     }
 
     pub fn on_original(&self, subject: &Subject, database: &Database) -> Result<Truth, NoTruth> {
         if subject.is_top_down {
             let mut limits = self.limits.clone();
-            (limits.steps, limits.values) = (Some(ORIGINAL_STEPS), Some(ORIGINAL_VALUES));
+            (limits.steps, limits.values) = (Some(ORIGINAL_STEPS / self.thrift), Some(ORIGINAL_VALUES));
             let relevant = relevant_rules(Task::new(&subject.program, database), &limits);
             return self.on_original(&Subject::new(relevant.map_err(NoTruth::Oracle)?), database);
         }
@@ -173,7 +175,7 @@ impl Oracle {
         values: usize,
     ) -> Result<Truth, Stop> {
         let mut limits = self.limits.clone();
-        (limits.steps, limits.values) = (Some(steps), Some(values));
+        (limits.steps, limits.values) = (Some(steps / self.thrift), Some(values));
         let task = Task::new(subject.showing_all(), database).in_mode(mode);
         Ok(Truth::of_oracle(subject, run(&*self.engine, task, &limits)?))
     }

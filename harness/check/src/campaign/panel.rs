@@ -26,7 +26,7 @@ const THOROUGH_EVERY: u64 = 16;
 const THOROUGH_EVERY_LARGE: u64 = 64;
 
 /// clingo gets the user's own text on so many first databases, and then ever more rarely: each takes a process.
-const OWN_TEXT_FIRST: u64 = 8;
+const OWN_TEXT_FIRST: u64 = 4;
 
 /// What a worker has found.
 pub(super) enum Report {
@@ -191,7 +191,7 @@ impl<'a> Panel<'a> {
 
     fn finish(&self, nth: u64, case: Arc<Case>, mut judgement: Judgement) -> Report {
         let index = self.campaign.case(nth).1;
-        if index < OWN_TEXT_FIRST || index.is_power_of_two() {
+        if index < OWN_TEXT_FIRST || (index.is_power_of_two() && index.ilog2() % 2 == 0) {
             until(self.deadline(), || self.thorough.on_own_text(&mut judgement, &case.1));
         }
         judgement.open = Vec::new();

@@ -12,7 +12,7 @@ use crate::compare::engines::AMPLE_TIME;
 use crate::compare::judge::{Judge, is_command};
 use crate::oracle::{Effort, Reach};
 use crate::shrink::shrinker::{Scope, shrink};
-use crate::verdict::{Blame, Judges, Kind, Shown, Verdict};
+use crate::verdict::{Blame, ITSELF, Judges, Kind, Shown, Verdict};
 
 /// A fault that doesn't show in so many further runs is reported as seen once.
 const TRIES: usize = 3;
@@ -22,6 +22,9 @@ const PATIENCE: usize = 4;
 
 /// If judging a case takes longer than this, `native` is tried for shrinking it.
 const SLOW: Duration = Duration::from_millis(100);
+
+/// If a fault shows within one part in so many of the oracle's steps, its variants get no more.
+const THRIFT: u64 = 30;
 
 /// The error is why it counts as a skip after all.
 pub(super) type Examined = Result<Suspect, Cow<'static, str>>;
@@ -77,8 +80,7 @@ fn less(deadline: Instant, time: Duration) -> Instant {
 /// Switches to `native` as the judge, if the fault shows that way too.
 fn goes_fast(prober: &mut Prober) -> bool {
     let effort = std::mem::replace(&mut prober.judge.oracle.effort, Effort::Fast);
-    let shows = prober.suspect.members().is_empty()
-        && prober.look().iter().filter_map(Verdict::fault).any(|fault| prober.is_same(fault));
+    let shows = prober.suspect.members().is_empty() && prober.still_fails();
     if !shows {
         prober.judge.oracle.effort = effort;
     }
@@ -176,6 +178,12 @@ fn minimised(mut prober: Prober) -> Suspect {
         _ if prober.suspect.fault.judges.is_beyond_oracle() => Reach::Brief,
         _ => Reach::Nothing,
     };
+    if prober.judge.oracle.reach == Reach::Nothing && !waits_to_fail(&prober.suspect) {
+        prober.judge.oracle.thrift = THRIFT;
+        if !prober.still_fails() {
+            prober.judge.oracle.thrift = 1;
+        }
+    }
     let keeps_program = prober.judge.is_given;
     if matches!(prober.suspect.fault.input, Shown::Batch(..)) {
         shrink_batch(&mut prober, keeps_program);
@@ -191,4 +199,10 @@ fn minimised(mut prober: Prober) -> Suspect {
     };
     shrink(prober.suspect.sample.clone(), scope, &mut prober);
     prober.suspect
+}
+
+/// Whether it takes a time-out to see it.
+fn waits_to_fail(suspect: &Suspect) -> bool {
+    let identity = &suspect.fault.identity;
+    identity.kind == Kind::Hang && (identity.blame == Blame::Engine || identity.site == ITSELF)
 }

@@ -47,9 +47,13 @@ impl Prober {
     }
 
     /// A judge that knows no faults is asked for the same symptom, whatever its label.
-    pub fn is_same(&self, fault: &Fault) -> bool {
+    fn is_same(&self, fault: &Fault) -> bool {
         let wanted = &self.suspect.fault.identity;
         fault.identity == Identity { known: self.judge.known.and(wanted.known), ..wanted.clone() }
+    }
+
+    pub fn still_fails(&self) -> bool {
+        self.look().iter().filter_map(Verdict::fault).any(|fault| self.is_same(fault))
     }
 
     pub fn fails_together(&mut self, members: &[Member]) -> bool {

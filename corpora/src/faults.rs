@@ -71,6 +71,8 @@ pub enum Trigger {
     CircularEquation,
     /// A negated atom that a positive one of the same body makes false.
     AtomBesideItsNegation,
+    /// A predicate is read both positively and under negation. Inlining may bring the two into one body.
+    NegatedAndJoined,
     /// A division or a remainder whose divisor has a variable.
     DivisionByAVariable,
     /// A variable that occurs only in the arithmetic and the comparisons of a body that has arithmetic.

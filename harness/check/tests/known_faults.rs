@@ -128,6 +128,7 @@ fn a_new_wrong_answer_is_news_beside_a_known_fault() {
         ("clingo", "clingo-disjunction-not-minimal"),
         ("clingo", "clingo-wide-disjunction-loses-model"),
         ("swipl", "swipl-undefined-for-definite"),
+        ("z3", "z3-atom-beside-its-negation"),
         ("nemo", "nemo-negation-of-wildcards"),
         ("nemo", "nemo-alias-in-arithmetic"),
         ("souffle", "souffle-alias-ungrounds"),

@@ -23,6 +23,9 @@ pub(crate) const KIND: Kind = Kind {
     translate,
 };
 
+/// Of a relation in the interpreter, which has a type for each number up to this.
+const MAX_COLUMNS: usize = 22;
+
 const INPUT: &str = "input.dl";
 
 /// Up to this many facts stand in the program, so that a finding is one file.
@@ -57,6 +60,12 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
         text += &format!(".decl {name}({}){qualifier}\n", (0..predicate.arity).map(column).join(", "));
     }
     text.extend(imports.iter().map(|(predicate, import)| input(lowered.names[predicate], import)));
+    let too_wide = lowered.names.keys().find(|predicate| predicate.arity > MAX_COLUMNS);
+    if let Some(predicate) = too_wide.filter(|_| setup.variant != "compiled" && !setup.is_one_file) {
+        let message =
+            format!("Soufflé's interpreter has at most {MAX_COLUMNS} columns, and {predicate} has more");
+        return Err(Stop::declined("too many columns", message, None));
+    }
     // It compiles each fact of a program like a rule, which would swamp the time of a small workload.
     let is_inline = setup.is_one_file || (!setup.is_timed && database.rows() <= MAX_INLINE_FACTS);
     let mut files = Vec::new();

@@ -1,7 +1,7 @@
 //! Runs a child process: without a shell, in a process group of its own, within limits.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::RangeInclusive;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
@@ -61,6 +61,20 @@ impl Finished {
         let lines: Vec<String> = lines[cause..].iter().copied().take(8).map(both_ends).collect();
         Stop::Crash(format!("{complaint} ({ending})\n{}", lines.join("\n")).trim_end().to_owned())
     }
+}
+
+/// The start and the end of a file. The cause of a crash may follow a flood of warnings.
+fn ends_of(path: &Path) -> io::Result<Vec<u8>> {
+    const KEPT: u64 = 1 << 15;
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    file.by_ref().take(KEPT).read_to_end(&mut bytes)?;
+    let end = file.metadata()?.len().saturating_sub(KEPT);
+    if end > KEPT {
+        file.seek(SeekFrom::Start(end))?;
+        bytes.push(b'\n');
+    }
+    file.take(KEPT).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// A failed assertion of C++ states its claim last, after a path and a signature of any length.
@@ -189,12 +203,8 @@ impl Command {
         if limits.interrupt.is_requested() || status.signal() == Some(Signal::SIGINT as i32) {
             return Err(Stop::Interrupted);
         }
-        let mut start_of_stderr = Vec::new();
-        File::open(stderr)
-            .and_then(|file| file.take(1 << 16).read_to_end(&mut start_of_stderr))
-            .map_err(unavailable)?;
-        // The folder's name is random, and the same fault should read the same each time.
-        let stderr = String::from_utf8_lossy(&start_of_stderr).replace(&format!("{}/", folder.display()), "");
+        let ends = ends_of(&stderr).map_err(unavailable)?;
+        let stderr = String::from_utf8_lossy(&ends).replace(&format!("{}/", folder.display()), "");
         Ok(Finished {
             status,
             stdout: std::fs::read(stdout).map_err(unavailable)?,

@@ -178,3 +178,12 @@ fn a_hang_is_confirmed_within_the_time_for_shrinking() {
         sandbox.run("fuzz --engine faulty --with none --time 2s --shrink-time 4s --timeout 1s --json");
     assert_eq!(summary.exits(1).json()["findings"][0]["kind"], "hang");
 }
+
+#[test]
+fn the_cause_of_a_crash_is_found_after_a_flood_of_warnings() {
+    let script = "yes 'warning: careful' | head -n 20000 >&2; echo 'fatal: the cause' >&2; exit 1";
+    let (sandbox, finding) = caught("clingo", script, "--cases 1");
+    assert!(
+        sandbox.read(&format!("{}/difference.txt", finding["dir"].as_str().unwrap())).contains("the cause")
+    );
+}

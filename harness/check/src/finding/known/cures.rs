@@ -17,6 +17,7 @@ pub(super) fn without(trigger: Trigger, program: &Program) -> Option<Program> {
         }
         Trigger::IdleAlias => |rule, _| vec![without_aliases(&rule)],
         Trigger::NegatedWildcards => |rule, names| name_negations(rule, is_negation_of_wildcards, names),
+        Trigger::NegatedAndJoined => |rule, names| name_negations(rule, |_| true, names),
         Trigger::CircularEquation => |rule, _| vec![open_circles(rule)],
         // Such a rule never applies.
         Trigger::AtomBesideItsNegation => |_, _| Vec::new(),

@@ -1,5 +1,7 @@
 //! Whether a program has the shape that a known fault needs.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use rulediff_api::Task;
 use rulediff_corpora::Trigger;
@@ -27,6 +29,12 @@ pub(super) fn has(trigger: Trigger, task: Task) -> bool {
             Trigger::RecursiveNegation => {
                 let dependencies = program.dependencies();
                 program.rules.iter().any(|rule| dependencies.recursive_negations(rule).next().is_some())
+            }
+            Trigger::NegatedAndJoined => {
+                let literals = || program.rules.iter().flat_map(|rule| &rule.body);
+                let joined: BTreeSet<_> =
+                    literals().filter_map(Literal::as_positive).map(Atom::predicate).collect();
+                literals().filter_map(Literal::as_negative).any(|atom| joined.contains(&atom.predicate()))
             }
             Trigger::CallOfInterval => is_called(program, has_interval),
             Trigger::Call => is_called(program, |_| true),
@@ -64,7 +72,9 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
             has_term(|term| divisor(term).is_some() || linear(term).is_some_and(|linear| linear.factor == -1))
         }
         Trigger::RecursiveDisjunction => matches!(rule.head, Head::Disjunction(_)),
-        Trigger::RecursiveNegation => rule.body.iter().any(|literal| literal.as_negative().is_some()),
+        Trigger::RecursiveNegation | Trigger::NegatedAndJoined => {
+            rule.body.iter().any(|literal| literal.as_negative().is_some())
+        }
         Trigger::ArithmeticInBodyAtom => {
             let mut arguments = rule.body.iter().filter_map(Literal::as_positive).flat_map(|a| &a.arguments);
             arguments.any(|term| is_operation(term) || matches!(term, Term::Interval(..)))

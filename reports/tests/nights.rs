@@ -87,13 +87,13 @@ fn a_known_fault_that_has_gone_is_noted() {
 }
 
 #[test]
-fn a_witness_fails_the_night_only_in_a_new_way() {
-    for (note, failures) in [("listed", 0), (IN_A_NEW_WAY, 1)] {
+fn a_witness_that_fails_in_a_new_way_is_noted() {
+    for (note, notes) in [("listed", 0), (IN_A_NEW_WAY, 1)] {
         let fail = |row: &mut Measurement| {
             (row.suite, row.status, row.note) = (KNOWN_FAULTS.into(), Status::Crash, note.into())
         };
         let verdict = history(&[with(runs(0.1, 1.0), fail)]).1.verdict();
-        assert_eq!(verdict.with_outcome(Outcome::Failed).count(), failures);
+        assert_eq!((verdict.notes.len(), verdict.checks.len()), (notes, 0));
     }
 }
 

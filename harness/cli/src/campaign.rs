@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use itertools::Itertools;
-use rulediff_check::{Campaign, GivenVerdict, Length, Merged, Rewriter, Row, Summary};
+use rulediff_check::{Campaign, Length, Merged, Rewriter, Row, Summary};
 use rulediff_rewrite::{Chain, VARIATION};
 
 use crate::engines::{Engines, ORACLE};
@@ -169,31 +169,20 @@ impl Flags {
             .iter()
             .filter(|row| unused.contains(&row.rewriting) || unused.contains(&row.engine));
         let (is_limited, unused) = (idle.any(Row::has_reached_a_limit), unused.join(", "));
-        match summary.comparisons {
-            _ if summary.has_new_finding() => Ok(Exit::FINDING),
-            _ if let Some(checked) = &summary.checked
-                && checked.given == Some(GivenVerdict::Skipped) =>
-            {
-                let reason = checked.given_note.as_deref().unwrap_or_default();
-                Err(Failure::limit(format!("your own data was not compared: {reason}")))
-            }
-            0 => Err(Failure::limit("nothing could be compared")),
-            _ if summary.checked.as_ref().is_some_and(|checked| checked.compared == 0) => {
-                Err(Failure::limit("the two sides could be compared on no database; the skips say why"))
-            }
-            _ if is_limited && !summary.interrupted => {
+        if summary.has_new_finding() {
+            return Ok(Exit::FINDING);
+        }
+        summary::nothing_compared(summary).map_or(Ok(()), |doubt| Err(Failure::limit(doubt)))?;
+        match (unused.is_empty() || summary.interrupted, is_limited) {
+            (false, true) => {
                 Err(Failure::limit(format!("{unused} could be compared on no case; the skips say why")))
             }
-            _ if !unused.is_empty() && !summary.interrupted => {
+            (false, false) => {
                 Err(Failure::bad_input(format!("{unused} applied to no case; the skips say why")))
             }
-            _ if let Some(checked) = summary.checked.as_ref().filter(|checked| checked.is_always_empty()) => {
-                let answer = if checked.empty > 0 { "no output" } else { "no model" };
-                Err(Failure::limit(format!(
-                    "the program has {answer} on every database that was compared, so that shows nothing"
-                )))
+            (true, _) => {
+                summary::nothing_shown(summary).map_or(Ok(Exit::FINE), |doubt| Err(Failure::limit(doubt)))
             }
-            _ => Ok(Exit::FINE),
         }
     }
 }

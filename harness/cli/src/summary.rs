@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rulediff_check::{Listed, Row, Summary};
+use rulediff_check::{Checked, GivenVerdict, Listed, Row, Summary};
 
 use crate::engines::ORACLE;
 use crate::exit::Failure;
@@ -51,6 +51,27 @@ pub fn print(
     }
 }
 
+/// Why the lack of a finding says nothing, if it is for lack of comparisons.
+pub fn nothing_compared(summary: &Summary) -> Option<String> {
+    match &summary.checked {
+        Some(Checked { given: Some(GivenVerdict::Skipped), given_note, .. }) => {
+            Some(format!("your own data was not compared: {}", given_note.as_deref().unwrap_or_default()))
+        }
+        _ if summary.comparisons == 0 => Some("nothing could be compared".to_owned()),
+        Some(Checked { compared: 0, .. }) => {
+            Some("the two sides could be compared on no database; the skips say why".to_owned())
+        }
+        _ => None,
+    }
+}
+
+/// Likewise, if it is for lack of answers.
+pub fn nothing_shown(summary: &Summary) -> Option<String> {
+    let checked = summary.checked.as_ref().filter(|checked| checked.is_always_empty())?;
+    let answer = if checked.empty > 0 { "no output" } else { "no model" };
+    Some(format!("the program has {answer} on every database that was compared, so that shows nothing"))
+}
+
 /// `count` with the word for so many.
 pub fn counted(count: u64, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
@@ -65,10 +86,9 @@ fn verdict(summary: &Summary, doubt: Option<String>) -> String {
         None => "no new finding".to_owned(),
     };
     let ending = if summary.interrupted { ", interrupted" } else { "" };
+    let (cases, comparisons) = (counted(cases, "case"), counted(comparisons, "comparison"));
     let skipped: u64 = summary.skipped.values().sum();
-    format!(
-        "{verdict}\n{cases} cases, {comparisons} comparisons, {skipped} skipped, {seconds:.1} s, seed {seed}{ending}"
-    )
+    format!("{verdict}\n{cases}, {comparisons}, {skipped} skipped, {seconds:.1} s, seed {seed}{ending}")
 }
 
 /// The new ones, each with its folder, and then the known.
@@ -95,6 +115,7 @@ fn describe(finding: &Listed, form: Form) -> Vec<String> {
     let input = match (finding.reproduced, finding.batch) {
         (Some(false), _) => "but not again on the same input".to_owned(),
         (_, Some(programs)) => format!("only in a batch, of {programs} programs"),
+        (None, _) if !finding.known => format!("on {size}, not confirmed"),
         _ => format!("shrunk to {size}"),
     };
     let (age, seen) = (if finding.known { "known" } else { "NEW" }, counted(finding.count, "case"));

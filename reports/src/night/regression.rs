@@ -65,7 +65,7 @@ impl History {
             Verdict { notes: self.damaged.clone(), earlier: earlier.len(), ..Verdict::default() };
         for (job, runs) in &tonight {
             let before = earlier.iter().filter_map(|jobs| jobs.get(job)).collect_vec();
-            if runs[0].suite == KNOWN_FAULTS && !runs[0].note.starts_with(IN_A_NEW_WAY) {
+            if runs[0].suite == KNOWN_FAULTS {
                 verdict.notes.extend(known_fault(runs[0], before.last().map(|runs| runs[0])));
                 continue;
             }
@@ -99,6 +99,10 @@ impl History {
 fn known_fault(now: &Measurement, before: Option<&Measurement>) -> Option<String> {
     let Measurement { workload: fault, engine, engine_version: version, .. } = now;
     let (is_listed, was_there) = (now.note == LISTED, before.is_some_and(|row| row.status.is_fault()));
+    // This is no regression: a script around the engine is enough to change how an old fault looks.
+    if now.note.starts_with(IN_A_NEW_WAY) {
+        return Some(printable(&format!("{engine} {version} and the known fault {fault}: {}", now.note)));
+    }
     let is_gone = now.status == Status::Ok && (is_listed || was_there);
     is_gone.then(|| printable(&format!("the known fault {fault} is gone in {engine} {version}")))
 }

@@ -97,6 +97,7 @@ fn add(sum: &mut Summary, part: Summary) {
         sum.unsatisfiable += part.unsatisfiable;
         sum.firings_untold += part.firings_untold;
         // One shard has the user's own data.
+        sum.given_too_large_for.extend(part.given_too_large_for);
         (sum.given, sum.given_note) = (sum.given.or(part.given), sum.given_note.take().or(part.given_note));
     }
     add_counts(&mut sum.guarantees, part.guarantees);

@@ -1,7 +1,7 @@
 //! Who judges which case of a campaign, and how thoroughly.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use rulediff_api::until;
@@ -12,7 +12,7 @@ use super::clock::Clock;
 use super::lanes::{Asking, HURRY, Outcome, Pooled};
 use super::novelty::constructs;
 use super::settings::Campaign;
-use super::source::{Case, Source};
+use super::source::{Case, Given, Source};
 use crate::compare::judge::{Judge, is_command, is_native};
 use crate::compare::judgement::{Judgement, On, Ruling};
 use crate::finding::KNOWN;
@@ -66,6 +66,10 @@ impl<'a> Panel<'a> {
         thorough.is_given = source.as_given().is_some();
         thorough.own_text = source.as_given().and_then(|given| given.own_text.clone());
         thorough.hurry = clock.is_timed().then_some(HURRY);
+
+        if campaign.waits_for_engines {
+            thorough.least_wait = Duration::MAX;
+        }
 
         let mut screening = thorough.clone();
         screening.oracle.effort = Effort::Screened;
@@ -173,9 +177,10 @@ impl<'a> Panel<'a> {
         // A multiple of the golden ratio, since the index also picks the profile and the shard.
         let is_sampled =
             index < THOROUGH_FIRST || index.wrapping_mul(0x9e37_79b9_7f4a_7c15) < u64::MAX / every;
+        let has_data = self.campaign.source.as_given().is_some_and(Given::has_data);
         let (judge, deadline) = match &self.screening {
             // The user's own data is always compared.
-            _ if self.is_given(nth) && !self.has_command() => (&self.given, None),
+            _ if self.is_given(nth) && has_data && !self.has_command() => (&self.given, None),
             _ if self.is_given(nth) => (&self.given, self.deadline()),
             Some(screening) if !is_sampled => (screening, self.deadline()),
             _ => (&self.thorough, self.deadline()),

@@ -45,6 +45,9 @@ pub struct Campaign {
     /// In their place, for the user's own data, which may be far larger than any that is generated.
     #[doc(hidden)]
     pub given_limits: Option<Limits>,
+    /// The engines get the whole time limit also where they are far slower than `native` on large data.
+    #[doc(hidden)]
+    pub waits_for_engines: bool,
     /// When its time began, if before it is run.
     #[doc(hidden)]
     pub started: Option<Instant>,
@@ -75,6 +78,7 @@ impl Campaign {
             jobs: 1,
             limits,
             given_limits: None,
+            waits_for_engines: false,
             started: None,
             shrink_time: Duration::from_secs(45),
             out: out.to_owned(),

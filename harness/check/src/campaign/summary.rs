@@ -58,6 +58,8 @@ pub struct Checked {
     pub given: Option<GivenVerdict>,
     /// Who judged it, or why it was skipped.
     pub given_note: Option<String>,
+    /// The engines that reached a limit on it.
+    pub given_too_large_for: Vec<String>,
     /// Up to how many further values a solver has ruled out every database. None does so yet.
     pub bound: Option<u64>,
     /// The databases on which it couldn't be told which rules fire.

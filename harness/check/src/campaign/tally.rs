@@ -13,6 +13,7 @@ use super::panel::{Panel, Report};
 use super::settings::Campaign;
 use super::source::{Case, Source};
 use super::summary::{Checked, GivenVerdict, Listed, Row, Summary};
+use crate::compare::engines::TOO_LARGE;
 use crate::compare::judge::{Judge, is_native};
 use crate::compare::judgement::{Judgement, On, Outputs, Ruling};
 use crate::compare::own_text;
@@ -21,7 +22,7 @@ use crate::finding::suspect::Suspect;
 use crate::finding::triage::{Triage, Triaged};
 use crate::shrink::sample::Sample;
 use crate::store::{StoreError, write_error};
-use crate::verdict::{Identity, Judges, Kind, Verdict};
+use crate::verdict::{Identity, Judges, Kind, TIME_IS_UP, Verdict};
 
 /// A rewriter's command may be called once more, for its output.
 const FOR_STORING: Duration = Duration::from_secs(1);
@@ -124,6 +125,13 @@ impl<'a> Tally<'a> {
         if checked.given.is_none() || !self.panel.is_given(nth) {
             return;
         }
+        let has_given_up = |ruling: &Ruling| match (ruling.on, &ruling.verdict) {
+            (On::Engine(number), Verdict::Skip(reason)) if reason == TOO_LARGE || reason == TIME_IS_UP => {
+                Some(self.columns[number + 1].clone())
+            }
+            _ => None,
+        };
+        checked.given_too_large_for = judgement.rulings.iter().filter_map(has_given_up).unique().collect();
         // That a rewriter or an engine crashes is a finding, but no difference between the two sides.
         let differs = |ruling: &Ruling| {
             ruling

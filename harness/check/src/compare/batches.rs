@@ -98,6 +98,20 @@ impl Asked<'_> {
     }
 }
 
+/// The worst that has happened to some programs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Trouble {
+    None,
+    WrongAnswer,
+    NoAnswer,
+}
+
+impl Trouble {
+    fn of(fault: &Fault) -> Self {
+        if fault.identity.kind == Kind::WrongAnswer { Self::WrongAnswer } else { Self::NoAnswer }
+    }
+}
+
 struct Sieve<'a> {
     asker: Asker<'a>,
     members: Vec<Asked<'a>>,
@@ -106,63 +120,73 @@ struct Sieve<'a> {
 }
 
 impl Sieve<'_> {
-    /// Runs `group` in one process, and says whether something in it went wrong.
-    fn sift(&mut self, group: &[usize]) -> bool {
+    /// Runs `group` in one process.
+    fn sift(&mut self, group: &[usize]) -> Trouble {
         if group.len() < 2 || (self.asker.hurry.is_some() && !self.hung_on.is_empty()) {
-            return group.iter().filter(|i| self.fails_alone(**i)).count() > 0;
+            return group.iter().map(|i| self.trouble_alone(*i)).max().unwrap_or(Trouble::None);
         }
         let limits = self.asker.limits_for(None).for_batch(group.len());
         match together(self.asker, &self.puts(group), &limits) {
             Ok(verdicts) => self.sift_answers(group, verdicts),
-            Err(stop) => {
-                let failure = match stop {
-                    // The programs' needs add up.
-                    Stop::Limit { limit: Limit::Memory(_), .. } => None,
-                    stop => Some(self.asker.failure(stop)),
-                };
-                self.sift_halves(group, failure, limits.timeout)
-            }
+            // The programs' needs add up.
+            Err(Stop::Limit { limit: Limit::Memory(_), .. }) => self.sift_halves(group, None, limits.timeout),
+            Err(stop) => self.sift_halves(group, Some(self.asker.failure(stop)), limits.timeout),
         }
     }
 
-    fn sift_answers(&mut self, group: &[usize], verdicts: Vec<Verdict>) -> bool {
-        let (mut sound, mut unexplained) = (Vec::new(), None);
+    fn sift_answers(&mut self, group: &[usize], verdicts: Vec<Verdict>) -> Trouble {
+        let (mut sound, mut unexplained, mut worst) = (Vec::new(), None, Trouble::None);
         for (place, (i, verdict)) in group.iter().zip(verdicts).enumerate() {
+            let trouble = if verdict.agrees() { Trouble::None } else { self.trouble_alone(*i) };
+            worst = worst.max(trouble);
             match verdict {
                 Verdict::Agree => self.members[*i].verdict = Some(Verdict::Agree),
-                _ if self.fails_alone(*i) => continue,
+                _ if trouble > Trouble::None => continue,
                 Verdict::Fault(fault) => unexplained = unexplained.or(Some((place, fault))),
                 Verdict::Skip(_) => {}
             }
             sound.push(*i);
         }
         match unexplained {
-            None => return sound.len() < group.len(),
+            None => worst,
             // One that is wrong by itself can spoil the others' answers.
-            Some(_) if sound.len() < group.len() => _ = self.sift(&sound),
+            Some(_) if sound.len() < group.len() => worst.max(self.sift(&sound)),
             Some((place, fault)) => self.keep(fault, group, Some(place)),
         }
-        true
     }
 
-    fn sift_halves(&mut self, group: &[usize], failure: Option<Verdict>, timeout: Option<Duration>) -> bool {
+    /// A process that failed is explained only by a smaller one that fails too, and not by a wrong answer.
+    fn sift_halves(
+        &mut self,
+        group: &[usize],
+        failure: Option<Verdict>,
+        timeout: Option<Duration>,
+    ) -> Trouble {
         let started = Instant::now();
-        if group.chunks(group.len().div_ceil(2)).filter(|half| self.sift(half)).count() > 0 {
-            return true;
-        }
+        let halves = group.chunks(group.len().div_ceil(2));
+        let worst = halves.map(|half| self.sift(half)).max().unwrap_or(Trouble::None);
         let is_slow = || is_past_deadline() || Some(QUICK * started.elapsed()) > timeout;
         match failure {
-            Some(Verdict::Fault(fault)) if fault.identity.kind != Kind::Hang || !is_slow() => {
-                self.keep(fault, group, None);
-                true
+            Some(Verdict::Fault(fault))
+                if worst < Trouble::NoAnswer && (fault.identity.kind != Kind::Hang || !is_slow()) =>
+            {
+                self.keep(fault, group, None)
             }
-            _ => false,
+            _ => worst,
         }
     }
 
-    fn keep(&mut self, fault: Box<Fault>, group: &[usize], culprit: Option<usize>) {
+    /// The fault is counted for `culprit`, or else for a member that has none of its own.
+    fn keep(&mut self, fault: Box<Fault>, group: &[usize], culprit: Option<usize>) -> Trouble {
+        let trouble = Trouble::of(&fault);
         let fault = in_batch(self.asker, fault, &self.puts(group), culprit);
-        self.members[group[culprit.unwrap_or(0)]].verdict = Some(fault.into());
+        let is_free = |i: &usize| {
+            let Asked { alone, verdict, .. } = &self.members[*i];
+            !alone.iter().chain(verdict).any(Verdict::is_fault)
+        };
+        let place = culprit.or(group.iter().position(is_free)).unwrap_or(0);
+        self.members[group[place]].verdict = Some(fault.into());
+        trouble
     }
 
     fn puts(&self, group: &[usize]) -> Vec<&Put<'_>> {
@@ -170,11 +194,15 @@ impl Sieve<'_> {
     }
 
     /// Where no time is left to tell, what the batch showed stands.
-    fn fails_alone(&mut self, i: usize) -> bool {
+    fn trouble_alone(&mut self, i: usize) -> Trouble {
         let verdict = self.members[i].alone.take().unwrap_or_else(|| self.run_alone(i));
-        let fails = !verdict.agrees() && !verdict.is_out_of_time();
+        let trouble = match &verdict {
+            Verdict::Fault(fault) => Trouble::of(fault),
+            Verdict::Skip(_) if !verdict.is_out_of_time() => Trouble::NoAnswer,
+            _ => Trouble::None,
+        };
         self.members[i].alone = Some(verdict);
-        fails
+        trouble
     }
 
     fn run_alone(&mut self, i: usize) -> Verdict {

@@ -37,6 +37,8 @@ pub(crate) struct Asker<'a> {
     pub limits: &'a Limits,
     /// A shorter time limit, so that a campaign doesn't wait. What reaches it is looked at again later.
     pub hurry: Option<Duration>,
+    /// It is waited for at least so long beyond the oracle's budget.
+    pub least_wait: Duration,
     pub known: Option<Recogniser>,
 }
 
@@ -88,7 +90,7 @@ impl Asker<'_> {
 
     /// The limits of a run, given the time that `native` took if the oracle couldn't answer.
     pub fn limits_for(&self, at_size: Option<Duration>) -> Limits {
-        let enough = at_size.map(|time| (SLOWER * time).max(2 * AMPLE_TIME)).or(self.hurry);
+        let enough = at_size.map(|time| (SLOWER * time).max(self.least_wait)).or(self.hurry);
         let mut limits = self.limits.clone();
         limits.timeout = limits.timeout.into_iter().chain(enough).min();
         limits
@@ -96,4 +98,4 @@ impl Asker<'_> {
 }
 
 /// The reason of a skip at a limit, where the oracle couldn't answer either.
-pub(super) const TOO_LARGE: &str = "too large for the engine";
+pub(crate) const TOO_LARGE: &str = "too large for the engine";

@@ -12,7 +12,7 @@ use rulediff_syntax::{Database, Language, Program};
 
 use super::batches;
 use super::doubts::doubt_judge;
-use super::engines::{Asker, Recogniser};
+use super::engines::{AMPLE_TIME, Asker, Recogniser};
 use super::judgement::{Judgement, On, Open, Outputs, Ruling};
 use super::own_text::OwnText;
 use super::question::Question;
@@ -34,6 +34,8 @@ pub(crate) struct Judge {
     pub known: Option<Recogniser>,
     /// See [`Asker::hurry`].
     pub hurry: Option<Duration>,
+    /// See [`Asker::least_wait`].
+    pub least_wait: Duration,
     /// The program is a user's own, and so is meant to be run bottom-up unless it is rewritten for its query.
     pub is_given: bool,
     /// With it, the newest clingo among the engines also gets the original as it was written.
@@ -53,7 +55,15 @@ pub(crate) fn is_native(engine: &dyn Engine) -> bool {
 
 impl Judge {
     pub fn new(oracle: Oracle, engines: Vec<Arc<dyn Engine>>, known: Recogniser) -> Self {
-        Self { oracle, engines, known: Some(known), hurry: None, is_given: false, own_text: None }
+        Self {
+            oracle,
+            engines,
+            known: Some(known),
+            hurry: None,
+            least_wait: 2 * AMPLE_TIME,
+            is_given: false,
+            own_text: None,
+        }
     }
 
     /// An empty chain stands for the original, which only the engines are compared on.
@@ -199,7 +209,13 @@ impl Judge {
     }
 
     pub fn asker<'a>(&'a self, engine: &'a dyn Engine) -> Asker<'a> {
-        Asker { engine, limits: &self.oracle.limits, hurry: self.hurry, known: self.known }
+        Asker {
+            engine,
+            limits: &self.oracle.limits,
+            hurry: self.hurry,
+            least_wait: self.least_wait,
+            known: self.known,
+        }
     }
 
     fn on_databases(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {

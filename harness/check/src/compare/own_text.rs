@@ -40,6 +40,13 @@ impl OwnText {
         let actual = match clingo.engine.run_text(&text, task, &limits) {
             Ok(outcome) if outcome.answer == *put.expected => return Verdict::Agree,
             Ok(outcome) => outcome.answer,
+            Err(Stop::Crash(message)) if message.contains("(signal ") => {
+                let mut fault = Fault::crash(Blame::Engine, clingo.engine.name(), message);
+                (fault.expected, fault.input) =
+                    (Some(put.expected.clone().into_owned()), Shown::OwnText(text));
+                fault.identity.known = clingo.recognise(put.task, &fault);
+                return fault.into();
+            }
             // We read some things that clingo, or this version of it, doesn't.
             Err(Stop::Crash(_)) => return Verdict::skip("clingo doesn't take the text"),
             Err(Stop::Limit { .. }) => return Verdict::skip(TOO_LARGE),

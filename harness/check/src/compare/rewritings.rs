@@ -192,8 +192,9 @@ impl<'a> Stages<'a> {
         let is_endless = match (&stop, before.program.language) {
             (Stop::Limit { limit: Limit::Values(_) | Limit::Nesting, .. }, Language::Rules) => {
                 // Ours invent few values. Another's may have good use for many.
-                rewriting.contract().origin == Origin::Own
-                    || termination::is_endless(&candidate.subject.program, database, &self.oracle.limits)
+                termination::may_be_endless(&candidate.subject.program)
+                    && (rewriting.contract().origin == Origin::Own
+                        || termination::is_endless(&candidate.subject.program, database, &self.oracle.limits))
             }
             // Skolemisation can turn the finite restricted chase of other dependencies into an endless one.
             (Stop::Limit { limit: Limit::Values(_) | Limit::Steps(_), .. }, Language::Dependencies) => {

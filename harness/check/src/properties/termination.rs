@@ -4,7 +4,7 @@
 use rulediff_api::{Limit, Limits, Stop, Task};
 use rulediff_native::Native;
 use rulediff_rewrite::Invariant;
-use rulediff_syntax::{Database, Program, Value};
+use rulediff_syntax::{Atom, Database, Program, Term, Value};
 
 use super::property::{Property, Run, says_nothing};
 use crate::oracle::run;
@@ -51,6 +51,18 @@ impl Property<Run<'_>> for KeepsTermination {
         let how = format!("the fixpoint has terms of depth {bound} at most, but with magic sets {how}");
         Verdict::broken(Blame::Rewriting, name, self.name(), how)
     }
+}
+
+/// Whether a recursion of a rule program can make new values. If none can, it ends, however large it is.
+pub(crate) fn may_be_endless(program: &Program) -> bool {
+    let dependencies = program.dependencies();
+    let is_computed = |term: &Term| !term.is_ground() && !matches!(term, Term::Variable(_) | Term::Anonymous);
+    program.rules.iter().any(|rule| {
+        let is_recursive = |atom: &Atom| {
+            rule.head.atoms().iter().any(|head| dependencies.are_mutual(head.predicate(), atom.predicate()))
+        };
+        rule.body_atoms().any(is_recursive) && rule.terms().any(is_computed)
+    })
 }
 
 /// Whether a run that is too large for the oracle is taken to have no end.

@@ -9,6 +9,7 @@ use rulediff_rewrite::{Chain, Origin};
 use rulediff_syntax::{Input, Rule};
 
 use crate::campaign::Flags;
+use crate::engines::ORACLE;
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
 use crate::options::Global;
@@ -53,7 +54,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     if global.timeout.is_none() && search_time.is_some() {
         limits.timeout = campaign.limits.timeout.max(Some(whole_time));
     }
-    limits.threads = campaign.jobs;
+    (limits.threads, campaign.waits_for_engines) = (campaign.jobs, global.timeout.is_some());
     (campaign.started, campaign.given_limits) = (Some(started), Some(limits));
     for chain in &campaign.rewritings {
         // A rewriter's command has limits of its own.
@@ -88,6 +89,12 @@ fn outcome(summary: &Summary, input: &Input) -> Remarks {
             GivenVerdict::Skipped => format!("your own data: skipped ({note})\n"),
         };
     }
+    if !checked.given_too_large_for.is_empty() {
+        text += &format!(
+            "it was too large for {}; --timeout gives more time\n",
+            checked.given_too_large_for.join(", ")
+        );
+    }
     let is_on_rewriting = |listed: &Listed| !listed.known || listed.blame == Blame::Rewriting;
     if checked.compared > 0 && !summary.findings.iter().any(is_on_rewriting) {
         let (compared, with_output) =
@@ -108,10 +115,9 @@ fn outcome(summary: &Summary, input: &Input) -> Remarks {
 fn difference(listed: &Listed) -> Option<[Section; 2]> {
     let Finding { record, database, .. } = Finding::open(&listed.dir).ok()?;
     let facts = if database.is_empty() { "(no facts)\n".to_owned() } else { database.to_string() };
-    let wrong = format!(
-        "{} has this {}, as judged by {}:\n{}",
-        record.subject, record.kind, record.judges, record.message
-    );
+    let judges =
+        if record.judges == ORACLE { String::new() } else { format!(", as judged by {}", record.judges) };
+    let wrong = format!("{} has this {}{judges}:\n{}", record.subject, record.kind, record.message);
     Some([Section::of(&format!("\nOn this database:\n{facts}")), Section::of(&wrong)])
 }
 

@@ -44,10 +44,8 @@ pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure
         let merged = Merged::of(parts);
         warn(&merged.notes);
         let page = rulediff_reports::campaign_page(&merged, out).map_err(Failure::bad_input)?;
-        let doubt = match merged.summary.comparisons {
-            0 => Some("nothing could be compared".to_owned()),
-            _ => merged.notes.first().cloned(),
-        };
+        let doubt = summary::nothing_compared(&merged.summary).or(merged.notes.first().cloned());
+        let doubt = doubt.or_else(|| summary::nothing_shown(&merged.summary));
         let form = if *json { Form::Json } else { Form::Verbose };
         summary::print(&merged.summary, form, Remarks { doubt, ..Remarks::default() })?;
         if *json {

@@ -187,3 +187,18 @@ fn the_cause_of_a_crash_is_found_after_a_flood_of_warnings() {
         sandbox.read(&format!("{}/difference.txt", finding["dir"].as_str().unwrap())).contains("the cause")
     );
 }
+
+#[test]
+fn a_wrong_answer_in_a_batch_does_not_explain_its_crash() {
+    if !has_clingo() {
+        return;
+    }
+    let sandbox = Sandbox::with(&[("a.lp", "o(X) :- e(X). e(1). #show o/1.")]);
+    let lie = r"sed '/^Answer/{n;s/[^ ]*o(1)//;}'";
+    sandbox.add_stand_in(&format!("[ -f $1 ] && grep -q t7_ $1 && kill -SEGV $$; clingo \"$@\" | {lie}"));
+    let summary =
+        sandbox.run("check a.lp --with sf --engine faulty --seed 1 --cases 4 --json").exits(1).json();
+    let kinds =
+        Vec::from_iter(summary["findings"].as_array().unwrap().iter().map(|finding| &finding["kind"]));
+    assert!(kinds.contains(&&"crash".into()) && kinds.contains(&&"wrong-answer".into()), "{summary}");
+}

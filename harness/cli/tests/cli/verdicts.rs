@@ -144,3 +144,51 @@ fn clingo_gets_the_users_own_text() {
     sandbox.add_faulty_clingo("");
     sandbox.run(&replay).exits(0);
 }
+
+#[test]
+fn an_encoding_without_recursion_is_never_taken_for_endless() {
+    let files = [
+        ("a.lp", "o(X) :- e(X), X = 1..3000. #show o/1."),
+        ("b.lp", "n(X) :- X = 1..3000. m(f(X,Y)) :- n(X), n(Y), e(_). o(X) :- e(X), m(f(X,X))."),
+    ];
+    let ran =
+        Sandbox::with(&files).run("check a.lp --against b.lp --engine native --seed 1 --cases 3 --json");
+    assert_eq!(ran.json()["findings"], json!([]));
+}
+
+#[test]
+fn a_report_on_shards_says_that_the_users_data_was_skipped() {
+    let sandbox = Sandbox::with(&[("a.lp", "n(X+1) :- n(X), X > 1000000. n(X) :- from(X). from(2000000).")]);
+    sandbox.run("check a.lp --with sf --memory 8M --engine native --seed 1 --cases 2 --shard 1/2").exits(3);
+    sandbox.run("check a.lp --with sf --memory 8M --engine native --seed 1 --cases 2 --shard 2/2");
+    assert!(sandbox.run("report out").stdout.starts_with("no verdict: your own data was not compared"));
+}
+
+#[test]
+fn an_engine_that_is_too_slow_for_the_users_data_is_named_and_can_be_waited_for() {
+    if !has_clingo() {
+        return;
+    }
+    let sandbox = Sandbox::with(&[("q.lp", QUEENS), ("n.lp", "n(1..8).")]);
+    let check = |flags| {
+        sandbox.run(&format!("check q.lp n.lp --with sf --engine native faulty --cases 1 --json {flags}"))
+    };
+    sandbox.add_stand_in("[ $1 = --version ] || sleep 600");
+    assert_eq!(check("").json()["given_too_large_for"], json!(["faulty"]));
+    sandbox.add_stand_in("[ $1 = --version ] || sleep 2.5; clingo \"$@\"");
+    assert_eq!(check("--timeout 5m").exits(0).json()["given_note"], "native and faulty");
+}
+
+#[test]
+fn a_signal_on_the_users_own_text_is_a_crash() {
+    if !has_clingo() {
+        return;
+    }
+    let sandbox = Sandbox::with(&[("a.lp", "% as written\np(X) :- e(X). e(1).")]);
+    sandbox.add_stand_in("[ -f $1 ] && grep -q 'as written' $1 && kill -SEGV $$; clingo \"$@\"");
+    let finding =
+        sandbox.run("check a.lp --with sf --engine faulty --cases 1 --json").exits(1).json()["findings"][0]
+            .clone();
+    assert_eq!([&finding["kind"], &finding["subject"]], ["crash", "faulty"]);
+    sandbox.run(&format!("replay {}", finding["dir"].as_str().unwrap())).exits(1);
+}

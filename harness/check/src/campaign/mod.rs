@@ -2,6 +2,7 @@
 
 mod clock;
 pub(crate) mod corpus;
+mod filing;
 mod firings;
 mod lanes;
 pub(crate) mod merge;
@@ -9,6 +10,7 @@ mod novelty;
 mod panel;
 pub(crate) mod settings;
 pub(crate) mod shards;
+mod sides;
 pub(crate) mod source;
 pub(crate) mod summary;
 mod tally;

@@ -196,7 +196,7 @@ impl<'a> Panel<'a> {
 
     fn finish(&self, nth: u64, case: Arc<Case>, mut judgement: Judgement) -> Report {
         let index = self.campaign.case(nth).1;
-        if index < OWN_TEXT_FIRST || (index.is_power_of_two() && index.ilog2() % 2 == 0) {
+        if index < OWN_TEXT_FIRST || (index.is_power_of_two() && index.ilog2().is_multiple_of(2)) {
             until(self.deadline(), || self.thorough.on_own_text(&mut judgement, &case.1));
         }
         judgement.open = Vec::new();

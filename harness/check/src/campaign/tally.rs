@@ -1,31 +1,26 @@
-//! Counts the rulings of a campaign, and stores its findings.
+//! Counts the rulings of a campaign.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-use rulediff_api::{Engine, until};
+use rulediff_api::Engine;
 use rulediff_native::Native;
 use rulediff_rewrite::{Chain, VARIATION};
 
 use super::clock::Clock;
+use super::filing::Filing;
 use super::panel::{Panel, Report};
 use super::settings::Campaign;
-use super::source::{Case, Source};
-use super::summary::{Checked, GivenVerdict, Listed, Row, Summary};
-use crate::compare::engines::TOO_LARGE;
-use crate::compare::judge::{Judge, is_native};
+use super::sides::Sides;
+use super::source::Case;
+use super::summary::{Checked, GivenVerdict, Row, Summary};
+use crate::compare::judge::is_native;
 use crate::compare::judgement::{Judgement, On, Outputs, Ruling};
 use crate::compare::own_text;
-use crate::finding::record::Record;
 use crate::finding::suspect::Suspect;
-use crate::finding::triage::{Triage, Triaged};
 use crate::shrink::sample::Sample;
-use crate::store::{StoreError, write_error};
-use crate::verdict::{Identity, Judges, Kind, TIME_IS_UP, Verdict};
-
-/// A rewriter's command may be called once more, for its output.
-const FOR_STORING: Duration = Duration::from_secs(1);
+use crate::store::StoreError;
+use crate::verdict::{Identity, Judges, Kind, Verdict};
 
 pub(super) struct Tally<'a> {
     campaign: &'a Campaign,
@@ -35,9 +30,7 @@ pub(super) struct Tally<'a> {
     /// The names of the table's columns: the oracle, the engines, and `native` if it is only a judge.
     columns: Vec<String>,
     native: usize,
-    triage: Triage,
-    /// One for each of the summary's findings.
-    records: Vec<Record>,
+    filing: Filing<'a>,
 }
 
 impl<'a> Tally<'a> {
@@ -69,7 +62,7 @@ impl<'a> Tally<'a> {
                 is_ours.then(|| (GivenVerdict::Skipped, "it was not reached".to_owned())).unzip();
             Checked { given, given_note, ..Checked::default() }
         });
-        Self { campaign, panel, clock, summary, columns, native, triage: Triage::new(), records: Vec::new() }
+        Self { campaign, panel, clock, summary, columns, native, filing: Filing::new(campaign, panel, clock) }
     }
 
     pub fn count(&mut self, report: Report) -> Result<(), StoreError> {
@@ -79,7 +72,13 @@ impl<'a> Tally<'a> {
             Report::Case(nth, case, mut judgement) => {
                 self.count_rulings(nth, &case, &mut judgement.rulings)?;
                 self.count_case(&judgement);
-                self.count_database(nth, &judgement);
+                if let Some(checked) = &mut self.summary.checked {
+                    let sides = Sides::of(&judgement, self.panel.chains.len() > 1);
+                    sides.count(checked);
+                    if checked.given.is_some() && self.panel.is_given(nth) {
+                        sides.count_as_given(checked, &self.columns[1..]);
+                    }
+                }
             }
             Report::Later(nth, case, mut rulings) => self.count_rulings(nth, &case, &mut rulings)?,
         }
@@ -92,7 +91,7 @@ impl<'a> Tally<'a> {
         summary.cases += 1;
         summary.nonempty += u64::from(judgement.outputs == Some(Outputs::Atoms));
         summary.screened += u64::from(judgement.judges == Judges::Screen);
-        if judgement.rulings.iter().any(is_compared) {
+        if judgement.rulings.iter().any(Ruling::is_compared) {
             add_one(&mut summary.judges, &judgement.judges.to_string());
         }
         for (chain, _) in
@@ -101,55 +100,6 @@ impl<'a> Tally<'a> {
             summary.fewer.entry(chain.to_string()).and_modify(|count| *count += 1);
         }
         judgement.guarantees.iter().for_each(|guarantee| add_one(&mut summary.guarantees, guarantee));
-    }
-
-    /// A case of a given program is one database. Its two sides are the original and each rewriting of it, or
-    /// where there is none, the judge and an engine.
-    fn count_database(&mut self, nth: u64, judgement: &Judgement) {
-        let Some(checked) = &mut self.summary.checked else { return };
-        let has_answers = |ruling: &&Ruling| {
-            is_compared(ruling) && ruling.verdict.fault().is_none_or(|fault| !is_failure(&fault.identity))
-        };
-        let mut sides = judgement
-            .rulings
-            .iter()
-            .filter(|ruling| ruling.is_on_rewriting() && ruling.chain > 0)
-            .collect_vec();
-        if self.panel.chains.len() == 1 {
-            sides.extend(judgement.rulings.iter().find(has_answers).or(judgement.rulings.first()));
-        }
-        let is_compared = !sides.is_empty() && sides.iter().all(has_answers);
-        checked.compared += u64::from(is_compared);
-        checked.empty += u64::from(is_compared && judgement.outputs == Some(Outputs::EmptyModel));
-        checked.unsatisfiable += u64::from(is_compared && judgement.outputs == Some(Outputs::NoModel));
-        if checked.given.is_none() || !self.panel.is_given(nth) {
-            return;
-        }
-        let has_given_up = |ruling: &Ruling| match (ruling.on, &ruling.verdict) {
-            (On::Engine(number), Verdict::Skip(reason)) if reason == TOO_LARGE || reason == TIME_IS_UP => {
-                Some(self.columns[number + 1].clone())
-            }
-            _ => None,
-        };
-        checked.given_too_large_for = judgement.rulings.iter().filter_map(has_given_up).unique().collect();
-        // That a rewriter or an engine crashes is a finding, but no difference between the two sides.
-        let differs = |ruling: &Ruling| {
-            ruling
-                .verdict
-                .fault()
-                .is_some_and(|fault| fault.identity.known.is_none() || ruling.is_on_rewriting())
-                && has_answers(&ruling)
-        };
-        let (verdict, note) =
-            match sides.iter().find(|ruling| !has_answers(ruling)).map(|ruling| &ruling.verdict) {
-                _ if judgement.rulings.iter().any(differs) => {
-                    (GivenVerdict::Differs, judgement.judges.to_string())
-                }
-                _ if is_compared => (GivenVerdict::Agreed, judgement.judges.to_string()),
-                Some(Verdict::Skip(reason)) => (GivenVerdict::Skipped, reason.to_string()),
-                _ => (GivenVerdict::Skipped, "one side gave no answer".to_owned()),
-            };
-        (checked.given, checked.given_note) = (Some(verdict), Some(note));
     }
 
     /// A fault that is dismissed becomes a skip.
@@ -164,7 +114,10 @@ impl<'a> Tally<'a> {
                 if !filed.contains_key(&fault.identity) {
                     let sample = Sample { program: case.0.clone(), facts: case.1[ruling.database].facts() };
                     let suspect = Suspect::new(sample, &self.panel.chains[ruling.chain], fault.clone());
-                    filed.insert(fault.identity.clone(), self.file(nth, suspect)?);
+                    filed.insert(
+                        fault.identity.clone(),
+                        self.filing.file(nth, suspect, &mut self.summary.findings)?,
+                    );
                 }
                 match filed[&fault.identity].clone() {
                     Ok(number) => finding = Some(&self.summary.findings[number]),
@@ -204,71 +157,8 @@ impl<'a> Tally<'a> {
         (chain * self.columns.len() + column, column)
     }
 
-    /// Gives the number of the finding that the suspect is, new or not, or else the skip that it is.
-    fn file(&mut self, nth: u64, suspect: Suspect) -> Result<Result<usize, Verdict>, StoreError> {
-        let judge = self.panel.examiner(nth, suspect.fault.judges.is_beyond_oracle());
-        let deadline = self.clock.for_suspect(suspect.fault.identity.known.is_some());
-        let number = match self.triage.triage(judge, suspect, deadline) {
-            Triaged::Dismissed(reason) => return Ok(Err(Verdict::Skip(reason))),
-            Triaged::Repeat(number) => {
-                self.summary.findings[number].count += 1;
-                number
-            }
-            Triaged::New(suspect) => {
-                let (record, listed) = self.store(nth, &suspect, judge, deadline)?;
-                self.records.push(record);
-                self.summary.findings.push(listed);
-                self.records.len() - 1
-            }
-            Triaged::Better(number, suspect) => {
-                let (record, listed) = self.store(nth, &suspect, judge, deadline)?;
-                let old = &self.summary.findings[number];
-                if old.dir != listed.dir {
-                    std::fs::remove_dir_all(&old.dir).map_err(write_error(&old.dir))?;
-                }
-                (self.records[number], self.summary.findings[number]) =
-                    (record, Listed { count: old.count + 1, ..listed });
-                number
-            }
-        };
-        Ok(Ok(number))
-    }
-
-    fn store(
-        &self,
-        nth: u64,
-        suspect: &Suspect,
-        judge: &Judge,
-        deadline: Instant,
-    ) -> Result<(Record, Listed), StoreError> {
-        let (profile, index) = self.campaign.case(nth);
-        let profile = match self.campaign.source {
-            Source::Generated => profile.to_string(),
-            Source::Dense => format!("{profile} --dense"),
-            Source::Given(_) => String::new(),
-        };
-        let record = Record::new(suspect, judge, (profile, self.campaign.seed, index));
-        let (deadline, (rules, facts)) = (deadline.max(Instant::now() + FOR_STORING), suspect.size());
-        let listed = Listed {
-            kind: record.kind,
-            blame: record.blame,
-            subject: record.subject.clone(),
-            known: record.known_fault.is_some(),
-            rules,
-            facts,
-            dir: until(Some(deadline), || record.store(&self.campaign.out.join("findings"), suspect, judge))?,
-            count: 1,
-            reproduced: record.reproduced,
-            batch: record.batch,
-        };
-        Ok((record, listed))
-    }
-
     pub fn close(mut self) -> Result<Summary, StoreError> {
-        for (mut record, listed) in self.records.into_iter().zip(&self.summary.findings) {
-            record.count = listed.count;
-            record.update(&listed.dir)?;
-        }
+        self.filing.close(&self.summary.findings)?;
         // The oracle isn't compared with itself on the original.
         self.summary
             .table
@@ -287,15 +177,7 @@ fn add_one(counts: &mut BTreeMap<String, u64>, key: &str) {
     *counts.entry(key.to_owned()).or_default() += 1;
 }
 
-fn is_compared(ruling: &Ruling) -> bool {
-    !matches!(ruling.verdict, Verdict::Skip(_))
-}
-
-fn is_failure(identity: &Identity) -> bool {
-    matches!(identity.kind, Kind::Crash | Kind::Hang)
-}
-
 fn is_cut_off(judgement: &Judgement) -> bool {
-    !judgement.rulings.iter().any(is_compared)
+    !judgement.rulings.iter().any(Ruling::is_compared)
         && judgement.rulings.iter().any(|ruling| ruling.verdict.is_out_of_time())
 }

@@ -11,7 +11,7 @@ use rulediff_rewrite::{Chain, Origin, Rewriting};
 use rulediff_syntax::{Database, Language, Program};
 
 use super::batches;
-use super::doubts::doubt_judge;
+use super::blame::{doubt_judge, name_judges};
 use super::engines::{AMPLE_TIME, Asker, Recogniser};
 use super::judgement::{Judgement, On, Open, Outputs, Ruling};
 use super::own_text::OwnText;
@@ -110,7 +110,7 @@ impl Judge {
             let ruling = |(engine, verdict)| Ruling { chain, database, on: On::Engine(engine), verdict };
             judgement.rulings.extend(answered.verdicts.into_iter().map(ruling));
         }
-        cases.iter_mut().for_each(|(judgement, _)| self.name_judges(judgement));
+        cases.iter_mut().for_each(|(judgement, _)| name_judges(&self.engines, judgement));
     }
 
     /// Puts each question to the engines of these numbers. `native` isn't asked what it has answered as a judge.
@@ -150,39 +150,6 @@ impl Judge {
         };
         let verdicts = numbers.into_iter().zip(named.into_iter().map(|(_, verdict)| verdict)).collect();
         Answered { verdicts, is_judge_in_doubt }
-    }
-
-    /// Beyond the oracle's budget, an engine of another kind that has all of `native`'s answers is a judge too.
-    fn name_judges(&self, judgement: &mut Judgement) {
-        if !judgement.judges.is_beyond_oracle() {
-            return;
-        }
-        let second = |opens: Vec<&Open>| {
-            let has_all = |number: &usize| {
-                opens.iter().all(|open| judgement.agreeing(open.chain, open.database).contains(number))
-            };
-            let others =
-                (0..self.engines.len()).filter(|number| self.engines[*number].kind() != Native.kind());
-            let second = others.filter(|_| !opens.is_empty()).find(has_all);
-            Judges::Native(second.map(|number| self.engines[number].name().to_owned()))
-        };
-        let at_size = || judgement.open.iter().filter(|open| open.is_beyond_oracle());
-        let of_ruling = |ruling: &Ruling| {
-            let is_needed = |open: &&Open| {
-                open.database == ruling.database
-                    && (open.chain == ruling.chain || (open.is_original && ruling.is_on_rewriting()))
-            };
-            let fault = ruling.verdict.fault().filter(|fault| fault.judges == Judges::Native(None));
-            fault.map(|_| second(at_size().filter(is_needed).collect()))
-        };
-        let (whole, each) =
-            (second(at_size().collect()), judgement.rulings.iter().map(of_ruling).collect_vec());
-        judgement.judges = whole;
-        for (ruling, judges) in judgement.rulings.iter_mut().zip(each) {
-            if let (Verdict::Fault(fault), Some(judges)) = (&mut ruling.verdict, judges) {
-                fault.judges = judges;
-            }
-        }
     }
 
     /// The third step, on the first database.

@@ -85,6 +85,19 @@ impl Ruling {
         matches!(self.on, On::Oracle | On::Native)
     }
 
+    pub fn is_compared(&self) -> bool {
+        !matches!(self.verdict, Verdict::Skip(_))
+    }
+
+    /// It rests on two answers, and not on a crash or a hang.
+    pub fn has_answers(&self) -> bool {
+        self.is_compared()
+            && self
+                .verdict
+                .fault()
+                .is_none_or(|fault| !matches!(fault.identity.kind, Kind::Crash | Kind::Hang))
+    }
+
     /// A new wrong answer, for which the judge might be to blame.
     pub fn is_dissent(&self) -> bool {
         self.verdict.fault().is_some_and(|fault| {

@@ -1,7 +1,7 @@
 //! One case: each rewriting against the oracle, and each engine on each program.
 
 pub(crate) mod batches;
-pub(crate) mod doubts;
+mod blame;
 pub(crate) mod engines;
 pub(crate) mod judge;
 pub(crate) mod judgement;

@@ -114,7 +114,7 @@ fn describe(finding: &Listed, form: Form) -> Vec<String> {
     let size = format!("{} and {}", counted(*rules as u64, "rule"), counted(*facts as u64, "fact"));
     let input = match (finding.reproduced, finding.batch) {
         (Some(false), _) => "but not again on the same input".to_owned(),
-        (_, Some(programs)) => format!("only in a batch, of {programs} programs"),
+        (_, Some(programs)) => format!("only in a batch of {programs} programs"),
         (None, _) if !finding.known => format!("on {size}, not confirmed"),
         _ => format!("shrunk to {size}"),
     };

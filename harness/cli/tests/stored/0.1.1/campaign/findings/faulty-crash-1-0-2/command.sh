@@ -1,0 +1,1 @@
+clingo own.lp 0

@@ -1,0 +1,3 @@
+% as written
+p(X) :- e(X).
+#show p/1.

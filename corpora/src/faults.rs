@@ -73,6 +73,8 @@ pub enum Trigger {
     AtomBesideItsNegation,
     /// A predicate is read both positively and under negation. Inlining may bring the two into one body.
     NegatedAndJoined,
+    /// A body reads one predicate twice, and a rule reads a derived predicate.
+    SelfJoinAndCall,
     /// A division or a remainder whose divisor has a variable.
     DivisionByAVariable,
     /// A variable that occurs only in the arithmetic and the comparisons of a body that has arithmetic.

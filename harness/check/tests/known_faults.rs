@@ -129,6 +129,7 @@ fn a_new_wrong_answer_is_news_beside_a_known_fault() {
         ("clingo", "clingo-wide-disjunction-loses-model"),
         ("swipl", "swipl-undefined-for-definite"),
         ("z3", "z3-atom-beside-its-negation"),
+        ("z3", "z3-inlined-self-join-loses-test"),
         ("nemo", "nemo-negation-of-wildcards"),
         ("nemo", "nemo-alias-in-arithmetic"),
         ("souffle", "souffle-alias-ungrounds"),

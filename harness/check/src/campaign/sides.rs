@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::summary::{Checked, GivenVerdict};
 use crate::compare::engines::TOO_LARGE;
 use crate::compare::judgement::{Judgement, On, Outputs, Ruling};
-use crate::verdict::{Fault, TIME_IS_UP, Verdict};
+use crate::verdict::{TIME_IS_UP, Verdict};
 
 /// The sides are the original and each rewriting of it, or where there is none, the judge and an engine.
 pub(super) struct Sides<'a> {
@@ -15,10 +15,12 @@ pub(super) struct Sides<'a> {
 
 impl<'a> Sides<'a> {
     pub fn of(judgement: &'a Judgement, has_rewriting: bool) -> Self {
-        let mut all = judgement.rulings.iter();
+        let all = judgement.rulings.iter();
         let rulings = match has_rewriting {
             true => all.filter(|ruling| ruling.is_on_rewriting() && ruling.chain > 0).collect(),
-            false => Vec::from_iter(all.find(|ruling| ruling.has_answers()).or(judgement.rulings.first())),
+            false => {
+                Vec::from_iter(all.max_by_key(|ruling| (ruling.has_answers(), ruling.verdict.is_fault())))
+            }
         };
         Self { judgement, rulings }
     }
@@ -45,14 +47,14 @@ impl<'a> Sides<'a> {
             _ => None,
         };
         checked.given_too_large_for = rulings.iter().filter_map(has_given_up).unique().collect();
-        // That a rewriter or an engine crashes is a finding, but no difference between two answers.
-        let differs = |ruling: &Ruling| {
-            let is_news = |fault: &Fault| fault.identity.known.is_none() || ruling.is_on_rewriting();
-            ruling.has_answers() && ruling.verdict.fault().is_some_and(is_news)
-        };
+        // A crash is a finding, but no difference between two answers. Nor is the known fault of a bystander.
+        let is_wrong = |ruling: &Ruling| ruling.has_answers() && ruling.verdict.is_fault();
+        let is_new =
+            |ruling: &&Ruling| ruling.verdict.fault().is_some_and(|fault| fault.identity.known.is_none());
+        let differs = self.rulings.iter().copied().chain(rulings.iter().filter(is_new)).any(is_wrong);
         let lacking = self.rulings.iter().find(|ruling| !ruling.has_answers());
         let (verdict, note) = match lacking.map(|ruling| &ruling.verdict) {
-            _ if rulings.iter().any(differs) => (GivenVerdict::Differs, judges.to_string()),
+            _ if differs => (GivenVerdict::Differs, judges.to_string()),
             _ if self.are_compared() => (GivenVerdict::Agreed, judges.to_string()),
             Some(Verdict::Skip(reason)) => (GivenVerdict::Skipped, reason.to_string()),
             _ => (GivenVerdict::Skipped, "one side gave no answer".to_owned()),

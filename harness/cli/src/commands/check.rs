@@ -96,7 +96,10 @@ fn outcome(summary: &Summary, input: &Input) -> Remarks {
         );
     }
     let is_on_rewriting = |listed: &Listed| !listed.known || listed.blame == Blame::Rewriting;
-    if checked.compared > 0 && !summary.findings.iter().any(is_on_rewriting) {
+    if checked.compared > 0
+        && checked.given != Some(GivenVerdict::Differs)
+        && !summary.findings.iter().any(is_on_rewriting)
+    {
         let (compared, with_output) =
             (counted(checked.compared, "database"), checked.compared - checked.empty - checked.unsatisfiable);
         text += &format!(

@@ -37,7 +37,7 @@ pub(super) fn has(trigger: Trigger, task: Task) -> bool {
                 literals().filter_map(Literal::as_negative).any(|atom| joined.contains(&atom.predicate()))
             }
             Trigger::CallOfInterval => is_called(program, has_interval),
-            Trigger::Call => is_called(program, |_| true),
+            Trigger::Call | Trigger::SelfJoinAndCall => is_called(program, |_| true),
             _ => true,
         }
 }
@@ -49,8 +49,10 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::Identity => rule.desugared().any(|rule| subterms(&rule).into_iter().any(is_identity)),
         // To match `1*X`, an adapter makes `X` an alias.
         Trigger::AliasInArithmetic => {
-            let makes_alias = |literal| alias(literal).is_some() || is_negation_with_repeat(literal);
-            has_term(is_operation) && (rule.body.iter().any(makes_alias) || has_term(is_identity))
+            let makes_alias =
+                |literal: &Literal| alias(literal).is_some() || is_negation_with_repeat(literal);
+            let has_alias = rule.desugared().any(|rule| rule.body.iter().any(makes_alias));
+            has_term(is_operation) && (has_alias || has_term(is_identity))
         }
         Trigger::IdleAlias => rule.desugared().any(|rule| {
             let is_idle = |x| rule.body_atoms().all(|atom| !atom.variables().contains(&x));
@@ -78,6 +80,9 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::ArithmeticInBodyAtom => {
             let mut arguments = rule.body.iter().filter_map(Literal::as_positive).flat_map(|a| &a.arguments);
             arguments.any(|term| is_operation(term) || matches!(term, Term::Interval(..)))
+        }
+        Trigger::SelfJoinAndCall => {
+            !rule.body.iter().filter_map(Literal::as_positive).map(Atom::predicate).all_unique()
         }
         Trigger::Call => true,
     }
@@ -195,7 +200,12 @@ mod tests {
     fn equations() {
         assert_only(
             Trigger::AliasInArithmetic,
-            &["p(U+1) :- e(X), U = X.", "p(X+1) :- e(1*X).", "p(X+1) :- e(Y,X), not e(Y,Y)."],
+            &[
+                "p(U+1) :- e(X), U = X.",
+                "p(X+1) :- e(1*X).",
+                "p(X+1) :- e(Y,X), not e(Y,Y).",
+                "p :- _ = X, e(X,0-Y).",
+            ],
             &["p(U) :- e(X), U = X. q(X+1) :- e(X).", "p(X+1) :- e(Y,X), not e(X,Y)."],
         );
         assert_only(Trigger::IdleAlias, &["p(X) :- e(X,_), Y = X."], &["p :- e(X,Y), Y = X."]);

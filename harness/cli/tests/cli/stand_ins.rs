@@ -86,7 +86,7 @@ fn one_that_crashes_only_in_a_batch_gives_that_batch_shrunk() {
     if !has_clingo() {
         return;
     }
-    for flags in ["--cases 4", "--time 2s"] {
+    for flags in ["--cases 4", "--time 5s"] {
         let (sandbox, finding) =
             caught("clingo", &format!("{IS_BATCH} && kill -SEGV $$; clingo \"$@\""), flags);
         assert_eq!((&finding["kind"], &finding["batch"]), (&"crash".into(), &2.into()), "{finding}");

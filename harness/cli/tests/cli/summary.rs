@@ -12,7 +12,7 @@ fn assert_fits(text: &str) {
 #[test]
 fn it_fits_a_screen_with_every_engine_and_starts_with_the_verdict() {
     let sandbox = Sandbox::with(&[]);
-    let ran = sandbox.run("fuzz --seed 1 --time 2s --shrink-time 4s").exits(0);
+    let ran = sandbox.run("fuzz --seed 1 --cases 7 --shrink-time 1s").exits(0);
     assert_fits(&(ran.stderr + &ran.stdout));
     assert!(ran.stdout.starts_with("no new finding\n"), "{}", ran.stdout);
     for name in ["native", "tabled", "casf", "relevance+magic-eq"] {

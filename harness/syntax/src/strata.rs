@@ -100,11 +100,15 @@ impl Dependencies {
         roots.into_iter().chain(search.iter(&self.graph).map(|node| self.graph[node]))
     }
 
+    /// Whether `atom`, of the body of `rule`, depends on one of its heads.
+    #[doc(hidden)]
+    pub fn is_recursive(&self, rule: &Rule, atom: &Atom) -> bool {
+        rule.head.atoms().iter().any(|head| self.are_mutual(head.predicate(), atom.predicate()))
+    }
+
     /// The negated atoms of `rule` that depend on one of its heads.
     pub fn recursive_negations<'a>(&self, rule: &'a Rule) -> impl Iterator<Item = &'a Atom> {
-        rule.body.iter().filter_map(Literal::as_negative).filter(|negated| {
-            rule.head.atoms().iter().any(|head| self.are_mutual(head.predicate(), negated.predicate()))
-        })
+        rule.body.iter().filter_map(Literal::as_negative).filter(|negated| self.is_recursive(rule, negated))
     }
 
     /// A shortest cycle that leaves `head` through its negated body predicate.

@@ -132,7 +132,7 @@ impl Lanes {
         let lane = &mut self.lanes[asking.lane];
         lane.spent = lane.spent + took - TURN;
         lane.has_compared |= has_compared;
-        lane.has_had_turn = has_compared || has_timed_out || lane.has_compared;
+        lane.has_had_turn = has_timed_out || lane.has_compared;
         if has_timed_out && !lane.has_compared {
             lane.hurry = lane.hurry.saturating_mul(2);
         }
@@ -172,12 +172,12 @@ impl Lane {
         let databases = open.iter().map(|open| open.database + 1).max().unwrap_or(1);
         let rank = |open: &&Open| {
             let had = self.chains.get(&open.chain).copied().unwrap_or(0);
-            let is_first = open.is_original && open.database == 0;
-            (!is_first, (open.database + had) % databases, had)
+
+            (!open.is_first(), (open.database + had) % databases, had)
         };
         let runnable = open.iter().filter(|open| open.truth.is_ok());
         let sample = runnable.sorted_by_key(rank).take(most).cloned().collect_vec();
-        for open in sample.iter().filter(|open| !(open.is_original && open.database == 0)) {
+        for open in sample.iter().filter(|open| !open.is_first()) {
             *self.chains.entry(open.chain).or_default() += 1;
         }
         sample

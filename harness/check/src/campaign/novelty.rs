@@ -47,9 +47,7 @@ pub(super) fn constructs(program: &Program, databases: &[Database]) -> Vec<Const
     ];
     let mut found = present(of_whole).collect_vec();
     for rule in &program.rules {
-        let is_recursive = |atom: &Atom| {
-            rule.head.atoms().iter().any(|head| dependencies.are_mutual(head.predicate(), atom.predicate()))
-        };
+        let is_recursive = |atom: &Atom| dependencies.is_recursive(rule, atom);
         found.extend(present([
             (rule.body.iter().filter_map(Literal::as_positive).any(is_recursive), Construct::Recursion),
             (

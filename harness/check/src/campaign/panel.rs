@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use rulediff_api::until;
-use rulediff_generate::is_large;
+use rulediff_generate::{Profile, is_large};
 use rulediff_rewrite::Chain;
 
 use super::clock::Clock;
@@ -110,7 +110,7 @@ impl<'a> Panel<'a> {
     /// data, and a case whose blame depends on them, go to them at once.
     pub fn judge_for_lanes(&self, nth: u64) -> (Report, Option<Pooled>) {
         let (_, case, mut judgement) = self.begin(nth);
-        let rulings = judgement.rulings.len();
+
         let ask = |engines: &[usize], judgement: &mut Judgement| {
             until(self.deadline(), || self.thorough.on_engines(engines, &mut [(judgement, &case.1)]));
         };
@@ -119,7 +119,7 @@ impl<'a> Panel<'a> {
             ask(&all, &mut judgement);
             return (self.finish(nth, case, judgement), None);
         }
-        let before = judgement.rulings.iter().map(|ruling| ruling.verdict.clone()).collect_vec();
+        let before = judgement.rulings.clone();
         ask(&self.embedded, &mut judgement);
         let is_unsettled = |ruling: &Ruling| {
             ruling.is_dissent()
@@ -127,8 +127,7 @@ impl<'a> Panel<'a> {
                     && is_vouched_for(&judgement, 0, ruling.database))
         };
         if judgement.rulings.iter().any(is_unsettled) {
-            judgement.rulings.truncate(rulings);
-            judgement.rulings.iter_mut().zip(before).for_each(|(ruling, verdict)| ruling.verdict = verdict);
+            judgement.rulings = before;
             ask(&all, &mut judgement);
             return (self.finish(nth, case, judgement), None);
         }
@@ -172,17 +171,14 @@ impl<'a> Panel<'a> {
     fn begin(&self, nth: u64) -> (u64, Arc<Case>, Judgement) {
         let (profile, index) = self.campaign.case(nth);
         let case = self.campaign.source.case(profile, self.campaign.seed, index);
-        let every =
-            if is_large(profile, self.campaign.seed, index) { THOROUGH_EVERY_LARGE } else { THOROUGH_EVERY };
-        // A multiple of the golden ratio, since the index also picks the profile and the shard.
-        let is_sampled =
-            index < THOROUGH_FIRST || index.wrapping_mul(0x9e37_79b9_7f4a_7c15) < u64::MAX / every;
         let has_data = self.campaign.source.as_given().is_some_and(Given::has_data);
         let (judge, deadline) = match &self.screening {
             // The user's own data is always compared.
             _ if self.is_given(nth) && has_data && !self.has_command() => (&self.given, None),
             _ if self.is_given(nth) => (&self.given, self.deadline()),
-            Some(screening) if !is_sampled => (screening, self.deadline()),
+            Some(screening) if !is_sampled(profile, self.campaign.seed, index) => {
+                (screening, self.deadline())
+            }
             _ => (&self.thorough, self.deadline()),
         };
         let judgement = until(deadline, || judge.on_rewritings(&case.0, &case.1, &self.chains));
@@ -211,6 +207,13 @@ impl<'a> Panel<'a> {
     fn deadline(&self) -> Option<Instant> {
         if self.has_command() { self.clock.end() } else { self.clock.for_case() }
     }
+}
+
+/// Whether the oracle runs all of this case, though `native` screens.
+fn is_sampled(profile: Profile, seed: u64, index: u64) -> bool {
+    let every = if is_large(profile, seed, index) { THOROUGH_EVERY_LARGE } else { THOROUGH_EVERY };
+    // A multiple of the golden ratio, since the index also picks the profile and the shard.
+    index < THOROUGH_FIRST || index.wrapping_mul(0x9e37_79b9_7f4a_7c15) < u64::MAX / every
 }
 
 /// Whether the oracle has answered for this program, and an engine has given the same answer.

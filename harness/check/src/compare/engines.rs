@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use rulediff_api::{Engine, Limit, Limits, Stop, Task, until};
+use rulediff_api::{Engine, Limit, Limits, Stop, Task};
 use rulediff_syntax::{Database, Program};
 
 use super::question::{Put, may_chase_for_ever};
@@ -82,10 +82,9 @@ impl Asker<'_> {
         }
     }
 
-    /// This is seen through whatever the time, since a known fault that is left unlabelled is a false alarm.
+    /// The known fault that `fault` is.
     pub fn recognise(&self, task: Task, fault: &Fault) -> Label {
-        let known = self.known?;
-        until(None, || (known.of_engine)(self.engine, task, fault, &self.limits_for(None)))
+        (self.known?.of_engine)(self.engine, task, fault, &self.limits_for(None))
     }
 
     /// The limits of a run, given the time that `native` took if the oracle couldn't answer.

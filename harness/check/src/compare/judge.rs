@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, until};
+use rulediff_api::Engine;
 use rulediff_native::Native;
 use rulediff_rewrite::{Chain, Origin, Rewriting};
 use rulediff_syntax::{Database, Language, Program};
@@ -287,9 +287,7 @@ impl Judge {
                 .next()
                 .map_or(Verdict::skip("nothing to compare"), |ruling| ruling.verdict)
         };
-        // A known fault that is left unlabelled for lack of time would be a false alarm.
-        fault.identity.known =
-            until(None, || (known.of_rewriter)(&fault.identity.subject, case, fault, &try_on));
+        fault.identity.known = (known.of_rewriter)(&fault.identity.subject, case, fault, &try_on);
     }
 
     /// Judges each stage on what the one before gave it, so that the blame falls on a single stage.

@@ -24,6 +24,7 @@ pub(crate) enum On {
 }
 
 /// The end of one comparison.
+#[derive(Clone)]
 pub(crate) struct Ruling {
     pub chain: usize,
     pub database: usize,
@@ -71,8 +72,13 @@ impl Open {
             program: &self.subject.program,
             database: &databases[self.database],
             truth: if self.subject.is_top_down { Err(TOP_DOWN) } else { truth },
-            is_first: self.database == 0 && self.is_original,
+            is_first: self.is_first(),
         }
+    }
+
+    /// Whether it is the original, on its first database.
+    pub fn is_first(&self) -> bool {
+        self.is_original && self.database == 0
     }
 
     pub fn is_beyond_oracle(&self) -> bool {

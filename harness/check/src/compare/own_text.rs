@@ -1,14 +1,14 @@
 //! Gives clingo the user's own text. The oracle and the adapters all get what our reader made of it, so this
 //! is the only comparison in which a fault of the reader can show.
 
-use rulediff_api::{Engine, Stop, Task, is_past_deadline};
+use rulediff_api::{Engine, Stop, Task};
 use rulediff_syntax::{Clingo, Database};
 
 use super::engines::{Asker, TOO_LARGE};
 use super::question::Put;
 use crate::oracle::skip_reason;
-use crate::third_party::text::is_trusted;
-use crate::verdict::{Blame, Fault, Shown, TIME_IS_UP, Verdict};
+use crate::third_party::text::doubt_of;
+use crate::verdict::{Blame, Fault, Shown, Verdict};
 
 /// What is blamed, and the name of the row that counts these comparisons.
 pub(crate) const READER: &str = "reader";
@@ -55,8 +55,8 @@ impl OwnText {
         let says_the_same = |clingo: &dyn Engine| {
             clingo.run_text(&text, task, &limits).is_ok_and(|outcome| outcome.answer == actual)
         };
-        if !is_trusted(clingo.engine, put.task, &put.expected, &limits, &says_the_same) {
-            return Verdict::skip(if is_past_deadline() { TIME_IS_UP } else { "clingo may be at fault" });
+        if let Some(skip) = doubt_of(clingo.engine, put.task, &put.expected, &limits, &says_the_same) {
+            return skip;
         }
         let mut fault = Fault::wrong_answer(Blame::Reference, READER, &actual, &put.expected);
         fault.input = Shown::OwnText(text);

@@ -12,7 +12,7 @@ use crate::compare::engines::AMPLE_TIME;
 use crate::compare::judge::{Judge, is_command};
 use crate::oracle::{Effort, Reach};
 use crate::shrink::shrinker::{Scope, shrink};
-use crate::verdict::{Blame, ITSELF, Judges, Kind, Shown, Verdict};
+use crate::verdict::{Blame, Fault, ITSELF, Judges, Kind, Shown, Verdict};
 
 /// A fault that doesn't show in so many further runs is reported as seen once.
 const TRIES: usize = 3;
@@ -95,24 +95,21 @@ fn second_look(mut prober: Prober) -> Examined {
         if prober.takes(verdicts.clone(), &seen.sample, &seen.chain) {
             return Ok(prober.suspect);
         }
-        let replaces = |verdict: &&Verdict| {
-            verdict.fault().is_some_and(|fault| {
-                fault.identity.kind != Kind::Hang
-                    && (fault.identity.subject == seen.fault.identity.subject
-                        || seen.fault.judges.is_beyond_oracle())
-            })
+        let replaces = |fault: &&Fault| {
+            fault.identity.kind != Kind::Hang
+                && (fault.identity.subject == seen.fault.identity.subject
+                    || seen.fault.judges.is_beyond_oracle())
         };
-        match verdicts.iter().find(replaces).or(verdicts.last()).cloned() {
-            Some(Verdict::Fault(fault)) if verdicts.iter().any(|verdict| replaces(&verdict)) => {
-                return Ok(Suspect {
-                    is_reproduced: Some(true),
-                    ..Suspect::new(seen.sample, &seen.chain, fault)
-                });
-            }
-            _ if is_out_of_time(&prober.judge) => return Ok(seen),
-            // The oracle may meet wider integers than the screen did, and the engine then declines.
-            Some(Verdict::Skip(reason)) if seen.fault.judges == Judges::Screen => return Err(reason),
-            _ => {}
+        if let Some(fault) = verdicts.iter().filter_map(Verdict::fault).find(replaces) {
+            let other = Suspect::new(seen.sample, &seen.chain, Box::new(fault.clone()));
+            return Ok(Suspect { is_reproduced: Some(true), ..other });
+        }
+        if is_out_of_time(&prober.judge) {
+            return Ok(seen);
+        }
+        // The oracle may meet wider integers than the screen did, and the engine then declines.
+        if let (Some(Verdict::Skip(reason)), Judges::Screen) = (verdicts.last(), &seen.fault.judges) {
+            return Err(reason.clone());
         }
     }
     Ok(Suspect { is_reproduced: Some(false), ..seen })

@@ -90,12 +90,10 @@ fn read(folder: &Path, files: &[String], language: Language) -> Result<Input, St
 impl Finding {
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
         let record = Record::open(folder)?;
-        let language_of = |names: &dyn Fn(Language) -> [String; 2]| {
-            let is_there = folder.join(&names(Language::Dependencies)[0]).exists();
-            if is_there { Language::Dependencies } else { Language::Rules }
-        };
         let open = |names: &dyn Fn(Language) -> [String; 2]| {
-            read(folder, &names(language_of(names)), language_of(names))
+            let is_there = folder.join(&names(Language::Dependencies)[0]).exists();
+            let language = if is_there { Language::Dependencies } else { Language::Rules };
+            read(folder, &names(language), language)
         };
         let member = |number| {
             let Input { program, database, .. } = open(&|language| texts::of_member(number, language))?;

@@ -74,9 +74,7 @@ pub(crate) fn shape(suspect: &Suspect) -> BTreeSet<&'static str> {
     let dependencies = program.dependencies();
     let mut shape = BTreeSet::new();
     for rule in &program.rules {
-        let is_recursive = |atom: &&Atom| {
-            rule.head.atoms().iter().any(|head| dependencies.are_mutual(head.predicate(), atom.predicate()))
-        };
+        let is_recursive = |atom: &&Atom| dependencies.is_recursive(rule, atom);
         shape.extend(rule.body_atoms().find(is_recursive).map(|_| "recursion"));
         shape.extend(rule.body.iter().filter_map(|literal| match literal {
             Literal::Positive(_) => None,

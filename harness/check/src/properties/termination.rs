@@ -4,7 +4,7 @@
 use rulediff_api::{Limit, Limits, Stop, Task};
 use rulediff_native::Native;
 use rulediff_rewrite::Invariant;
-use rulediff_syntax::{Atom, Database, Program, Term, Value};
+use rulediff_syntax::{Database, Program, Term, Value};
 
 use super::property::{Property, Run, says_nothing};
 use crate::oracle::run;
@@ -58,10 +58,7 @@ pub(crate) fn may_be_endless(program: &Program) -> bool {
     let dependencies = program.dependencies();
     let is_computed = |term: &Term| !term.is_ground() && !matches!(term, Term::Variable(_) | Term::Anonymous);
     program.rules.iter().any(|rule| {
-        let is_recursive = |atom: &Atom| {
-            rule.head.atoms().iter().any(|head| dependencies.are_mutual(head.predicate(), atom.predicate()))
-        };
-        rule.body_atoms().any(is_recursive) && rule.terms().any(is_computed)
+        rule.body_atoms().any(|atom| dependencies.is_recursive(rule, atom)) && rule.terms().any(is_computed)
     })
 }
 

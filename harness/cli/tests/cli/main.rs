@@ -53,10 +53,15 @@ impl Sandbox {
         std::fs::read_to_string(self.path().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
-    /// `arguments` are split at spaces.
+    /// `arguments` are split at spaces. A campaign gets a fixed seed, so that no test passes by luck.
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_rulediff"));
-        command.args(arguments.split_whitespace()).current_dir(self.path());
+        let mut words: Vec<&str> = arguments.split_whitespace().collect();
+        let has_own_seed = arguments.contains("--seed") || arguments.contains("--slurm");
+        if matches!(words[..], ["fuzz" | "check" | "nightly", ..]) && !has_own_seed {
+            words.insert(1, "--seed=1");
+        }
+        command.args(words).current_dir(self.path());
         command.env("XDG_STATE_HOME", self.path().join("state"));
         command
     }

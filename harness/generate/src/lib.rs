@@ -10,20 +10,11 @@
 //! ```
 
 mod benchmark;
-mod data;
-mod dense;
-mod dependencies;
+mod databases;
 mod dice;
-mod draft;
 mod features;
-mod functions;
-mod guesses;
-mod large;
-mod layers;
-mod naming;
-mod outputs;
-mod suited;
-mod tangle;
+mod programs;
+mod rule;
 
 use std::fmt;
 use std::str::FromStr;
@@ -33,14 +24,15 @@ use proptest::prelude::{Strategy, any};
 use rulediff_syntax::{Database, Program};
 
 pub use crate::benchmark::{Benchmark, Parameters, Query};
-use crate::data::Schema;
-pub use crate::dense::generate_dense;
+use crate::databases::data::Schema;
+#[doc(hidden)]
+pub use crate::databases::for_program::ForProgram;
 use crate::dice::Dice;
+pub use crate::programs::dense::generate_dense;
 #[doc(hidden)]
-pub use crate::large::is_large;
-use crate::layers::Layers;
-#[doc(hidden)]
-pub use crate::suited::Suited;
+pub use crate::programs::large::is_large;
+use crate::programs::layers::Layers;
+use crate::programs::{dependencies, functions, guesses, large, naming, negation_cycles, outputs};
 
 /// A kind of program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,13 +72,13 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
     if let Profile::Tgd | Profile::SecondOrder = profile {
         return dependencies::case(&mut dice, profile == Profile::SecondOrder);
     }
-    let tangles = match profile {
+    let cycles = match profile {
         Profile::Asp => 30,
         Profile::Disjunctive => 15,
         _ => 0,
     };
-    if tangles > 0 && dice.percent(tangles) {
-        return tangle::case(&mut dice, profile == Profile::Disjunctive);
+    if cycles > 0 && dice.percent(cycles) {
+        return negation_cycles::case(&mut dice, profile == Profile::Disjunctive);
     }
     let schema = Schema::random(&mut dice);
     let first = schema.database(&mut dice);

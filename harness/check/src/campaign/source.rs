@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
-use rulediff_generate::{Profile, Suited, generate, generate_dense};
+use rulediff_generate::{ForProgram, Profile, generate, generate_dense};
 use rulediff_syntax::{Column, Database, Fact, Input, Program, Rule, Symbol};
 
 use super::firings::Firings;
@@ -25,7 +25,7 @@ pub struct Given {
     program: Program,
     /// The first case.
     database: Database,
-    suited: Suited,
+    databases: ForProgram,
     /// Of the columns, where the program declares them.
     types: HashMap<Symbol, Vec<Column>>,
     pub(super) firings: Firings,
@@ -37,10 +37,10 @@ impl Source {
     pub fn given(input: &Input, others: &[Rule]) -> Self {
         let (program, database) = (input.program.clone(), input.database.clone());
         let types = input.imports().iter().map(|import| (import.name, import.columns.clone())).collect();
-        let suited = Suited::new(&program, others, &database);
+        let databases = ForProgram::new(&program, others, &database);
         let own = |text| OwnText { text, database: database.clone() };
         let (firings, own_text) = (Firings::of(&program), input.own_text().map(own).map(Arc::new));
-        Self::Given(Box::new(Given { program, database, suited, types, firings, own_text }))
+        Self::Given(Box::new(Given { program, database, databases, types, firings, own_text }))
     }
 
     pub(super) fn case(&self, profile: Profile, seed: u64, index: u64) -> Case {
@@ -51,7 +51,7 @@ impl Source {
                 let database = if index == 0 {
                     given.database.clone()
                 } else {
-                    given.typed(given.suited.database(seed, index))
+                    given.typed(given.databases.database(seed, index))
                 };
 
                 return (given.program.clone(), vec![database]);

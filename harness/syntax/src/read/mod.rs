@@ -1,47 +1,33 @@
 //! From files to a program and its database.
 
+mod assemble;
 mod chasebench;
-mod decode;
-mod doubts;
-mod error;
-mod foreign;
-mod ground;
-mod imports;
-mod input;
-mod lexer;
-mod limits;
-mod own_text;
-mod plain_facts;
-mod pools;
-mod provenance;
-mod rival;
-mod rules;
-mod source;
-mod statements;
+mod clingo;
+mod dialects;
 mod syntax;
 mod tables;
-mod terms;
-mod token;
-mod unset;
+mod text;
 
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use self::decode::Encoding;
-use self::error::Fault;
-pub use self::error::{Location, ReadError};
-pub use self::foreign::Legend;
-pub use self::imports::{Column, Import};
-pub use self::input::Input;
-use self::lexer::Kind;
-pub(crate) use self::lexer::is_name;
-pub use self::own_text::OwnText;
-use self::source::{Source, Sources};
-pub(crate) use self::statements::as_atom;
+pub use self::assemble::imports::{Column, Import};
+pub use self::assemble::input::Input;
+use self::assemble::rules;
+use self::clingo::lexer::Kind;
+pub(crate) use self::clingo::lexer::is_name;
+pub use self::clingo::own_text::OwnText;
+pub(crate) use self::clingo::statements::as_atom;
+use self::clingo::terms::Parser;
+pub use self::dialects::Legend;
 pub use self::syntax::Syntax;
 pub use self::tables::{Cells, DataFormat, LeadingZeros, PerFile, Ragged};
-use self::terms::Parser;
+use self::text::decode;
+pub use self::text::decode::Encoding;
+use self::text::error::Fault;
+pub use self::text::error::{Location, ReadError};
+use self::text::source::{Source, Sources};
 use crate::Database;
 
 /// Reads one text, and checks that its rules are safe.

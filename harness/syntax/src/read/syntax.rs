@@ -2,12 +2,13 @@
 
 use std::str::FromStr;
 
-use super::decode::unzipped;
-use super::foreign::Foreign;
-use super::lexer::{self, Kind};
-use super::source::Source;
-use super::terms::Parser;
-use super::{chasebench, error::Fault};
+use crate::read::chasebench;
+use crate::read::clingo::lexer::{self, Kind};
+use crate::read::clingo::terms::Parser;
+use crate::read::dialects::Dialects;
+use crate::read::text::decode::unzipped;
+use crate::read::text::error::Fault;
+use crate::read::text::source::Source;
 
 /// A syntax that programs are read in. docs/language.md says how much of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,7 +90,7 @@ fn may_be_prolog(text: &str) -> bool {
 fn reach(syntax: Syntax, text: &str) -> usize {
     let read = || -> Result<(), Fault> {
         if syntax != Syntax::Clingo {
-            return Foreign::default().read(syntax, 0, text).map(drop);
+            return Dialects::default().read(syntax, 0, text).map(drop);
         }
         let mut parser = Parser::new(text)?;
         while parser.token.kind != Kind::End {

@@ -1,6 +1,6 @@
 //! The tokens of ChaseBench's files.
 
-use crate::read::error::Fault;
+use crate::read::text::error::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -12,7 +12,7 @@ pub(super) enum Kind {
     End,
 }
 
-pub(super) type Token<'a> = crate::read::token::Token<'a, Kind>;
+pub(super) type Token<'a> = crate::read::text::token::Token<'a, Kind>;
 
 const MARKS: [&str; 11] = ["->", "<-", ":-", "(", ")", ",", "=", "{", "}", ".", ":"];
 

@@ -4,7 +4,7 @@ mod lexer;
 mod parser;
 mod recognise;
 
-use crate::read::token::Cursor;
+use crate::read::text::token::Cursor;
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
@@ -14,12 +14,12 @@ use self::lexer::{Kind, token};
 pub(super) use self::parser::is_identifier;
 use self::parser::{Parser, Statement, Use};
 pub(super) use self::recognise::is_recognised;
-use super::error::{Fault, ReadError, clipped};
-use super::input::Input;
-use super::limits::{check_arity, check_rule};
-use super::plain_facts::{self, Run};
-use super::source::{Place, Source, Sources};
 use crate::dependency::normalise::normalise;
+use crate::read::assemble::input::Input;
+use crate::read::clingo::plain_facts::{self, Run};
+use crate::read::text::error::{Fault, ReadError, clipped};
+use crate::read::text::limits::{check_arity, check_rule};
+use crate::read::text::source::{Place, Source, Sources};
 use crate::{Atom, Database, Language, Names, Predicate, Program, Rule, Symbol, Term};
 
 #[derive(Default)]

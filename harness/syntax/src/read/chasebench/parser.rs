@@ -1,8 +1,8 @@
 //! The statements of ChaseBench's files: dependencies, queries and schemas, and our facts and directives.
 
 use super::lexer::{Kind, Token, token, unquote};
-use crate::read::error::{Fault, clipped};
-use crate::read::token::Cursor;
+use crate::read::text::error::{Fault, clipped};
+use crate::read::text::token::Cursor;
 use crate::{Atom, MAX_DEPTH, Rule, Symbol, Term, Value};
 
 pub(super) enum Statement {

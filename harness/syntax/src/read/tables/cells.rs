@@ -3,8 +3,8 @@
 use std::num::IntErrorKind::{NegOverflow, PosOverflow};
 
 use super::format::{Cells, DataFormat, LeadingZeros};
-use crate::read::imports::Column;
-use crate::read::lexer::is_name;
+use crate::read::assemble::imports::Column;
+use crate::read::clingo::lexer::is_name;
 use crate::{Symbol, Value};
 
 /// Why a cell may not be what it was meant to be.

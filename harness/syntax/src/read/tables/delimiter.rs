@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::files::Table;
 use super::rows::Rows;
-use crate::read::error::Fault;
+use crate::read::text::error::Fault;
 
 const SAMPLE: usize = 100;
 

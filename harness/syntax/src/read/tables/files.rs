@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use crate::Symbol;
-use crate::read::decode::unzipped;
-use crate::read::error::ReadError;
-use crate::read::imports::{Declarations, Import};
-use crate::read::input::Input;
+use crate::read::assemble::imports::{Declarations, Import};
+use crate::read::assemble::input::Input;
+use crate::read::text::decode::unzipped;
+use crate::read::text::error::ReadError;
 
 pub(super) struct Table {
     pub path: PathBuf,

@@ -11,9 +11,9 @@ use super::format::{DataFormat, Ragged};
 use super::header::{Suspicion, suspicion};
 use super::rows::Rows;
 use super::zeros::Zeros;
-use crate::read::decode::read_file;
-use crate::read::error::{Fault, ReadError, clipped};
-use crate::read::imports::Column;
+use crate::read::assemble::imports::Column;
+use crate::read::text::decode::read_file;
+use crate::read::text::error::{Fault, ReadError, clipped};
 use crate::{Cell, Database, Language, Predicate, Value};
 
 pub(super) struct Loader<'a> {

@@ -17,11 +17,11 @@ use itertools::Itertools;
 use self::files::Table;
 pub use self::format::{Cells, DataFormat, LeadingZeros, PerFile, Ragged};
 use self::loader::Loader;
-use super::chasebench::is_identifier;
-use super::doubts::{first_few, nearest};
-use super::error::{ReadError, clipped};
-use super::input::Input;
-use super::lexer::is_name;
+use crate::read::assemble::input::Input;
+use crate::read::assemble::lints::{first_few, nearest};
+use crate::read::chasebench::is_identifier;
+use crate::read::clingo::lexer::is_name;
+use crate::read::text::error::{ReadError, clipped};
 use crate::{Language, Predicate, Symbol};
 
 /// Adds the data files of `folders`, and those that the program imports, to the database.

@@ -1,6 +1,6 @@
 //! Splits a text into rows of cells.
 
-use crate::read::error::Fault;
+use crate::read::text::error::Fault;
 
 /// Stands at one row. Empty rows are passed over.
 pub(super) struct Rows<'a> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::read::error::{Fault, ReadError, clipped};
+use crate::read::text::error::{Fault, ReadError, clipped};
 use crate::{Cell, Database};
 
 /// The first way in which an integer was written with leading zeros.

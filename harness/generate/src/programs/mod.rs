@@ -1,0 +1,11 @@
+//! The kinds of program, and what finishes each: its outputs and its names.
+
+pub(crate) mod dense;
+pub(crate) mod dependencies;
+pub(crate) mod functions;
+pub(crate) mod guesses;
+pub(crate) mod large;
+pub(crate) mod layers;
+pub(crate) mod naming;
+pub(crate) mod negation_cycles;
+pub(crate) mod outputs;

@@ -1,0 +1,314 @@
+//! From rule files to a program and its database.
+
+use crate::read::text::token::Cursor;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::ground::{self, Consts};
+use super::input::Input;
+use super::provenance::Provenance;
+use super::unset;
+use crate::read::clingo::lexer::Kind;
+use crate::read::clingo::own_text::Written;
+use crate::read::clingo::plain_facts::{self, Run};
+use crate::read::clingo::pools;
+use crate::read::clingo::statements::{Statement, is_operation};
+use crate::read::clingo::terms::Parser;
+use crate::read::dialects::Dialects;
+use crate::read::text::error::{Fault, ReadError, clipped};
+use crate::read::text::limits::{Allowance, check_arity, check_rule};
+use crate::read::text::source::{Place, Sources};
+use crate::read::{Reader, Syntax};
+use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Value, shown};
+
+/// `syntaxes` has one for each of the reader's sources.
+pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Input, ReadError> {
+    let (mut collected, mut number, named) = (Collected::default(), 0, syntaxes.len());
+    while let Some(&syntax) = syntaxes.get(number) {
+        let text = &reader.sources.0[number].text;
+        collected.file(syntax, number, text).map_err(|fault| reader.sources.locate(number, fault))?;
+        for (file, place) in std::mem::take(&mut collected.includes) {
+            include(&mut reader, &file, place)?;
+        }
+        syntaxes.resize(reader.sources.0.len(), syntax);
+        number += 1;
+    }
+    for text in std::mem::take(&mut reader.constants) {
+        reader.text("--const", text);
+        let number = reader.sources.0.len() - 1;
+        collected
+            .constant(number, &reader.sources.0[number].text)
+            .map_err(|fault| reader.sources.locate(number, fault))?;
+    }
+    let overrides = syntaxes.len()..reader.sources.0.len();
+    if let Some(number) = reader.add_query() {
+        let text = collected.dialects.with_our_names(&reader.sources.0[number].text);
+        collected.query(number, &text).map_err(|fault| fault.locate("--query", text.as_bytes()))?;
+    }
+    let provenance = Provenance::new(named, &collected.programs);
+    let mut input = collected.finish(reader.sources, provenance)?;
+    if syntaxes.iter().all(|syntax| *syntax == Syntax::Clingo) {
+        input.written =
+            Some(Written { files: syntaxes.len(), overrides, shows: input.program.shows.clone() });
+    }
+    // The other syntaxes have no `#const`.
+    input.unset.retain(|(_, place)| syntaxes[place.0] == Syntax::Clingo);
+    input.warnings.splice(..0, reader.warnings);
+    Ok(input)
+}
+
+/// Looks beside the including file, and then in the current folder.
+fn include(reader: &mut Reader, file: &str, place: Place) -> Result<(), ReadError> {
+    let Some(folder) = &reader.sources.0[place.0].folder else {
+        return Err(reader.sources.error(place, "only a file can include another".to_owned()));
+    };
+    let beside = folder.join(file);
+    let path = if !beside.exists() && Path::new(file).exists() { Path::new(file) } else { &beside };
+    reader.file(path).map_err(|error| match error.location {
+        Some(_) => error,
+        None => ReadError { is_limit: error.is_limit, ..reader.sources.error(place, error.message) },
+    })
+}
+
+#[derive(Default)]
+struct Collected {
+    rules: Vec<(Rule, Place)>,
+    /// Facts from the fast path. Each run knows how many rules came before it, because the facts
+    /// of a predicate that turns out to be derived become rules again. It also knows its source.
+    plain_facts: Database,
+    runs: Vec<(usize, usize, Run)>,
+    /// The sources that have a rule which is no fact, or that name an output. The first is also one if
+    /// it includes a file.
+    programs: BTreeSet<usize>,
+    consts: Vec<(Symbol, Term, Place)>,
+    defined: BTreeSet<Predicate>,
+    hides: bool,
+    shows: Vec<(Atom, Place)>,
+    named_shows: Vec<(Symbol, Place)>,
+    /// The numbers of the rules that came from `#show` with a term.
+    term_shows: Vec<usize>,
+    query: Option<(Atom, Place)>,
+    includes: Vec<(String, Place)>,
+    dialects: Dialects,
+}
+
+impl Collected {
+    fn query(&mut self, source: usize, text: &str) -> Result<(), Fault> {
+        let mut parser = Parser::new(text)?;
+        let _ = parser.eat("?")? && parser.eat("-")?;
+        let query = parser.atom()?;
+        if let Some(Term::Value(symbol)) =
+            query.arguments.iter().find(|term| matches!(term, Term::Value(Value::Symbol(_))))
+            && self.dialects.has_no_symbols()
+        {
+            let symbol = clipped(&symbol.to_string());
+            let message = format!(
+                "write \"{symbol}\" for Soufflé's symbol, or start `{symbol}` with a capital for a variable"
+            );
+            return Err(Fault::new(0, message));
+        }
+        self.query = Some((query, Place(source, 0)));
+        let _ = parser.eat("?")? || parser.eat(".")?;
+        if parser.token.kind == Kind::End {
+            Ok(())
+        } else {
+            Err(parser.expected("one atom and nothing more"))
+        }
+    }
+
+    /// `name=term`, in place of any `#const` of that name.
+    fn constant(&mut self, source: usize, text: &str) -> Result<(), Fault> {
+        let mut parser = Parser::new(text)?;
+        let (name, term) = parser.definition()?;
+        if parser.token.kind != Kind::End {
+            return Err(parser.expected("one term and nothing more"));
+        }
+        self.consts.retain(|(other, ..)| *other != name);
+        self.consts.push((name, term, Place(source, 0)));
+        Ok(())
+    }
+
+    fn file(&mut self, syntax: Syntax, source: usize, text: &str) -> Result<(), Fault> {
+        if syntax != Syntax::Clingo {
+            let statements = self.dialects.read(syntax, source, text)?;
+            return statements
+                .into_iter()
+                .try_for_each(|(statement, offset)| self.add(statement, Place(source, offset)));
+        }
+        let (mut parser, mut allowance) = (Parser::new(text)?, Allowance::of(text));
+        loop {
+            let on_run = |run| self.runs.push((self.rules.len(), source, run));
+            let offset =
+                plain_facts::read(Language::Rules, text, parser.token.offset, &mut self.plain_facts, on_run);
+            parser.seek(offset)?;
+            if parser.token.kind == Kind::End {
+                return Ok(());
+            }
+            let place = Place(source, parser.token.offset);
+            let (rule, kind): (_, fn(Rule) -> Statement) = match parser.statement()? {
+                Statement::Rule(rule) if parser.has_pool => (rule, Statement::Rule),
+                Statement::ShowTerm(rule) if parser.has_pool => (rule, Statement::ShowTerm),
+                statement => {
+                    self.add(statement, place)?;
+                    continue;
+                }
+            };
+            let rules = pools::expand(&rule, place.1, &mut allowance)?;
+            rules.into_iter().try_for_each(|rule| self.add(kind(rule), place))?;
+        }
+    }
+
+    fn add(&mut self, statement: Statement, place: Place) -> Result<(), Fault> {
+        match &statement {
+            Statement::Rule(rule) | Statement::ShowTerm(rule) => check_rule(rule, place.1)?,
+            Statement::Query(goal) | Statement::ShowMatching(goal) => {
+                check_arity(goal.arguments.len(), place.1)?
+            }
+            _ => {}
+        }
+        match &statement {
+            Statement::Rule(rule) if rule.is_fact() => {}
+            Statement::Include(_) if place.0 > 0 => {}
+            Statement::Const(..) | Statement::Defined(_) | Statement::Nothing => {}
+            _ => drop(self.programs.insert(place.0)),
+        }
+        match statement {
+            Statement::Rule(rule) => self.rules.push((rule, place)),
+            Statement::Query(_) if self.query.is_some() => {
+                return Err(Fault::new(place.1, "a program has at most one query, and this is its second"));
+            }
+            Statement::Query(atom) => self.query = Some((atom, place)),
+            Statement::Show(predicate) => {
+                self.hides = true;
+                self.shows.extend(predicate.map(|predicate| (predicate.general_atom(), place)));
+            }
+            Statement::ShowMatching(atom) => self.shows.push((atom, place)),
+            Statement::ShowTerm(rule) => {
+                self.term_shows.push(self.rules.len());
+                self.rules.push((rule, place));
+            }
+            Statement::ShowNamed(name) => {
+                self.hides = true;
+                self.named_shows.push((name, place));
+            }
+            Statement::Include(file) => self.includes.push((file, place)),
+            Statement::Const(name, term) => self.consts.push((name, term, place)),
+            Statement::Defined(predicate) => drop(self.defined.insert(predicate)),
+            Statement::Nothing => {}
+        }
+        Ok(())
+    }
+
+    /// Turns the outputs that are terms or bare names into goals. That takes knowing every predicate.
+    fn resolve_shows(&mut self) {
+        if self.term_shows.is_empty() && self.named_shows.is_empty() {
+            return;
+        }
+        let atoms = self.rules.iter().flat_map(|(rule, _)| rule.atoms()).map(Atom::predicate);
+        let mut used: BTreeSet<Predicate> = atoms.chain(self.dialects.declared()).collect();
+        used.extend(self.plain_facts.relations.keys().chain(&self.defined));
+        for &number in &self.term_shows {
+            let (rule, place) = &mut self.rules[number];
+            shown::unwrap_head(rule, &used);
+            self.shows.extend(rule.head.atoms().iter().map(|head| (head.predicate().general_atom(), *place)));
+        }
+        for &(name, place) in &self.named_shows {
+            let arities = used.range(Predicate::new(name, 0)..=Predicate::new(name, usize::MAX)).copied();
+            let predicates = arities.pad_using(1, |_| Predicate::new(name, 0));
+            self.shows.extend(predicates.map(|predicate| (predicate.general_atom(), place)));
+        }
+    }
+
+    /// Resolves `#const`, and parts the facts of input predicates from the rules.
+    fn finish(mut self, sources: Sources, mut provenance: Provenance) -> Result<Input, ReadError> {
+        let consts =
+            Consts::resolve(&self.consts).map_err(|(source, fault)| sources.locate(source, fault))?;
+        if !consts.is_empty() {
+            consts.apply_to_plain_facts(&mut self.plain_facts);
+            self.rules.iter_mut().for_each(|(rule, _)| *rule = rule.map_terms(|term| consts.apply(term)));
+        }
+        let unset = unset::operands(&self.rules);
+        self.resolve_shows();
+        let goal = |(atom, place): &(Atom, Place)| {
+            pattern(atom.map_terms(|term| consts.apply(term)))
+                .map_err(|message| sources.error(*place, message))
+        };
+        let mut program = Program {
+            query: self.query.as_ref().map(goal).transpose()?,
+            shows: Some(self.shows.iter().map(goal).collect::<Result<Vec<_>, _>>()?)
+                .map(|shows| shows.into_iter().unique().collect())
+                .filter(|_| self.hides),
+            ..Program::default()
+        };
+
+        let proper_rules = self.rules.iter().filter(|(rule, _)| !rule.is_fact());
+        let derived: BTreeSet<_> =
+            proper_rules.flat_map(|(rule, _)| rule.head.atoms()).map(Atom::predicate).collect();
+        let (mut database, mut places) = (self.plain_facts, Vec::new());
+        for (_, source, run) in self.runs.iter().filter(|(.., run)| !derived.contains(&run.predicate)) {
+            provenance.note(*source, run.predicate, run.rows.clone());
+        }
+        let mut runs = self.runs.into_iter().filter(|(.., run)| derived.contains(&run.predicate)).peekable();
+        let mut rules = self.rules.into_iter();
+        for position in 0.. {
+            while let Some((_, source, Run { predicate, rows, .. })) = runs.next_if(|run| run.0 == position) {
+                let facts = rows.map(|row| database.fact(predicate, &database.relations[&predicate], row));
+                program.rules.extend(facts.map(|fact| Rule::normal(fact.to_atom(), Vec::new())));
+                places.resize(program.rules.len(), None);
+                provenance.is_from_instance.resize(places.len(), provenance.instances.contains(&source));
+            }
+            let Some((rule, place)) = rules.next() else { break };
+            match rule.normal_head().filter(|head| !derived.contains(&head.predicate())) {
+                Some(fact) => {
+                    let predicate = fact.predicate();
+                    let rows = |database: &Database| database.relation(predicate).map_or(0, |r| r.rows);
+                    let before = rows(&database);
+                    program.defined.insert(predicate);
+                    ground::expand(fact, place.1, &mut database)
+                        .map_err(|fault| sources.locate(place.0, fault))?;
+                    provenance.note(place.0, predicate, before..rows(&database));
+                }
+                None => {
+                    program.rules.push(rule);
+                    places.push(Some(place));
+                    provenance.is_from_instance.push(provenance.instances.contains(&place.0));
+                }
+            }
+        }
+        database.relations.retain(|predicate, _| !derived.contains(predicate));
+        program.defined.extend(database.relations.keys().chain(self.defined.difference(&derived)));
+        let goals =
+            self.query.iter().chain(&self.shows).map(|(goal, place)| (goal.predicate(), *place)).collect();
+        let declarations = self.dialects.finish();
+        let mut input = Input {
+            program,
+            database,
+            sources,
+            places,
+            goals,
+            unset,
+            declarations,
+            provenance,
+            ..Input::default()
+        };
+        input.forbid_contradictions();
+        Ok(input)
+    }
+}
+
+/// A goal with its ground arithmetic worked out, if what is left can be matched against facts.
+fn pattern(goal: Atom) -> Result<Atom, String> {
+    let goal = goal.map_terms(|term| term.replace(&mut |term| term.constant().map(Term::Value)));
+    if goal.arguments.iter().any(|term| term.contains(&pools::is_pool)) {
+        return Err("a query can't hold a pool; put it in a rule".to_owned());
+    }
+    match goal.arguments.iter().find(|term| term.contains(&is_operation)) {
+        Some(term) => Err(format!(
+            "a query holds values, variables and function terms, but `{}` is none of these; put it in a rule",
+            clipped(&term.to_string())
+        )),
+        None => Ok(goal),
+    }
+}

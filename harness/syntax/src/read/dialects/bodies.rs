@@ -1,0 +1,220 @@
+//! What trees mean as bodies of rules.
+
+use itertools::Itertools;
+
+use super::File;
+use super::tree::Node;
+use crate::read::Syntax;
+use crate::read::text::error::Fault;
+use crate::read::text::limits::check_rule_length;
+use crate::read::text::source::Place;
+use crate::{Comparator, Literal, Operator, Rule, Term};
+
+/// Read as ordinary predicates, these would just be empty.
+const PROLOG_BUILT_INS: &str = "aggregate_all/3 arg/3 assert/1 asserta/1 assertz/1 atom/1 atom_length/2 atomic/1 bagof/3 \
+    call/1 call/2 call/3 catch/3 compound/1 findall/3 forall/2 format/1 format/2 functor/3 ground/1 halt/0 nl/0 \
+    nonvar/1 once/1 print/1 retract/1 retractall/1 setof/3 var/1 write/1 writeln/1";
+
+/// A program may define these itself, or have data for them.
+const PROLOG_LIBRARY: &str = "append/3 exclude/3 include/3 is_list/1 last/2 length/2 maplist/2 maplist/3 max_list/2 \
+    member/2 memberchk/2 min_list/2 msort/2 nth0/3 nth1/3 numlist/3 permutation/2 plus/3 reverse/2 select/3 sort/2 \
+    subtract/3 succ/2 sum_list/2";
+
+pub(super) type Body = Vec<Literal>;
+pub(super) type Disjunction = Vec<Body>;
+
+impl<'a> File<'a, '_> {
+    /// The disjunctive normal form.
+    pub(super) fn bodies(&mut self, node: &Node<'a>) -> Result<Disjunction, Fault> {
+        self.normal_form(node, false)
+    }
+
+    /// Of `node`, or of its negation.
+    fn normal_form(&mut self, node: &Node<'a>, is_negated: bool) -> Result<Disjunction, Fault> {
+        let offset = node.token.offset;
+        if let Some(inner) = self.negated(node) {
+            if is_negated {
+                return Err(node.unsupported("double negation"));
+            }
+            return self.normal_form(inner, true);
+        }
+        let (connective, width) = node.operator();
+        match (connective, is_negated) {
+            // In Prolog they may share a variable of their own, so De Morgan's law doesn't hold.
+            (",", true) if self.syntax != Syntax::Souffle => {
+                Err(node.unsupported("the negation of several literals"))
+            }
+            (";", false) | (",", true) => {
+                node.children.iter().map(|child| self.normal_form(child, is_negated)).flatten_ok().collect()
+            }
+            (",", false) | (";", true) => {
+                check_rule_length(width, offset)?;
+                let parts: Vec<Disjunction> =
+                    node.children.iter().map(|child| self.normal_form(child, is_negated)).try_collect()?;
+                self.conjunction(&parts, offset)
+            }
+            _ => {
+                let literal = if is_negated { Some(self.negation(node)?) } else { self.literal(node)? };
+                let definitions = std::mem::take(&mut self.definitions);
+                self.with_definitions(vec![Vec::from_iter(literal)], definitions, offset)
+            }
+        }
+    }
+
+    pub(super) fn with_definitions(
+        &mut self,
+        bodies: Disjunction,
+        mut definitions: Vec<Disjunction>,
+        offset: usize,
+    ) -> Result<Disjunction, Fault> {
+        if definitions.is_empty() {
+            return Ok(bodies);
+        }
+        definitions.insert(0, bodies);
+        self.conjunction(&definitions, offset)
+    }
+
+    fn conjunction(&mut self, parts: &[Disjunction], offset: usize) -> Result<Disjunction, Fault> {
+        let join = |parts: Vec<&Body>| {
+            let body = parts.into_iter().flatten().cloned().collect_vec();
+            check_rule_length(body.len(), offset)?;
+            self.allowance.spend(body.len(), body.iter().flat_map(Literal::terms), offset).map(|()| body)
+        };
+        parts.iter().multi_cartesian_product().map(join).collect()
+    }
+
+    /// What `node` negates, if it is a negation.
+    fn negated<'n>(&self, node: &'n Node<'a>) -> Option<&'n Node<'a>> {
+        match (self.syntax, node.token.text, &node.children[..]) {
+            (_, "!" | "~" | "\\+", [inner]) | (Syntax::Prolog, "not" | "tnot", [inner]) => Some(inner),
+            _ => None,
+        }
+    }
+
+    fn negation(&mut self, node: &Node<'a>) -> Result<Literal, Fault> {
+        match self.literal(node)? {
+            None => Ok(never()),
+            Some(Literal::Positive(atom)) => Ok(Literal::Negative(atom)),
+            Some(Literal::Comparison(c))
+                if node.operator().1 == 2 && !node.is_call && !has_interval(&c.right) =>
+            {
+                Ok(Literal::comparison(c.left, c.comparator.negated(), c.right))
+            }
+            _ => Err(node.unsupported("the negation of anything but an atom or a comparison")),
+        }
+    }
+
+    /// `None` for one that is simply true.
+    fn literal(&mut self, node: &Node<'a>) -> Result<Option<Literal>, Fault> {
+        use Syntax::{Nemo, Prolog, Souffle};
+        let (name, equal) = (node.token.text, |a, b| Literal::comparison(a, Comparator::Equal, b));
+        Ok(Some(match (self.syntax, name, &node.children[..]) {
+            (Souffle | Prolog, "true", []) if !node.is_call => return Ok(None),
+            (Souffle | Prolog, "false", []) | (Prolog, "fail", []) if !node.is_call => never(),
+            (Prolog, "between", [low, high, member]) => equal(
+                self.term(member, false)?,
+                Term::interval(self.term(low, false)?, self.term(high, false)?),
+            ),
+            (Prolog, "integer" | "number", [term]) => {
+                let term = self.term(term, false)?;
+                equal(Term::binary(Operator::Divide, term.clone(), Term::integer(1)), term)
+            }
+            (Souffle, "=", [member, range] | [range, member])
+                if range.is_call && range.token.text == "range" =>
+            {
+                equal(self.term(member, true)?, self.range(range)?)
+            }
+            (Prolog, "dif", [a, b]) => {
+                Literal::comparison(self.term(a, false)?, Comparator::NotEqual, self.term(b, false)?)
+            }
+            (_, _, [a, b]) if let Some((comparator, is_numeric)) = comparator(node.operator().0) => {
+                let is_arithmetic = is_numeric || self.syntax != Prolog;
+                Literal::comparison(self.term(a, is_arithmetic)?, comparator, self.term(b, is_arithmetic)?)
+            }
+            (Souffle, "match" | "contains", _)
+            | (Nemo, "CONTAINS" | "REGEX" | "STRSTARTS" | "STRENDS", _) => {
+                return Err(node.unsupported(&format!("the test `{name}` on strings")));
+            }
+            (Prolog, _, arguments) if is_listed(PROLOG_BUILT_INS, name, arguments.len()) => {
+                return Err(node.unsupported(&format!("the built-in {name}/{}", arguments.len())));
+            }
+            _ => {
+                let atom = self.atom(node)?;
+                if self.syntax == Prolog && is_listed(PROLOG_LIBRARY, name, node.children.len()) {
+                    let place = Place(self.source, node.token.offset);
+                    self.shared.declarations.library_calls.push((atom.predicate(), place));
+                }
+                Literal::Positive(atom)
+            }
+        }))
+    }
+
+    /// Soufflé's `range` leaves out its end, and without a step it counts down if that is the lower.
+    fn range(&mut self, node: &Node<'a>) -> Result<Term, Fault> {
+        let terms: Vec<Term> = node.children.iter().map(|child| self.term(child, true)).try_collect()?;
+        let integer = |term: &Term| term.constant()?.as_integer();
+        let counts_up = match &terms[..] {
+            [low, high] => integer(low).zip(integer(high)).is_some_and(|(low, high)| low <= high),
+            [_, _, step] => integer(step) == Some(1),
+            _ => false,
+        };
+        match terms.into_iter().next_tuple().filter(|_| counts_up) {
+            Some((low, high)) => {
+                Ok(Term::interval(low, Term::binary(Operator::Subtract, high, Term::integer(1))))
+            }
+            None => Err(node.unsupported("a range that may count down or in steps (write range(a, b, 1))")),
+        }
+    }
+}
+
+fn never() -> Literal {
+    Literal::comparison(Term::integer(0), Comparator::Equal, Term::integer(1))
+}
+
+fn is_listed(signatures: &str, name: &str, arity: usize) -> bool {
+    signatures.contains(name) && signatures.split(' ').contains(&&*format!("{name}/{arity}"))
+}
+
+fn has_interval(term: &Term) -> bool {
+    matches!(term, Term::Interval(..))
+}
+
+/// With whether Prolog does arithmetic on its sides.
+fn comparator(operator: &str) -> Option<(Comparator, bool)> {
+    let comparator = match operator.trim_start_matches('@') {
+        "=" | "==" | "=:=" | "is" => Comparator::Equal,
+        "!=" | "<>" | "\\=" | "\\==" | "=\\=" => Comparator::NotEqual,
+        "<" => Comparator::Less,
+        "<=" | "=<" => Comparator::LessOrEqual,
+        ">" => Comparator::Greater,
+        ">=" => Comparator::GreaterOrEqual,
+        _ => return None,
+    };
+    Some((comparator, !operator.starts_with(['@', '\\']) && !matches!(operator, "=" | "==")))
+}
+
+/// In Prolog and Nemo, a variable that occurs just once, under a negation, means "there is none". In Prolog,
+/// several negations may each have their own of one name.
+pub(super) fn with_local_variables(mut rule: Rule, syntax: Syntax) -> Rule {
+    if rule.body.iter().all(|literal| literal.as_negative().is_none()) {
+        return rule;
+    }
+    let counts = |terms: &mut dyn Iterator<Item = &Term>| {
+        let mut occurrences = Vec::new();
+        terms.for_each(|term| term.visit(&mut |term| occurrences.extend(term.as_variable())));
+        occurrences.into_iter().counts()
+    };
+    let everywhere = counts(&mut rule.terms());
+    let negated =
+        counts(&mut rule.body.iter().filter_map(Literal::as_negative).flat_map(|atom| &atom.arguments));
+    for literal in rule.body.iter_mut().filter(|literal| literal.as_negative().is_some()) {
+        let here = counts(&mut literal.terms());
+        let is_local = |name| {
+            here[&name] == 1 && everywhere[&name] == if syntax == Syntax::Prolog { negated[&name] } else { 1 }
+        };
+        let anonymous =
+            &mut |term: &Term| term.as_variable().is_some_and(is_local).then_some(Term::Anonymous);
+        *literal = literal.map_terms(|term| term.replace(anonymous));
+    }
+    rule
+}

@@ -1,0 +1,201 @@
+//! Programs in the syntaxes of Soufflé, Nemo and Prolog. All three are read as trees of operators, and
+//! differ in their directives and in what some operators mean.
+
+mod bodies;
+mod legend;
+mod lexer;
+mod nemo;
+mod prolog;
+mod souffle;
+mod terms;
+mod tree;
+
+use crate::read::text::token::Cursor;
+use std::collections::HashMap;
+
+use self::bodies::Disjunction;
+pub use self::legend::Legend;
+use self::lexer::Kind;
+use self::tree::{Node, Parser};
+use crate::read::Syntax;
+use crate::read::assemble::imports::Declarations;
+use crate::read::clingo::lexer::is_name;
+use crate::read::clingo::statements::Statement;
+use crate::read::text::error::Fault;
+use crate::read::text::limits::Allowance;
+use crate::{Names, Predicate, Rule, Symbol, Value};
+
+/// What the files of one program share.
+#[derive(Default)]
+pub(super) struct Dialects {
+    declarations: Declarations,
+    taken: Names,
+    types: souffle::Types,
+    has_legend: bool,
+}
+
+/// The reading of one file.
+struct File<'a, 'f> {
+    shared: &'f mut Dialects,
+    parser: Parser<'a>,
+    syntax: Syntax,
+    source: usize,
+    /// From the file's legend, if rulediff printed it.
+    printed: Option<(HashMap<Symbol, Predicate>, HashMap<Value, Value>)>,
+    printed_types: HashMap<&'a str, Vec<String>>,
+    prefixes: HashMap<&'a str, &'a str>,
+    /// Of the current statement.
+    variables: HashMap<&'a str, Symbol>,
+    variable_names: Names,
+    /// Of the variables that stand for terms in the current atom or comparison.
+    definitions: Vec<Disjunction>,
+    allowance: Allowance,
+    statements: Vec<(Statement, usize)>,
+}
+
+impl Dialects {
+    /// The statements of `text`, each with its offset.
+    pub fn read(
+        &mut self,
+        syntax: Syntax,
+        source: usize,
+        text: &str,
+    ) -> Result<Vec<(Statement, usize)>, Fault> {
+        let (legend, end) = Legend::read(text, if syntax == Syntax::Souffle { "//" } else { "%" })?;
+        let mut statements = Vec::new();
+        self.has_legend |= legend.is_some();
+        let printed = legend.map(|Legend { predicates, values, goals }| {
+            predicates.iter().for_each(|(_, ours)| _ = self.taken.take(ours.name.as_str()));
+            let shows = goals.into_iter().map(Statement::ShowMatching).chain([Statement::Show(None)]);
+            statements.extend(shows.map(|show| (show, 0)));
+            (predicates.into_iter().collect(), values.into_iter().collect())
+        });
+        let (parser, allowance) = (Parser::new(&text[..end], syntax)?, Allowance::of(text));
+        let (printed_types, prefixes, variables, variable_names, definitions) = Default::default();
+        let mut file = File {
+            shared: self,
+            parser,
+            syntax,
+            source,
+            printed,
+            printed_types,
+            prefixes,
+            variables,
+            variable_names,
+            definitions,
+            allowance,
+            statements,
+        };
+        while file.parser.token.kind != Kind::End {
+            (file.variables, file.variable_names) = Default::default();
+            let is_directive = match syntax {
+                Syntax::Souffle => file.souffle_directive()?,
+                Syntax::Nemo => file.nemo_directive()?,
+                _ => file.prolog_directive()?,
+            };
+            if !is_directive {
+                file.clause()?;
+            }
+        }
+        Ok(prolog::with_one_query(file.statements))
+    }
+
+    /// Our name for a predicate. It is theirs, if that starts in lower case and has nothing odd in it.
+    fn name(&mut self, theirs: &str) -> Symbol {
+        if let Some(ours) = self.declarations.names.get(theirs) {
+            return *ours;
+        }
+        let local = theirs.rsplit(['/', '#']).next().unwrap_or(theirs);
+        let mut plain = local.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        // `URL` becomes `url`, and `PointsTo` becomes `pointsTo`.
+        let capitals = if plain.contains(|c: char| c.is_ascii_lowercase()) { 1 } else { plain.len() };
+        plain[..capitals].make_ascii_lowercase();
+        let ours = self.taken.fresh(&if is_name(&plain) { plain } else { format!("r_{plain}") });
+        self.declarations.names.insert(theirs.to_owned(), ours);
+        ours
+    }
+
+    /// A query that may call its predicate as the program does, and write variables as Nemo does.
+    pub fn with_our_names(&self, query: &str) -> String {
+        let (name, rest) = query.split_at(query.find('(').unwrap_or(query.len()));
+        let mut text = self.declarations.names.get(name.trim()).map_or(name, |ours| ours.as_str()).to_owned();
+        let mut offset = 0;
+        while let Some(token) =
+            lexer::token(rest, offset, Syntax::Nemo).ok().filter(|token| token.kind != Kind::End)
+        {
+            let written = &rest[offset..token.end()];
+            let is_nemos = token.kind == Kind::Variable && token.text.starts_with('?');
+            text += &if is_nemos { written.replace('?', "V") } else { written.to_owned() };
+            offset = token.end();
+        }
+        text + &rest[offset..]
+    }
+
+    /// Soufflé's values are numbers and strings, unless rulediff printed the program.
+    pub fn has_no_symbols(&self) -> bool {
+        self.types.relations().next().is_some() && !self.has_legend
+    }
+
+    pub fn declared(&self) -> impl Iterator<Item = Predicate> {
+        self.declarations.predicates().chain(self.types.relations())
+    }
+
+    pub fn finish(mut self) -> Declarations {
+        self.declarations.columns.extend(self.types.columns());
+        let Declarations { imports, columns, .. } = &mut self.declarations;
+        imports
+            .iter_mut()
+            .for_each(|import| import.columns = columns.get(&import.name).cloned().unwrap_or_default());
+        self.declarations
+    }
+}
+
+impl<'a> File<'a, '_> {
+    /// A fact or a rule. Several heads, or a disjunction in the body, make it several rules.
+    fn clause(&mut self) -> Result<(), Fault> {
+        let (offset, head) = (self.parser.token.offset, self.parser.tree()?);
+        let body = self.parser.eat(":-")?.then(|| self.parser.tree()).transpose()?;
+        self.parser.expect(".")?;
+        let heads = match head.operator() {
+            (",", _) if self.syntax != Syntax::Prolog => head.children.iter().collect(),
+            ("<=", 2) if self.syntax == Syntax::Souffle => {
+                return Err(Fault::unsupported(offset, "subsumption (<=)"));
+            }
+            (";", _) => return Err(Fault::unsupported(offset, "in this syntax, a disjunction in a head")),
+            _ => vec![&head],
+        };
+        let head = |head: &Node<'a>| Ok((self.atom(head)?, std::mem::take(&mut self.definitions)));
+        let heads = heads.into_iter().map(head).collect::<Result<Vec<_>, Fault>>()?;
+        let bodies = body.map_or_else(|| Ok(vec![Vec::new()]), |body| self.bodies(&body))?;
+        for (head, definitions) in heads {
+            for body in self.with_definitions(bodies.clone(), definitions, offset)? {
+                self.add_rule(Rule::normal(head.clone(), body), offset)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_rule(&mut self, rule: Rule, offset: usize) -> Result<(), Fault> {
+        self.allowance.spend(rule.atoms().count(), rule.terms(), offset)?;
+        let rule = if self.syntax == Syntax::Souffle {
+            rule
+        } else {
+            bodies::with_local_variables(rule, self.syntax)
+        };
+        self.statements.push((Statement::Rule(rule), offset));
+        Ok(())
+    }
+
+    /// Our name for a relation that is declared or imported.
+    fn relation(&mut self, theirs: &str) -> Symbol {
+        let printed = self.printed.as_ref().and_then(|(predicates, _)| predicates.get(&Symbol::new(theirs)));
+        printed.map_or_else(|| self.shared.name(theirs), |ours| ours.name)
+    }
+
+    /// A legend names the outputs itself.
+    fn add_output(&mut self, theirs: &str, offset: usize) {
+        if self.printed.is_none() {
+            self.statements.push((Statement::ShowNamed(self.shared.name(theirs)), offset));
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Nemo's directives.
+
+use super::File;
+use super::lexer::{Kind, Token};
+use super::tree::Node;
+use crate::read::assemble::imports::{Column, Import};
+use crate::read::text::error::{Fault, clipped};
+use crate::read::text::source::Place;
+use crate::read::text::token::Cursor;
+
+impl<'a> File<'a, '_> {
+    /// Reads a directive, if one is next.
+    pub(super) fn nemo_directive(&mut self) -> Result<bool, Fault> {
+        // An attribute, as in `#[name("r1")]`, only labels the next rule.
+        if self.parser.token.text == "#" && self.parser.peek()?.text == "[" {
+            let offset = self.parser.advance().and_then(|_| self.parser.advance())?.offset;
+            if !matches!(self.parser.argument()?.token.text, "name" | "display") {
+                return Err(Fault::unsupported(offset, "this attribute"));
+            }
+            return self.parser.expect("]").map(|()| true);
+        }
+        let Token { text: "@", offset, .. } = self.parser.token else { return Ok(false) };
+        self.parser.advance()?;
+        match self.parser.take(&[Kind::Word], "a directive")?.text {
+            "prefix" => {
+                let prefix = self.parser.take(&[Kind::Word], "a prefix")?.text.trim_end_matches(':');
+                let iri = self.parser.take(&[Kind::Iri], "an IRI in angle brackets")?.text;
+                self.prefixes.insert(prefix, &iri[1..iri.len() - 1]);
+            }
+            "output" => loop {
+                let name = self.predicate_name()?;
+                self.add_output(&name, offset);
+                if !self.parser.eat(",")? {
+                    break;
+                }
+            },
+            kind @ ("import" | "export") => {
+                let name = self.predicate_name()?;
+                self.parser.expect(":-")?;
+                let format = self.parser.take(&[Kind::Word], "a format")?;
+                self.parser.expect("{")?;
+                let options = self.options("}")?;
+                if kind == "export" {
+                    self.add_output(&name, offset);
+                } else {
+                    self.import(&name, format, &options, offset)?;
+                }
+            }
+            other => return Err(Fault::unsupported(offset, &format!("@{}", clipped(other)))),
+        }
+        self.parser.expect(".").map(|()| true)
+    }
+
+    fn predicate_name(&mut self) -> Result<String, Fault> {
+        let token = self.parser.take(&[Kind::Word, Kind::Iri], "the name of a predicate")?;
+        self.spelled(&token)
+    }
+
+    fn import(
+        &mut self,
+        name: &str,
+        format: Token,
+        options: &[(Token, Node)],
+        offset: usize,
+    ) -> Result<(), Fault> {
+        let delimiter = match format.text {
+            "csv" | "dsv" => b',',
+            "tsv" => b'\t',
+            other => {
+                return Err(Fault::unsupported(format.offset, &format!("the import of {}", clipped(other))));
+            }
+        };
+        let (place, file, name) =
+            (Place(self.source, offset), format!("{name}.{}", format.text), self.shared.name(name));
+        let mut import = Import { is_quoted: true, ..Import::new(name, file, delimiter, place) };
+        for (key, value) in options {
+            match (key.text, value.token.contents(self.syntax).as_str()) {
+                ("compression", _) => {}
+                ("resource", file) if file.contains("://") => {
+                    return Err(value.unsupported("an import from the network"));
+                }
+                ("resource", file) => import.file = file.to_owned(),
+                ("delimiter", delimiter) if let [byte] = delimiter.as_bytes() => import.delimiter = *byte,
+                ("ignore_headers", flag) => import.has_header = Some(flag == "true"),
+                ("format", _) => {
+                    let types =
+                        if value.children.is_empty() { std::slice::from_ref(value) } else { &value.children };
+                    self.shared
+                        .declarations
+                        .columns
+                        .insert(name, types.iter().map(column).collect::<Result<_, _>>()?);
+                }
+                (other, _) => {
+                    return Err(Fault::unsupported(key.offset, &format!("the option {}", clipped(other))));
+                }
+            }
+        }
+        self.shared.declarations.imports.push(import);
+        Ok(())
+    }
+}
+
+fn column(format: &Node) -> Result<Column, Fault> {
+    match format.token.text {
+        "any" => Ok(Column::Any),
+        "int" => Ok(Column::Integer),
+        "string" => Ok(Column::Text),
+        other => Err(format.unsupported(&format!("the column format {}", clipped(other)))),
+    }
+}

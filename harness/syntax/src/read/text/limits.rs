@@ -1,0 +1,69 @@
+//! Limits on what is read. docs/language.md lists them.
+
+use super::error::Fault;
+use crate::{Head, Rule, Term};
+
+/// After it is unzipped.
+pub(in crate::read) const MAX_FILE_BYTES: u64 = 2 << 30;
+
+/// How many literals a body may have, and how many atoms a head that is no choice. Join planning and
+/// demand rules grow faster than that number.
+const MAX_LENGTH: usize = 2000;
+
+/// Filters relate each two arguments of an atom.
+pub(in crate::read) const MAX_ARITY: usize = 10_000;
+
+/// How many facts the intervals of one statement may stand for.
+pub(in crate::read) const MAX_INTERVAL_FACTS: usize = 20_000_000;
+
+/// How many symbols the pools and disjunctions of a file may stand for, beyond ten for each byte.
+const MAX_EXPANSION: usize = 2_000_000;
+
+pub(in crate::read) fn check_rule_length(literals: usize, offset: usize) -> Result<(), Fault> {
+    if literals > MAX_LENGTH {
+        return Err(Fault::limit(
+            offset,
+            format!("this passes the rule length limit of {MAX_LENGTH} literals"),
+        ));
+    }
+    Ok(())
+}
+
+pub(in crate::read) fn check_arity(arity: usize, offset: usize) -> Result<(), Fault> {
+    if arity > MAX_ARITY {
+        return Err(Fault::limit(offset, format!("this passes the arity limit of {MAX_ARITY} arguments")));
+    }
+    Ok(())
+}
+
+pub(in crate::read) fn check_rule(rule: &Rule, offset: usize) -> Result<(), Fault> {
+    let head = if let Head::Choice(_) = rule.head { 1 } else { rule.head.atoms().len() };
+    check_rule_length(rule.body.len().max(head), offset)?;
+    rule.atoms().try_for_each(|atom| check_arity(atom.arguments.len(), offset))
+}
+
+/// What is left of [`MAX_EXPANSION`] for one file.
+pub(in crate::read) struct Allowance(usize);
+
+impl Allowance {
+    pub fn of(text: &str) -> Self {
+        Self(MAX_EXPANSION + 10 * text.len())
+    }
+
+    /// Pays for a copy of so many atoms and of `terms`.
+    pub fn spend<'a>(
+        &mut self,
+        mut symbols: usize,
+        terms: impl IntoIterator<Item = &'a Term>,
+        offset: usize,
+    ) -> Result<(), Fault> {
+        terms.into_iter().for_each(|term| term.visit(&mut |_| symbols += 1));
+        self.0 = self.0.checked_sub(symbols.max(1)).ok_or_else(|| {
+            Fault::limit(
+                offset,
+                format!("written out, this passes the expansion limit of {MAX_EXPANSION} symbols"),
+            )
+        })?;
+        Ok(())
+    }
+}

@@ -1,0 +1,7 @@
+//! What every syntax needs: decoded files, places in them, tokens, errors and limits.
+
+pub(super) mod decode;
+pub(super) mod error;
+pub(super) mod limits;
+pub(super) mod source;
+pub(super) mod token;

@@ -33,7 +33,7 @@ mod outcome;
 pub use deadline::{is_past_deadline, until};
 pub use limits::{Interrupt, Limit, Limits, Meter};
 pub use outcome::{Declined, Outcome, Stats, Stop, Usage};
-use rulediff_syntax::{Answer, Database, Program};
+use rulediff_syntax::{Answer, Constructs, Database, Program};
 
 /// The version of a build that doesn't state one.
 pub const UNKNOWN_VERSION: &str = "unknown";
@@ -64,11 +64,20 @@ pub struct Task<'a> {
     pub integer_bits: Option<u32>,
     /// The oracle has said so.
     pub has_one_model: bool,
+    /// So many distinct outputs are enough. An engine may give more.
+    pub most_models: Option<usize>,
 }
 
 impl<'a> Task<'a> {
     pub fn new(program: &'a Program, database: &'a Database) -> Self {
-        Self { program, database, mode: Mode::Models, integer_bits: None, has_one_model: false }
+        Self {
+            program,
+            database,
+            mode: Mode::Models,
+            integer_bits: None,
+            has_one_model: false,
+            most_models: None,
+        }
     }
 
     pub fn in_mode(self, mode: Mode) -> Self {
@@ -99,6 +108,11 @@ pub trait Engine: Send + Sync {
     /// The question under which campaigns compare it with the oracle.
     fn semantics(&self) -> Mode {
         Mode::Models
+    }
+
+    /// What it takes beyond the language of release 0.1. rulediff gives it no task with any other construct.
+    fn constructs(&self) -> Constructs {
+        Constructs::default()
     }
 
     /// Whether it runs as a child process, and so gains from batches.
@@ -157,4 +171,11 @@ pub trait Engine: Send + Sync {
     fn script(&self, _task: Task) -> Option<Script> {
         None
     }
+}
+
+/// Runs `task`, unless it has a construct that `engine` doesn't take.
+#[doc(hidden)]
+pub fn run_if_taken(engine: &dyn Engine, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+    Stop::unless_within(engine.constructs(), task)?;
+    engine.run(task, limits)
 }

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use rulediff_syntax::{Answer, Language, NotStratified, Predicate, Program, Rule, Term, Value};
+use rulediff_syntax::{
+    Answer, Class, Construct, Constructs, Directive, Language, NotStratified, Predicate, Program, Rule, Term,
+    Value,
+};
 
-use crate::Limit;
+use crate::{Limit, Task};
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -31,6 +34,8 @@ pub struct Stats {
     pub usage: Option<Usage>,
     /// For an engine that compiles the program first. Its usage leaves that out.
     pub compile_seconds: Option<f64>,
+    /// It stopped at the task's `most_models`, before it had seen all models.
+    pub may_have_more: bool,
 }
 
 /// What a whole process took, from its start to its exit.
@@ -100,7 +105,56 @@ impl Stop {
         let message =
             "the well-founded model is for normal rules, and this is a disjunction, a choice or a constraint";
         let other = program.rules.iter().find(|rule| rule.normal_head().is_none());
-        other.map_or(Ok(()), |rule| Err(Self::declined("not a normal program", message, Some(rule))))
+        if let Some(rule) = other {
+            return Err(Self::declined("not a normal program", message, Some(rule)));
+        }
+        match program.construct_beyond(Constructs::of(&[Construct::Bitwise, Construct::Extreme])) {
+            Some((construct, rule)) if program.class() > Class::Normal => {
+                let message = format!(
+                    "the well-founded model is defined with {construct} only for a stratified program"
+                );
+                Err(Self::declined("not a normal program", message, rule))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Declines a task that has a construct beyond `taken`, in its program or its data.
+    #[doc(hidden)]
+    pub fn unless_within(taken: Constructs, task: Task) -> Result<(), Self> {
+        let in_data = || {
+            (!taken.contains(Construct::Extreme) && task.database.has_extreme())
+                .then_some((Construct::Extreme, None))
+        };
+        match task.program.construct_beyond(taken).or_else(in_data) {
+            Some((construct, rule)) => {
+                Err(Self::declined(construct.name(), format!("it doesn't take {construct}"), rule))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The totals of `program` by priority, or an overflow.
+    #[doc(hidden)]
+    pub fn unless_costs_fit(
+        costs: impl IntoIterator<Item = (i64, i128)>,
+        program: &Program,
+    ) -> Result<Vec<(i64, i64)>, Self> {
+        let fit = |(priority, total): (i64, i128)| Some((priority, i64::try_from(total).ok()?));
+        let is_cost = |rule: &&Rule| matches!(rule.head.as_directive(), Some(Directive::Cost { .. }));
+        let fitting = costs.into_iter().map(fit).collect::<Option<_>>();
+        fitting.map_or_else(
+            || program.rules.iter().find(is_cost).map_or(Ok(Vec::new()), |rule| Err(Self::overflow(rule))),
+            Ok,
+        )
+    }
+
+    /// Names the rule whose aggregate or conditional literal was being grounded, if this is a limit.
+    #[doc(hidden)]
+    pub fn in_aggregate_of(self, rule: &Rule) -> Self {
+        let Self::Limit { limit, .. } = self else { return self };
+        let name = format!("an aggregate or a condition of `{rule}`");
+        Self::Limit { limit, growing: Some(Predicate::new(name.as_str(), 0)) }
     }
 
     /// For an engine that has no chase.

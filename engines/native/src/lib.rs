@@ -47,6 +47,7 @@ impl Engine for Native {
     }
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        Stop::unless_within(self.constructs(), task)?;
         match task.program.language {
             Language::Rules => evaluation::evaluate(task, &Meter::start(limits)),
             Language::Dependencies => chase::certain_answers(task, &Meter::start(limits)),

@@ -56,6 +56,9 @@ impl Bindings {
                     Operator::Power if b < 0 => require(a != 0).map(|()| (0, false))?,
                     Operator::Power => a.overflowing_pow(u32::try_from(b).unwrap_or(64 + (b % 2) as u32)),
                     Operator::Distance => a.max(b).overflowing_sub(a.min(b)),
+                    Operator::And => (a & b, false),
+                    Operator::Or => (a | b, false),
+                    Operator::Xor => (a ^ b, false),
                     other => unreachable!("{other:?} is newer than this code"),
                 };
                 if overflows { Err(Miss::Overflow) } else { Ok(Value::Integer(result)) }

@@ -1,6 +1,8 @@
 //! A rule, made ready for the calls of one shape.
 
-use rulediff_syntax::{Atom, Comparator, Comparison, Dependencies, Literal, Names, Rule, Term, Variables};
+use rulediff_syntax::{
+    Atom, Comparator, Comparison, Dependencies, Literal, LiteralView, Names, Rule, Term, Variables,
+};
 
 /// What a call says of one argument. Two calls are variants if these and the bound values agree.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -98,11 +100,13 @@ impl<'a> Clause<'a> {
                     let withholds = atom.arguments.iter().any(|term| is_known(term) && !is_passed(term));
                     Call { atom: atom.clone(), modes: modes(atom, is_passed), withholds }
                 };
-                let goal = match &literal {
-                    Literal::Positive(atom) => Goal::Call(call(atom)),
-                    Literal::Negative(atom) => Goal::Negation(call(atom)),
-                    Literal::Comparison(comparison) => builtin(comparison.clone(), &bound),
-                    other => unreachable!("{other:?} is newer than this code"),
+                let goal = match literal.view() {
+                    LiteralView::Positive(atom) => Goal::Call(call(atom)),
+                    LiteralView::Negative(atom) => Goal::Negation(call(atom)),
+                    LiteralView::Comparison(comparison) => builtin(comparison.clone(), &bound),
+                    LiteralView::DoubleNegative(_)
+                    | LiteralView::Aggregate(_)
+                    | LiteralView::Conditional(_) => return None,
                 };
                 match &goal {
                     Goal::Call(call) => {

@@ -20,7 +20,7 @@ use std::fmt;
 
 use itertools::Itertools;
 use rulediff_api::{Engine, Limits, Outcome, Stats, Stop, Task};
-use rulediff_syntax::{Answer, Database, Symbol, Value};
+use rulediff_syntax::{Answer, Construct, Constructs, Database, Symbol, Value};
 
 use crate::machine::Machine;
 
@@ -61,6 +61,10 @@ impl Engine for Tabled {
 
     fn version(&self) -> &str {
         env!("CARGO_PKG_VERSION")
+    }
+
+    fn constructs(&self) -> Constructs {
+        Constructs::of(&[Construct::Bitwise, Construct::Extreme])
     }
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rulediff_api::{Limits, Meter, Stop, Task};
+use rulediff_api::{Engine, Limits, Meter, Stop, Task};
 use rulediff_syntax::{Atom, Database, Dependencies, Fact, Predicate, Rule, Term, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -73,6 +73,7 @@ pub(crate) struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// Evaluates the program's goals.
     pub fn solve(task: Task<'a>, limits: &Limits) -> Result<Self, Stop> {
+        Stop::unless_within(crate::Tabled.constructs(), task)?;
         let (meter, mut machine) = (Meter::start(limits), Self::new(task)?);
         for goal in task
             .program

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rulediff_api::{Engine, Limit, Limits, Mode, Outcome, Stop, Task, is_past_deadline};
+use rulediff_api::{Engine, Limit, Limits, Mode, Outcome, Stop, Task, is_past_deadline, run_if_taken};
 use rulediff_native::Native;
 use rulediff_reference::relevant_rules;
 use rulediff_syntax::{Answer, Database, Language, Program};
@@ -204,7 +204,7 @@ impl NoTruth {
 }
 
 pub(crate) fn run(engine: &dyn Engine, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
-    panics::catch(|| engine.run(task, limits)).unwrap_or_else(|message| Err(Stop::Crash(message)))
+    panics::catch(|| run_if_taken(engine, task, limits)).unwrap_or_else(|message| Err(Stop::Crash(message)))
 }
 
 /// The words under which a run without an answer is counted.

@@ -115,8 +115,12 @@ impl Problem<'_> {
             return self.run_embedded(contender.engine().name(), binary, limits, row);
         };
         let (program, seconds) = self.rewritten()?;
-        let outcome =
-            engine.run(Task::new(program, self.database).in_mode(self.mode), limits).map_err(failure)?;
+        let outcome = rulediff_api::run_if_taken(
+            &**engine,
+            Task::new(program, self.database).in_mode(self.mode),
+            limits,
+        )
+        .map_err(failure)?;
         note_usage(row, outcome.stats.usage)?;
         (row.rewriting_seconds, row.compile_seconds) = (Some(*seconds), outcome.stats.compile_seconds);
         row.rules = Some(program.rules.len() as u64);

@@ -77,8 +77,11 @@ impl<'a> Verifier<'a> {
                 && !self.is_top_down
                 && self.task.program.language == Language::Rules
                 && originals.iter().all(|claim| claim.kind != engine.kind())
-                && let Some(models) = answer
-                    .get_or_init(|| Some(digest::models(&engine.run(self.task, self.limits).ok()?.answer)))
+                && let Some(models) = answer.get_or_init(|| {
+                    Some(digest::models(
+                        &rulediff_api::run_if_taken(&**engine, self.task, self.limits).ok()?.answer,
+                    ))
+                })
             {
                 let claim = Claim {
                     kind: engine.kind(),

@@ -31,7 +31,7 @@ pub use complexity::Decomposition;
 pub use filtering::Filters;
 #[doc(hidden)]
 pub use goal_driven::Axiomatised;
-use rulediff_syntax::{Database, Language, NotStratified, Predicate, Program, Rule};
+use rulediff_syntax::{Constructs, Database, Language, NotStratified, Predicate, Program, Rule};
 #[doc(hidden)]
 pub use variation::VARIATION;
 
@@ -93,6 +93,8 @@ pub struct Contract {
     /// It has a [`rewrite_for`](Rewriting::rewrite_for) of its own.
     pub reads_data: bool,
     pub origin: Origin,
+    /// What it takes beyond the language of release 0.1. rulediff gives it no program with any other construct.
+    pub constructs: Constructs,
 }
 
 /// Whose work a rewriting is. Another's promises nothing but the outputs.
@@ -109,7 +111,7 @@ pub enum Origin {
 }
 
 impl Contract {
-    /// Declines a program in the other language.
+    /// Declines a program in the other language, or with a construct that it doesn't take.
     pub fn admit(&self, program: &Program) -> Result<(), Declined> {
         match (self.language, program.language) {
             (Language::Rules, Language::Dependencies) => Err(Declined::new(
@@ -122,7 +124,9 @@ impl Contract {
                 "it is for dependencies, and this is a rule program",
                 None,
             )),
-            _ => Ok(()),
+            _ => program.construct_beyond(self.constructs).map_or(Ok(()), |(construct, rule)| {
+                Err(Declined::new(construct.name(), format!("it doesn't take {construct}"), rule))
+            }),
         }
     }
 }
@@ -137,6 +141,7 @@ impl Default for Contract {
             language: Language::Rules,
             reads_data: false,
             origin: Origin::Own,
+            constructs: Constructs::default(),
         }
     }
 }

@@ -10,6 +10,7 @@
 
 mod active_domain;
 mod answer;
+mod constructs;
 mod database;
 mod dependency;
 mod desugar;
@@ -28,6 +29,7 @@ mod term;
 mod value;
 
 pub use answer::Answer;
+pub use constructs::{Construct, Constructs};
 pub use database::{Database, Fact};
 pub use dependency::{Language, NotWeaklyAcyclic};
 pub use names::Names;
@@ -47,6 +49,7 @@ pub use {
     database::{Cell, Dictionary, Relation},
     dependency::HeadPart,
     read::{Column, Import, Legend, OwnText, parse_model},
+    rule::{Aggregate, Directive, Element, Function, Guard, HeadView, LiteralView, Polarity, Sign},
     term::Linear,
 };
 

@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 use rustc_hash::FxHashMap;
 
-use crate::{Atom, Head, Literal, Predicate, Program, Rule};
+use crate::{Atom, Head, Literal, Polarity, Predicate, Program, Rule};
 
 /// Each class includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,11 +16,11 @@ use crate::{Atom, Head, Literal, Predicate, Program, Rule};
 pub enum Class {
     /// Normal rules without `not`.
     Positive,
-    /// Normal rules, with no recursion through `not`.
+    /// Normal rules, with no recursion through `not`, an aggregate or a condition.
     Stratified,
-    /// Normal rules.
+    /// Normal rules without aggregates, conditions and `not not`.
     Normal,
-    /// Disjunctions, choices and constraints too.
+    /// Disjunctions, choices, constraints and all the rest.
     AnswerSet,
 }
 
@@ -35,8 +35,8 @@ pub struct NotStratified {
 
 /// Which predicates the rules of each predicate read.
 pub struct Dependencies {
-    /// An edge leads from a head to a body predicate, and says whether that is negated.
-    graph: DiGraph<Predicate, bool>,
+    /// An edge leads from a head to a body predicate, and says how that is read.
+    graph: DiGraph<Predicate, Polarity>,
     nodes: FxHashMap<Predicate, NodeIndex>,
     components: Vec<Vec<Predicate>>,
     component_of: Vec<usize>,
@@ -51,11 +51,10 @@ impl Dependencies {
                 *nodes.entry(atom.predicate()).or_insert_with(|| graph.add_node(atom.predicate()))
             };
             let heads: Vec<_> = rule.head.atoms().iter().map(|atom| node(&mut graph, atom)).collect();
-            for literal in &rule.body {
-                let Some(atom) = literal.atom() else { continue };
+            for (atom, polarity) in rule.readings() {
                 let body = node(&mut graph, atom);
                 for head in &heads {
-                    graph.add_edge(*head, body, matches!(literal, Literal::Negative(_)));
+                    graph.add_edge(*head, body, polarity);
                 }
             }
         }
@@ -106,18 +105,23 @@ impl Dependencies {
         rule.head.atoms().iter().any(|head| self.are_mutual(head.predicate(), atom.predicate()))
     }
 
-    /// The negated atoms of `rule` that depend on one of its heads.
+    /// The atoms of `rule` that depend on one of its heads, and are under `not`, an aggregate or a condition.
     pub fn recursive_negations<'a>(&self, rule: &'a Rule) -> impl Iterator<Item = &'a Atom> {
-        rule.body.iter().filter_map(Literal::as_negative).filter(|negated| self.is_recursive(rule, negated))
+        let negated = rule.readings().filter(|(_, polarity)| *polarity != Polarity::Positive);
+        negated.map(|(atom, _)| atom).filter(|atom| self.is_recursive(rule, atom))
     }
 
-    /// A shortest cycle that leaves `head` through its negated body predicate.
-    fn cycle(&self, head: Predicate, negated: Predicate) -> String {
+    /// A shortest cycle that leaves `head` through a predicate that it reads in this way.
+    fn cycle(&self, head: Predicate, negated: Predicate, polarity: Polarity) -> String {
         let (from, to) = (self.nodes[&negated], self.nodes[&head]);
         let path = astar(&self.graph, from, |node| node == to, |_| 1, |_| 0).unwrap_or_default().1;
-        let mut text = format!("{head} -> not {negated}");
+        let mut text =
+            format!("{head} -> {}{negated}", if polarity == Polarity::Negative { "not " } else { "" });
         for step in path.windows(2) {
-            let is_negative = self.graph.edges_connecting(step[0], step[1]).all(|edge| *edge.weight());
+            let is_negative = self
+                .graph
+                .edges_connecting(step[0], step[1])
+                .all(|edge| *edge.weight() == Polarity::Negative);
             let _ = write!(text, " -> {}{}", if is_negative { "not " } else { "" }, self.graph[step[1]]);
         }
         text
@@ -145,10 +149,23 @@ impl Program {
                 }
                 Head::Constraint => "it has a constraint".to_owned(),
                 Head::Dependency(_) => "it has a dependency".to_owned(),
+                Head::Aggregate(_) => "it has a choice rule".to_owned(),
+                Head::Conditional(_) => "it has a head that is no atom".to_owned(),
+                Head::Directive(_) => "it has a cost or a directive for the solver".to_owned(),
                 Head::Normal(head) => {
-                    let Some(negated) = dependencies.recursive_negations(rule).next() else { continue };
-                    let cycle = dependencies.cycle(head.predicate(), negated.predicate());
-                    format!("negation lies on the cycle {cycle}")
+                    let is_on_cycle = |(atom, polarity): &(&Atom, Polarity)| {
+                        *polarity != Polarity::Positive && dependencies.is_recursive(rule, atom)
+                    };
+                    let Some((atom, polarity)) = rule.readings().find(is_on_cycle) else { continue };
+                    let what = if polarity == Polarity::Negative {
+                        "negation"
+                    } else {
+                        "an aggregate or a condition"
+                    };
+                    format!(
+                        "{what} lies on the cycle {}",
+                        dependencies.cycle(head.predicate(), atom.predicate(), polarity)
+                    )
                 }
             };
             return Err(Box::new(NotStratified { rule: rule.clone(), reason }));
@@ -161,11 +178,19 @@ impl Program {
         if self.rules.iter().any(|rule| rule.normal_head().is_none()) {
             return Class::AnswerSet;
         }
-        if !self.rules.iter().flat_map(|rule| &rule.body).any(|l| l.as_negative().is_some()) {
+        let literals = || self.rules.iter().flat_map(|rule| &rule.body);
+        let is_normal =
+            !literals().any(|literal| literal.is_nested() || matches!(literal, Literal::DoubleNegative(_)));
+        if is_normal && !literals().any(|literal| literal.as_negative().is_some()) {
             return Class::Positive;
         }
         let dependencies = self.dependencies();
-        let is_stratified = |rule| dependencies.recursive_negations(rule).next().is_none();
-        if self.rules.iter().all(is_stratified) { Class::Stratified } else { Class::Normal }
+        if self.rules.iter().all(|rule| dependencies.recursive_negations(rule).next().is_none()) {
+            Class::Stratified
+        } else if is_normal {
+            Class::Normal
+        } else {
+            Class::AnswerSet
+        }
     }
 }

@@ -19,6 +19,12 @@ pub enum Operator {
     Power,
     /// `|left - right|`. An absolute value is a distance from 0.
     Distance,
+    /// `&`, bit by bit in two's complement.
+    And,
+    /// `?`, likewise.
+    Or,
+    /// `^`, likewise. `~X` is `-1^X`.
+    Xor,
 }
 
 /// Build function terms and unary minus with [`Term::function`] and [`Term::minus`], so that a
@@ -61,6 +67,9 @@ impl Operator {
             // Past 64, only the exponent's parity can matter.
             Self::Power => Some(left.saturating_pow(right.min(64 + right % 2) as u32)),
             Self::Distance => Some((left - right).abs()),
+            Self::And => Some(left & right),
+            Self::Or => Some(left | right),
+            Self::Xor => Some(left ^ right),
         }
     }
 }
@@ -240,7 +249,9 @@ impl Term {
             other => matches!(other, Self::Function(..)),
         };
         match self {
-            Self::Minus(term) => matches!(**term, Self::Value(Value::String(_))),
+            Self::Minus(term) => {
+                term.as_value().is_some_and(|value| value.as_integer().is_none() && value.negate().is_none())
+            }
             Self::Binary(Operator::Divide | Operator::Remainder, _, divisor)
                 if divisor.constant() == Some(Value::Integer(0)) =>
             {

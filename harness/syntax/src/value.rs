@@ -12,7 +12,10 @@ use crate::Symbol;
 pub(crate) const CONS: &str = "_cons";
 pub(crate) const NIL: &str = "_nil";
 
-/// A ground term. The order is clingo's: integers, symbols, negated symbols, strings, compounds.
+const INFIMUM: &str = "#inf";
+const SUPREMUM: &str = "#sup";
+
+/// A ground term. The order is clingo's: `#inf`, integers, symbols, negated symbols, strings, compounds, `#sup`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Value {
     Integer(i64),
@@ -23,13 +26,14 @@ pub enum Value {
 }
 
 /// A function term, a tuple (whose name is empty), or what unary minus makes of those and of
-/// symbols. It has arguments, or is negated, or both.
+/// symbols. It has arguments, or is negated, or both, unless it is `#inf` or `#sup`.
 pub struct Compound {
     negated: bool,
     name: Symbol,
     arguments: Box<[Value]>,
     // Cached, because shared subterms make a walk exponential.
     hash: u64,
+    has_extreme: bool,
     depth: u32,
     size: u32,
 }
@@ -43,8 +47,35 @@ impl Value {
         if arguments.is_empty() && !negated {
             return Self::Symbol(name);
         }
+        Self::compound(negated, name, arguments)
+    }
+
+    /// `#inf`, the least value.
+    pub fn infimum() -> Self {
+        Self::compound(false, INFIMUM.into(), Vec::new())
+    }
+
+    /// `#sup`, the greatest value.
+    pub fn supremum() -> Self {
+        Self::compound(false, SUPREMUM.into(), Vec::new())
+    }
+
+    /// Whether it is `#inf` or `#sup`.
+    #[doc(hidden)]
+    pub fn is_extreme(&self) -> bool {
+        matches!(self, Self::Compound(c) if c.arguments.is_empty() && !c.negated)
+    }
+
+    /// Whether it is one of those, or holds one.
+    #[doc(hidden)]
+    pub fn has_extreme(&self) -> bool {
+        matches!(self, Self::Compound(c) if c.has_extreme)
+    }
+
+    fn compound(negated: bool, name: Symbol, arguments: Vec<Value>) -> Self {
         Self::Compound(Arc::new(Compound {
             negated,
+            has_extreme: (arguments.is_empty() && !negated) || arguments.iter().any(Self::has_extreme),
             name,
             hash: FxBuildHasher.hash_one((negated, name, &arguments)),
             depth: 1 + arguments.iter().map(Self::depth).max().unwrap_or(0),
@@ -53,12 +84,13 @@ impl Value {
         }))
     }
 
-    /// Unary minus. Strings have none, and the least integer's doesn't fit.
+    /// Unary minus. Strings, `#inf` and `#sup` have none, and the least integer's doesn't fit.
     pub fn negate(&self) -> Option<Self> {
         match self {
             Self::Integer(n) => n.checked_neg().map(Self::Integer),
             Self::Symbol(name) => Some(Self::signed(true, *name, Vec::new())),
             Self::String(_) => None,
+            Self::Compound(_) if self.is_extreme() => None,
             Self::Compound(c) => Some(Self::signed(!c.negated, c.name, c.arguments.to_vec())),
         }
     }
@@ -98,10 +130,17 @@ impl Value {
         }
     }
 
-    fn kind(&self) -> u8 {
+    fn kind(&self) -> i8 {
         match self {
             Self::Integer(_) => 0,
             Self::Symbol(_) => 1,
+            Self::Compound(c) if self.is_extreme() => {
+                if c.name.as_str() == INFIMUM {
+                    -1
+                } else {
+                    5
+                }
+            }
             Self::Compound(c) if c.arguments.is_empty() => 2,
             Self::String(_) => 3,
             Self::Compound(_) => 4,

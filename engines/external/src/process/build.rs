@@ -31,6 +31,7 @@ impl Build {
     }
 
     pub fn translate(&self, task: Task, limits: &Limits) -> Result<Job, Stop> {
+        Stop::unless_within(rulediff_syntax::Constructs::default(), task)?;
         let (threads, is_timed, is_python) =
             (limits.threads, limits.stopwatch.is_some(), is_python(&self.command));
         let setup =

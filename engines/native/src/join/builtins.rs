@@ -50,6 +50,9 @@ impl Arithmetic {
             Operator::Power if b < 0 => Some(0),
             Operator::Power => a.checked_pow(b.min(64 + b % 2) as u32),
             Operator::Distance => a.abs_diff(b).try_into().ok(),
+            Operator::And => Some(a & b),
+            Operator::Or => Some(a | b),
+            Operator::Xor => Some(a ^ b),
             other => unreachable!("{other:?} is newer than this code"),
         };
         result.map(|n| values.computed(n)).ok_or(Failure::Overflow)

@@ -34,6 +34,7 @@ pub(super) enum Construct {
     ManyColumns,
     ManyLiterals,
     ManyFacts,
+    Later(rulediff_syntax::Construct),
 }
 
 /// Those that a case has, each once.
@@ -46,6 +47,7 @@ pub(super) fn constructs(program: &Program, databases: &[Database]) -> Vec<Const
         (databases.iter().any(|database| database.rows() > MANY), Construct::ManyFacts),
     ];
     let mut found = present(of_whole).collect_vec();
+    found.extend(program.constructs().iter().map(Construct::Later));
     for rule in &program.rules {
         let is_recursive = |atom: &Atom| dependencies.is_recursive(rule, atom);
         found.extend(present([

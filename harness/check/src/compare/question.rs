@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use rulediff_api::{Engine, Mode, Task};
+use rulediff_api::{Engine, Mode, Stop, Task};
 use rulediff_syntax::{Answer, Class, Database, Language, Program, Rule};
 
 use crate::oracle::{Oracle, skip_reason};
@@ -34,6 +34,7 @@ impl<'a> Question<'a> {
     pub fn put_to(&self, engine: &dyn Engine, oracle: &Oracle) -> Result<Put<'a>, &'static str> {
         let Self { program, database, .. } = *self;
         let (truth, mut task) = (self.truth?, Task::new(program, database).in_mode(engine.semantics()));
+        Stop::unless_within(engine.constructs(), task).map_err(|stop| skip_reason(&stop))?;
         task.has_one_model = truth.has_one_model();
         // The embedded engines have 64 bits, and working the width out takes a pass over the program.
         task.integer_bits = if engine.is_external() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Atom, Literal, Term};
+use rulediff_syntax::{Atom, Construct, Element, LiteralView, Term};
 
 use crate::compare::judge::Judge;
 use crate::shrink::sample::Sample;
@@ -72,15 +72,18 @@ pub(crate) fn narrowed(judge: &Judge, fault: &Fault) -> Judge {
 pub(crate) fn shape(suspect: &Suspect) -> BTreeSet<&'static str> {
     let program = &suspect.sample.program;
     let dependencies = program.dependencies();
-    let mut shape = BTreeSet::new();
+    let mut shape: BTreeSet<_> = program.constructs().iter().map(Construct::name).collect();
     for rule in &program.rules {
         let is_recursive = |atom: &&Atom| dependencies.is_recursive(rule, atom);
         shape.extend(rule.body_atoms().find(is_recursive).map(|_| "recursion"));
-        shape.extend(rule.body.iter().filter_map(|literal| match literal {
-            Literal::Positive(_) => None,
-            Literal::Negative(_) => Some("negation"),
-            Literal::Comparison(_) => Some("comparison"),
-            other => unreachable!("{other:?} is newer than this code"),
+        let literals = rule.body.iter().chain(rule.elements().flat_map(Element::all_literals));
+        shape.extend(literals.filter_map(|literal| match literal.view() {
+            LiteralView::Negative(_) => Some("negation"),
+            LiteralView::Comparison(_) => Some("comparison"),
+            LiteralView::Positive(_)
+            | LiteralView::DoubleNegative(_)
+            | LiteralView::Aggregate(_)
+            | LiteralView::Conditional(_) => None,
         }));
         for term in rule.terms() {
             term.visit(&mut |term| {

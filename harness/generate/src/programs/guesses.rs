@@ -194,7 +194,9 @@ fn negation_cycle(dice: &mut Dice, heads: Heads, layers: &mut Layers) {
                 Head::Disjunction(atoms[..dice.one_of(&[2, 2, 2, 2, 3, 6]).min(atoms.len())].to_vec())
             }
             Heads::WithChoices if dice.percent(15) => Head::Choice(atoms[..1].to_vec()),
-            _ => Head::Normal(atoms[0].clone()),
+            Heads::WithDisjunctions | Heads::Positive | Heads::WithChoices | Heads::Normal => {
+                Head::Normal(atoms[0].clone())
+            }
         };
         let length = dice.one_of(&[1, 1, 1, 2, 2]);
         let literal = |_| {

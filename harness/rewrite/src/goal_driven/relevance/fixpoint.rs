@@ -101,7 +101,7 @@ impl Fixpoint {
                     Head::Relational(relation, _) => {
                         grown = fixpoint.relations[relation].insert(head).then_some(relation).or(grown)
                     }
-                    _ => fixpoint.terms.equalities.push((head[0], head[1])),
+                    Head::Equality(..) | Head::Query => fixpoint.terms.equalities.push((head[0], head[1])),
                 });
                 waiting.extend(grown.into_iter().flat_map(|relation| &readers[relation]));
                 if self.terms.len() > most_terms {

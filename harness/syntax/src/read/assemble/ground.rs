@@ -65,7 +65,7 @@ impl Consts {
     fn apply_to_value(&self, value: &Value) -> Term {
         match value {
             Value::Symbol(name) => self.0.get(name).unwrap_or(value).clone().into(),
-            Value::Compound(c) => {
+            Value::Compound(c) if !value.is_extreme() => {
                 let arguments = c.arguments().iter().map(|argument| self.apply_to_value(argument));
                 let term = match c.arguments() {
                     [] => self.apply_to_value(&Value::Symbol(c.name())),
@@ -93,7 +93,7 @@ impl Consts {
 pub(in crate::read) fn symbol_in(value: &Value) -> Option<Symbol> {
     match value {
         Value::Symbol(name) => Some(*name),
-        Value::Compound(c) if c.arguments().is_empty() => Some(c.name()),
+        Value::Compound(c) if c.arguments().is_empty() && c.is_negated() => Some(c.name()),
         _ => None,
     }
 }

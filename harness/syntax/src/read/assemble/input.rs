@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::{Declarations, Import};
 use super::provenance::Provenance;
@@ -41,6 +41,8 @@ pub struct Input {
     /// The derived predicates whose facts in instance files became data for such a rule.
     pub(in crate::read) moved: BTreeSet<Predicate>,
     pub(in crate::read) provenance: Provenance,
+    /// The rules in which comparisons bound a variable, as they were written and as they became.
+    pub(in crate::read) before_bounding: Vec<(Rule, Rule)>,
     /// `None` unless clingo could read the program from its sources.
     pub(in crate::read) written: Option<Written>,
 }
@@ -124,6 +126,13 @@ impl Input {
         if self.program.language == Language::Dependencies {
             return;
         }
+        let written: FxHashMap<Rule, Rule> =
+            self.before_bounding.drain(..).map(|(written, bounded)| (bounded, written)).collect();
+        for rule in &mut self.program.rules {
+            if let Some(written) = written.get(rule) {
+                rule.clone_from(written);
+            }
+        }
         let before = self.program.rules.len();
         if active_domain::close(&mut self.program, &mut self.database) {
             self.written = None;
@@ -159,8 +168,10 @@ impl Input {
                 variables.iter().take(5).map(|name| format!("`{}`", clipped(name.as_str()))).join(", ");
             let (noun, pronoun) =
                 if variables.len() == 1 { ("variable", "it") } else { ("variables", "them") };
+            let is_local = *first != Symbol::new("_") && !rule.global_variables().contains(first);
+            let binder = if is_local { "atom or equation of the condition" } else { "body atom or equation" };
             let message = format!(
-                "unsafe {noun} {names}: no positive body atom or equation binds {pronoun} \
+                "unsafe {noun} {names}: no positive {binder} binds {pronoun} \
                  (--active-domain lets {pronoun} range over all constants)"
             );
             return Err(match self.places.get(index).copied().flatten() {
@@ -183,6 +194,8 @@ impl Input {
 
 /// The offset of the first token `wanted` in the statement at `offset`.
 pub(in crate::read) fn find_token(text: &str, offset: usize, wanted: &str) -> Option<usize> {
-    let mut statement = lexer::tokens(text, offset).take_while(|token| token.text != ".");
-    statement.find(|token| token.text == wanted).map(|token| token.offset)
+    let tokens = lexer::tokens(text, offset).tuple_windows();
+    // The brackets of a weak constraint come after its full stop.
+    let mut statement = tokens.take_while(|(token, next)| token.text != "." || next.text == "[");
+    statement.find(|(token, _)| token.text == wanted).map(|(token, _)| token.offset)
 }

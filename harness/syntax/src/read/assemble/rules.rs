@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::ground::{self, Consts};
 use super::input::Input;
+use super::lints::first_few;
 use super::provenance::Provenance;
 use super::unset;
 use crate::read::clingo::lexer::Kind;
@@ -18,7 +19,7 @@ use crate::read::clingo::statements::{Statement, is_operation};
 use crate::read::clingo::terms::Parser;
 use crate::read::dialects::Dialects;
 use crate::read::text::error::{Fault, ReadError, clipped};
-use crate::read::text::limits::{Allowance, check_arity, check_rule};
+use crate::read::text::limits::{check_arity, check_rule};
 use crate::read::text::source::{Place, Sources};
 use crate::read::{Reader, Syntax};
 use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Value, shown};
@@ -29,8 +30,10 @@ pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Re
     while let Some(&syntax) = syntaxes.get(number) {
         let text = &reader.sources.0[number].text;
         collected.file(syntax, number, text).map_err(|fault| reader.sources.locate(number, fault))?;
-        for (file, place) in std::mem::take(&mut collected.includes) {
+        for (file, place, is_grounded) in std::mem::take(&mut collected.includes) {
+            let before = reader.sources.0.len();
             include(&mut reader, &file, place)?;
+            collected.ungrounded_sources.extend((before..reader.sources.0.len()).filter(|_| !is_grounded));
         }
         syntaxes.resize(reader.sources.0.len(), syntax);
         number += 1;
@@ -48,8 +51,13 @@ pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Re
         collected.query(number, &text).map_err(|fault| fault.locate("--query", text.as_bytes()))?;
     }
     let provenance = Provenance::new(named, &collected.programs);
+    let is_copyable = collected.ungrounded_sources.is_empty();
     let mut input = collected.finish(reader.sources, provenance)?;
-    if syntaxes.iter().all(|syntax| *syntax == Syntax::Clingo) {
+    input.bound_by_comparisons(|source| syntaxes[source] == Syntax::Clingo);
+    if is_copyable
+        && input.before_bounding.is_empty()
+        && syntaxes.iter().all(|syntax| *syntax == Syntax::Clingo)
+    {
         input.written =
             Some(Written { files: syntaxes.len(), overrides, shows: input.program.shows.clone() });
     }
@@ -90,7 +98,13 @@ struct Collected {
     /// The numbers of the rules that came from `#show` with a term.
     term_shows: Vec<usize>,
     query: Option<(Atom, Place)>,
-    includes: Vec<(String, Place)>,
+    /// The flag says whether the statement is in a part that is grounded.
+    includes: Vec<(String, Place, bool)>,
+    /// The parts other than `base`, and the files that were included in one.
+    ungrounded_parts: Vec<(Symbol, Place)>,
+    ungrounded_sources: BTreeSet<usize>,
+    /// The constants that are marked `[override]`.
+    overriding: BTreeSet<Symbol>,
     dialects: Dialects,
 }
 
@@ -137,45 +151,58 @@ impl Collected {
                 .into_iter()
                 .try_for_each(|(statement, offset)| self.add(statement, Place(source, offset)));
         }
-        let (mut parser, mut allowance) = (Parser::new(text)?, Allowance::of(text));
+        let mut parser = Parser::new(text)?;
+        let mut is_grounded = !self.ungrounded_sources.contains(&source);
         loop {
-            let on_run = |run| self.runs.push((self.rules.len(), source, run));
-            let offset =
-                plain_facts::read(Language::Rules, text, parser.token.offset, &mut self.plain_facts, on_run);
-            parser.seek(offset)?;
+            if is_grounded {
+                let on_run = |run| self.runs.push((self.rules.len(), source, run));
+                let start = parser.token.offset;
+                parser.seek(plain_facts::read(
+                    Language::Rules,
+                    text,
+                    start,
+                    &mut self.plain_facts,
+                    on_run,
+                ))?;
+            }
             if parser.token.kind == Kind::End {
                 return Ok(());
             }
             let place = Place(source, parser.token.offset);
-            let (rule, kind): (_, fn(Rule) -> Statement) = match parser.statement()? {
-                Statement::Rule(rule) if parser.has_pool => (rule, Statement::Rule),
-                Statement::ShowTerm(rule) if parser.has_pool => (rule, Statement::ShowTerm),
-                statement => {
-                    self.add(statement, place)?;
-                    continue;
+            match parser.statement()? {
+                Statement::Part(name) => {
+                    is_grounded = name.is_none();
+                    self.ungrounded_parts.extend(name.map(|name| (name, place)));
                 }
-            };
-            let rules = pools::expand(&rule, place.1, &mut allowance)?;
-            rules.into_iter().try_for_each(|rule| self.add(kind(rule), place))?;
+                // An included file goes on in the current part, and `base` follows it.
+                Statement::Include(file) if !is_grounded => {
+                    self.includes.push((file, place, false));
+                    is_grounded = true;
+                }
+                statement if !is_grounded && statement.belongs_to_part() => {}
+                statement => self.add(statement, place)?,
+            }
         }
     }
 
     fn add(&mut self, statement: Statement, place: Place) -> Result<(), Fault> {
         match &statement {
-            Statement::Rule(rule) | Statement::ShowTerm(rule) => check_rule(rule, place.1)?,
+            Statement::Rules(rules) | Statement::ShowTerm(rules) => {
+                rules.iter().try_for_each(|rule| check_rule(rule, place.1))?
+            }
             Statement::Query(goal) | Statement::ShowMatching(goal) => {
                 check_arity(goal.arguments.len(), place.1)?
             }
             _ => {}
         }
         match &statement {
-            Statement::Rule(rule) if rule.is_fact() => {}
+            Statement::Rules(rules) if rules.iter().all(Rule::is_fact) => {}
             Statement::Include(_) if place.0 > 0 => {}
-            Statement::Const(..) | Statement::Defined(_) | Statement::Nothing => {}
+            Statement::Const(..) | Statement::Defined(_) => {}
             _ => drop(self.programs.insert(place.0)),
         }
         match statement {
-            Statement::Rule(rule) => self.rules.push((rule, place)),
+            Statement::Rules(rules) => self.rules.extend(rules.into_iter().map(|rule| (rule, place))),
             Statement::Query(_) if self.query.is_some() => {
                 return Err(Fault::new(place.1, "a program has at most one query, and this is its second"));
             }
@@ -185,18 +212,24 @@ impl Collected {
                 self.shows.extend(predicate.map(|predicate| (predicate.general_atom(), place)));
             }
             Statement::ShowMatching(atom) => self.shows.push((atom, place)),
-            Statement::ShowTerm(rule) => {
-                self.term_shows.push(self.rules.len());
-                self.rules.push((rule, place));
+            Statement::ShowTerm(rules) => {
+                self.term_shows.extend(self.rules.len()..self.rules.len() + rules.len());
+                self.rules.extend(rules.into_iter().map(|rule| (rule, place)));
             }
             Statement::ShowNamed(name) => {
                 self.hides = true;
                 self.named_shows.push((name, place));
             }
-            Statement::Include(file) => self.includes.push((file, place)),
-            Statement::Const(name, term) => self.consts.push((name, term, place)),
+            Statement::Include(file) => self.includes.push((file, place, true)),
+            Statement::Const(name, _, false) if self.overriding.contains(&name) => {}
+            Statement::Const(name, term, overrides) => {
+                if overrides && self.overriding.insert(name) {
+                    self.consts.retain(|(other, ..)| *other != name);
+                }
+                self.consts.push((name, term, place));
+            }
             Statement::Defined(predicate) => drop(self.defined.insert(predicate)),
-            Statement::Nothing => {}
+            Statement::Part(_) => {}
         }
         Ok(())
     }
@@ -282,7 +315,15 @@ impl Collected {
         let goals =
             self.query.iter().chain(&self.shows).map(|(goal, place)| (goal.predicate(), *place)).collect();
         let declarations = self.dialects.finish();
+        let ungrounded = |(name, place): (Symbol, Place)| {
+            let name = clipped(name.as_str());
+            sources
+                .location(place)
+                .annotate(format!("only `base` is grounded, so the part `{name}` is left out"))
+        };
+        let parts = self.ungrounded_parts.into_iter().unique_by(|(name, _)| *name).collect();
         let mut input = Input {
+            warnings: first_few(parts, "parts are left out", ungrounded),
             program,
             database,
             sources,

@@ -18,7 +18,7 @@ pub(in crate::read) enum Kind {
 
 pub(in crate::read) type Token<'a> = crate::read::text::token::Token<'a, Kind>;
 
-/// Longer ones first. Those that our language lacks are here so that an error can name them.
+/// Longer ones first.
 const PUNCTUATION: [&str; 34] = [
     "(", ")", ",", "..", ".", ":-", ":~", ":", ";", "|", "?", "[", "]", "{", "}", "+", "-", "**", "*", "/",
     "\\+", "\\", "==", "=", "!=", "<>", "<=", "<", ">=", ">", "@", "&", "^", "~",
@@ -44,6 +44,7 @@ pub(in crate::read) fn token(text: &str, offset: usize) -> Result<Token<'_>, Fau
         None => (Kind::End, 0),
         Some(b'0'..=b'9') => (Kind::Number, word(0)),
         Some(b'"') => (Kind::String, string_length(rest.as_bytes(), offset)?),
+        Some(b'#') if rest.starts_with("#sum+") => (Kind::Directive, 5),
         Some(b'#') => (Kind::Directive, word(1)),
         Some(b'_' | b'a'..=b'z' | b'A'..=b'Z') => {
             let word = &rest[..word(0)];

@@ -1,6 +1,10 @@
 //! clingo's syntax, from tokens to statements.
 
+mod aggregates;
+mod directives;
+mod heads;
 pub(super) mod lexer;
+mod literals;
 pub(super) mod own_text;
 pub(super) mod plain_facts;
 pub(super) mod pools;

@@ -10,11 +10,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::lexer::{self, Kind};
-use super::pools;
 use super::statements::Statement;
 use super::terms::Parser;
 use crate::read::assemble::input::Input;
-use crate::read::text::limits::Allowance;
 use crate::read::text::source::Place;
 use crate::read::text::token::Cursor;
 use crate::shown::SHOWN_TERM;
@@ -59,8 +57,8 @@ impl Input {
     /// change of its outputs, but no other change to the fields `program` and `database`.
     ///
     /// It is `None` where clingo would read the text otherwise than we mean to, or not at all:
-    /// - a file is in another syntax, or has a list or `\+`;
-    /// - a rule is unsafe, or was made safe by the active domain;
+    /// - a file is in another syntax, or has a list, `\+` or a chain of comparisons;
+    /// - a rule is unsafe, or was made safe by its comparisons or by the active domain;
     /// - a value is an integer beyond 32 bits;
     /// - loaded data holds a symbol that a `#const` defines;
     /// - the outputs select among shown terms, or were wrapped to match those of another encoding;
@@ -136,18 +134,19 @@ struct Copier<'a> {
 impl Copier<'_> {
     fn definition(&mut self, source: usize) -> Option<()> {
         let text = &self.input.sources.0[source].text;
-        let (name, _) = Parser::new(text).ok()?.definition().ok()?;
+        let mut parser = Parser::new(text).ok()?;
+        let (name, _) = parser.definition().ok()?;
         if self.overridden.insert(name) {
             // It may end in a comment.
             let end = if text.contains('%') { "\n." } else { "." };
-            self.text.push(&format!("#const {}{end}\n", for_clingo(text)?));
+            self.text.push(&format!("#const {}{end}\n", for_clingo(&parser, text)?));
         }
         Some(())
     }
 
     fn file(&mut self, source: usize) -> Option<()> {
         let text = &self.input.sources.0[source].text;
-        let (mut parser, mut allowance) = (Parser::new(text).ok()?, Allowance::of(text));
+        let (mut parser, mut is_grounded) = (Parser::new(text).ok()?, true);
         self.text.push(&text[..parser.token.offset]);
         while parser.token.kind != Kind::End {
             let start = parser.token.offset;
@@ -155,19 +154,29 @@ impl Copier<'_> {
             // With the blanks and comments after it.
             let written = &text[start..parser.token.offset];
             match statement {
-                Statement::Rule(rule) => {
-                    let pooled = parser.has_pool.then(|| pools::expand(&rule, start, &mut allowance));
-                    let rules = pooled.unwrap_or_else(|| Ok(vec![rule])).ok()?;
-                    let is_data =
-                        rules.iter().map(|rule| self.is_data(source, rule)).all_equal_value().ok()?;
-                    self.text.whole += for_clingo(written)?;
+                Statement::Part(Some(_)) => is_grounded = false,
+                Statement::Part(None) => {
+                    is_grounded = true;
+                    self.text.push(written);
+                }
+                _ if !is_grounded && statement.belongs_to_part() => {}
+                Statement::Rules(rules) => {
+                    let is_data = rules
+                        .iter()
+                        .map(|rule| self.is_data(source, rule))
+                        .chain(rules.is_empty().then_some(false))
+                        .all_equal_value()
+                        .ok()?;
+                    self.text.whole += for_clingo(&parser, written)?;
                     self.text.rules += if is_data { "" } else { written };
                 }
-                Statement::ShowTerm(_) => self.shown_term(Place(source, start), for_clingo(written)?)?,
+                Statement::ShowTerm(_) => {
+                    self.shown_term(Place(source, start), for_clingo(&parser, written)?)?
+                }
                 Statement::Show(_) | Statement::ShowMatching(_) if self.goals.is_some() => {}
-                Statement::Const(name, _) if self.overridden.contains(&name) => {}
+                Statement::Const(name, ..) if self.overridden.contains(&name) => {}
                 Statement::Query(_) | Statement::Include(_) => {}
-                _ => self.text.push(for_clingo(written)?),
+                _ => self.text.push(for_clingo(&parser, written)?),
             }
         }
         self.text.push(if text.ends_with('\n') { "" } else { "\n" });
@@ -208,10 +217,9 @@ impl Copier<'_> {
     }
 }
 
-/// `text`, unless it has something that our reader adds to clingo's syntax.
-fn for_clingo(text: &str) -> Option<&str> {
-    let is_ours = text.contains(['[', '\\']) && lexer::tokens(text, 0).any(|t| matches!(t.text, "[" | "\\+"));
-    (!is_ours).then_some(text)
+/// The `text` that `parser` has just read, unless some clingo can't read it.
+fn for_clingo<'a>(parser: &Parser, text: &'a str) -> Option<&'a str> {
+    (!parser.has_own_syntax).then_some(text)
 }
 
 /// The names that the `#const` statements of `text` define.

@@ -1,41 +1,55 @@
-//! The grammar of rules, queries and directives.
+//! The grammar of whole statements.
+
+use itertools::Itertools;
 
 use super::lexer::{self, Kind};
-use super::pools::{POOL, is_pool};
+use super::pools::{Alternatives, POOL, is_pool};
 use super::terms::Parser;
 use crate::read::text::error::Fault;
-use crate::read::text::limits::{check_arity, check_rule_length};
+use crate::read::text::limits::check_arity;
 use crate::read::text::token::Cursor;
 use crate::shown::SHOWN_TERM;
-use crate::{Atom, Comparator, Head, Literal, Predicate, Rule, Symbol, Term, Value};
+use crate::{Atom, Head, Literal, Predicate, Rule, Symbol, Term, Value};
 
 pub(in crate::read) enum Statement {
-    Rule(Rule),
+    /// One for each choice among the alternatives of its pools. With `#true` in the head there is none.
+    Rules(Vec<Rule>),
     Query(Atom),
     /// `#show p/n.`, or `#show.` without a predicate. Both hide what isn't shown.
     Show(Option<Predicate>),
     /// `#show p(1,X) : p(1,X).`, which is how clingo says what a query says.
     ShowMatching(Atom),
-    /// `#show T : Body.`, as a rule for [`SHOWN_TERM`].
-    ShowTerm(Rule),
+    /// `#show T : Body.`, as rules for [`SHOWN_TERM`].
+    ShowTerm(Vec<Rule>),
     /// Shows a name at each of its arities, as Soufflé and Nemo do.
     ShowNamed(Symbol),
     Include(String),
-    Const(Symbol, Term),
+    /// The flag says that it is marked `[override]`.
+    Const(Symbol, Term, bool),
     Defined(Predicate),
-    /// `#program base.`, and a rule whose head is `#true`.
-    Nothing,
+    /// `#program`, with the name of the part unless that is `base`.
+    Part(Option<Symbol>),
+}
+
+impl Statement {
+    /// Whether it counts only if its part of the program is grounded.
+    pub fn belongs_to_part(&self) -> bool {
+        matches!(self, Self::Rules(_) | Self::ShowMatching(_) | Self::ShowTerm(_))
+    }
 }
 
 impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Statement, Fault> {
         let start = self.token.offset;
-        self.has_pool = false;
+        (self.statement_start, self.has_pool, self.has_own_syntax) = (start, false, false);
+        if let Some(rules) = self.directive()? {
+            return Ok(Statement::Rules(rules));
+        }
         let statement = if self.eat("#show")? {
             self.show(start)?
         } else if self.eat("#include")? {
             if self.token.kind != Kind::String {
-                return Err(Fault::unsupported(start, "#include of anything but a file in quotes"));
+                return Err(Fault::unsupported(start, "multi-shot solving, such as #include <incmode>,"));
             }
             Statement::Include(lexer::unescape(self.advance()?.text))
         } else if self.eat("?")? {
@@ -44,23 +58,64 @@ impl Parser<'_> {
         } else if self.eat("#defined")? {
             Statement::Defined(self.signature()?)
         } else if self.eat("#const")? {
-            self.definition().map(|(name, term)| Statement::Const(name, term))?
+            return self.constant();
         } else if self.eat("#program")? {
-            if !self.eat("base")? || self.token.text == "(" {
-                return Err(Fault::unsupported(start, "a program part other than `#program base.`"));
-            }
-            Statement::Nothing
-        } else if self.eat("#true")? {
-            self.body(":-")?;
-            Statement::Nothing
+            self.part()?
         } else {
-            match self.head()? {
-                Head::Normal(atom) if self.eat("?")? => return Ok(Statement::Query(atom)),
-                head => Statement::Rule(Rule { head, body: self.body(":-")? }),
+            let heads = self.heads()?;
+            if self.eat("?")? {
+                return self.seek(start).and_then(|()| self.query());
             }
+            let bodies = self.body(":-")?;
+            Statement::Rules(self.rules(heads, bodies)?)
         };
         self.expect(".")?;
         Ok(statement)
+    }
+
+    fn query(&mut self) -> Result<Statement, Fault> {
+        let atom = self.atom()?;
+        self.expect("?").map(|()| Statement::Query(atom))
+    }
+
+    /// Each of `heads` with each of `bodies`.
+    pub(super) fn rules(&mut self, heads: Vec<Head>, bodies: Alternatives) -> Result<Vec<Rule>, Fault> {
+        if heads.len() == 1 && bodies.len() == 1 {
+            return Ok(heads.into_iter().zip(bodies).map(|(head, body)| Rule { head, body }).collect());
+        }
+        let rule = |(head, body): (&Head, &Vec<Literal>)| {
+            let rule = Rule { head: head.clone(), body: body.clone() };
+            self.spend(rule.atoms().count(), rule.terms()).map(|()| rule)
+        };
+        heads.iter().cartesian_product(&bodies).map(rule).collect()
+    }
+
+    fn constant(&mut self) -> Result<Statement, Fault> {
+        let (name, term) = self.definition()?;
+        self.expect(".")?;
+        let mut overrides = false;
+        if self.eat("[")? {
+            overrides = self.eat("override")?;
+            if !overrides && !self.eat("default")? {
+                return Err(self.expected("`default` or `override`"));
+            }
+            self.expect("]")?;
+        }
+        Ok(Statement::Const(name, term, overrides))
+    }
+
+    fn part(&mut self) -> Result<Statement, Fault> {
+        let (name, mut parameters) = (self.name()?, 0);
+        if self.eat("(")? {
+            while !self.eat(")")? {
+                if parameters > 0 {
+                    self.expect(",")?;
+                }
+                self.name()?;
+                parameters += 1;
+            }
+        }
+        Ok(Statement::Part((name.as_str() != "base" || parameters > 0).then_some(name)))
     }
 
     fn name(&mut self) -> Result<Symbol, Fault> {
@@ -92,141 +147,37 @@ impl Parser<'_> {
         if self.token.text == "." {
             return Ok(Statement::Show(None));
         }
+        if self.is_at_signature()? {
+            return Ok(Statement::Show(Some(self.signature()?)));
+        }
+        let (shown, bodies) = (self.term()?, self.body(":")?);
+        if let (Ok(atom), [body]) = (as_atom(shown.clone(), start), &bodies[..])
+            && *body == [Literal::Positive(atom.clone())]
+            && !atom.arguments.iter().any(|term| term.contains(&is_operation))
+        {
+            return Ok(Statement::ShowMatching(atom));
+        }
+        let heads =
+            self.unpool(shown)?.into_iter().map(|term| Head::Normal(Atom::new(SHOWN_TERM, vec![term])));
+        self.rules(heads.collect(), bodies).map(Statement::ShowTerm)
+    }
+
+    /// Whether `name/arity.` comes next, and no term that begins with a division.
+    pub(super) fn is_at_signature(&mut self) -> Result<bool, Fault> {
         let first = self.token.offset;
         self.eat("-")?;
         let is_signature = self.name().is_ok() && self.token.text == "/";
-        self.seek(first)?;
-        if is_signature {
-            return Ok(Statement::Show(Some(self.signature()?)));
-        }
-        let (shown, body) = (self.term()?, self.body(":")?);
-        Ok(match (as_atom(shown.clone(), start), &body[..]) {
-            (Ok(atom), [Literal::Positive(condition)])
-                if atom == *condition
-                    && !self.has_pool
-                    && !atom.arguments.iter().any(|term| term.contains(&is_operation)) =>
-            {
-                Statement::ShowMatching(atom)
-            }
-            _ => Statement::ShowTerm(Rule::normal(Atom::new(SHOWN_TERM, vec![shown]), body)),
-        })
+        self.seek(first).map(|()| is_signature)
     }
 
+    /// An atom that is asked for, so a `?` may follow it.
     pub fn atom(&mut self) -> Result<Atom, Fault> {
-        let offset = self.token.offset;
+        self.goal_start = self.token.offset;
         if self.token.kind != Kind::Name && self.token.text != "-" {
             return Err(self.expected("an atom"));
         }
-        as_atom(self.term()?, offset)
+        as_atom(self.term()?, self.goal_start)
     }
-
-    fn head(&mut self) -> Result<Head, Fault> {
-        let start = self.token.offset;
-        if self.token.text == ":-" || self.eat("#false")? {
-            return Ok(Head::Constraint);
-        }
-        if self.eat("{")? {
-            let atoms = if self.token.text == "}" { Vec::new() } else { self.atoms(&[";"])? };
-            self.expect("}")?;
-            return match self.token.text {
-                "." | ":-" | "" => Ok(Head::Choice(atoms)),
-                _ if self.token.kind == Kind::Name => Err(self.expected("`.` or `:-`")),
-                _ => Err(bounded_choice(start)),
-            };
-        }
-        self.atoms(&["|", ";", ","]).map(Head::one_of).map_err(|fault| {
-            // `1 { a; b } 1` goes wrong at its first token, which alone says nothing of a choice.
-            let is_bounded = self.seek(start).and_then(|()| self.term()).is_ok()
-                && self.comparator().is_ok()
-                && (self.token.text == "{" || self.token.kind == Kind::Directive);
-            if is_bounded { bounded_choice(start) } else { fault }
-        })
-    }
-
-    fn atoms(&mut self, separators: &[&str]) -> Result<Vec<Atom>, Fault> {
-        let mut atoms = Vec::new();
-        loop {
-            if self.token.kind == Kind::Not {
-                return Err(Fault::unsupported(self.token.offset, "`not` in a head"));
-            }
-            atoms.push(self.atom()?);
-            if self.token.text == "{" || self.comparator()?.is_some() {
-                return Err(Fault::unsupported(self.token.offset, "a comparison in a head"));
-            }
-            if self.token.text == "v" {
-                return Err(Fault::new(self.token.offset, "write `|` for DLV's `v`"));
-            }
-            if !separators.contains(&self.token.text) {
-                return Ok(atoms);
-            }
-            self.advance()?;
-        }
-    }
-
-    /// The literals after `neck`, if that comes.
-    fn body(&mut self, neck: &str) -> Result<Vec<Literal>, Fault> {
-        let mut body = Vec::new();
-        if self.eat(neck)? && self.token.text != "." {
-            body.extend(self.literal()?);
-            while self.eat(",")? || self.eat(";")? {
-                check_rule_length(body.len() + 1, self.token.offset)?;
-                body.extend(self.literal()?);
-            }
-            if self.token.text != "." {
-                return Err(self.expected("`,` or `.`"));
-            }
-        }
-        Ok(body)
-    }
-
-    /// `None` for a literal that is simply true.
-    fn literal(&mut self) -> Result<Option<Literal>, Fault> {
-        let is_negated = self.eat("not")? || self.eat("\\+")?;
-        let start = self.token.offset;
-        if self.token.kind == Kind::Not {
-            return Err(Fault::unsupported(start, "double negation (not not)"));
-        }
-        if let "#true" | "#false" = self.token.text {
-            let holds = (self.advance()?.text == "#true") != is_negated;
-            return Ok(
-                (!holds).then(|| Literal::comparison(Term::integer(0), Comparator::Equal, Term::integer(1)))
-            );
-        }
-        if matches!(self.token.text, "" | "." | "," | ";") {
-            return Err(self.expected("a literal"));
-        }
-        let left = self.term()?;
-        let Some(comparator) = self.comparator()? else {
-            if self.token.kind == Kind::Directive || matches!(self.token.text, "{" | "&" | "^") {
-                return Err(self.expected("a comparison"));
-            }
-            let atom = as_atom(left, start)?;
-            return Ok(Some(if is_negated { Literal::Negative(atom) } else { Literal::Positive(atom) }));
-        };
-        let right = self.term()?;
-        if self.comparator()?.is_some() {
-            return Err(Fault::unsupported(start, "a chain of comparisons"));
-        }
-        Ok(Some(Literal::comparison(left, if is_negated { comparator.negated() } else { comparator }, right)))
-    }
-
-    fn comparator(&mut self) -> Result<Option<Comparator>, Fault> {
-        let comparator = match self.token.text {
-            "=" | "==" => Comparator::Equal,
-            "!=" | "<>" => Comparator::NotEqual,
-            "<" => Comparator::Less,
-            "<=" => Comparator::LessOrEqual,
-            ">" => Comparator::Greater,
-            ">=" => Comparator::GreaterOrEqual,
-            _ => return Ok(None),
-        };
-        self.advance()?;
-        Ok(Some(comparator))
-    }
-}
-
-fn bounded_choice(offset: usize) -> Fault {
-    Fault::unsupported(offset, "a choice with bounds, which is a cardinality aggregate,")
 }
 
 /// A goal is matched against facts, so it can't hold one.
@@ -249,6 +200,7 @@ pub(crate) fn as_atom(term: Term, offset: usize) -> Result<Atom, Fault> {
             Term::Function(name, arguments) => Atom::new(classical(name), arguments),
             _ => Atom::new("", Vec::new()),
         },
+        Term::Value(ref value) if value.is_extreme() => Atom::new("", Vec::new()),
         Term::Value(Value::Compound(c)) => Atom::new(
             if c.is_negated() { classical(c.name()) } else { c.name() },
             c.arguments().iter().cloned().map(Term::Value).collect(),

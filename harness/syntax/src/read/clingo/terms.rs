@@ -3,12 +3,13 @@
 use super::lexer::{self, Kind, Token};
 use super::pools;
 use crate::read::text::error::{Fault, clipped};
+use crate::read::text::limits::Allowance;
 use crate::read::text::token::Cursor;
 use crate::value::{CONS, NIL};
 use crate::{MAX_DEPTH, Operator, Symbol, Term, Value};
 
 /// The precedence of unary minus, which in clingo binds tighter even than `**`.
-const UNARY: u8 = 4;
+const UNARY: u8 = 7;
 
 pub(in crate::read) struct Parser<'a> {
     pub text: &'a str,
@@ -18,8 +19,16 @@ pub(in crate::read) struct Parser<'a> {
     consumed: usize,
     /// How many terms are open, which bounds the parser's own recursion.
     open: u32,
-    /// It has read a pool since this was last reset.
-    pub has_pool: bool,
+    /// Where the current statement begins.
+    pub(super) statement_start: usize,
+    /// An atom that begins here may be a query, so a `?` after it is no operator.
+    pub(super) goal_start: usize,
+    /// The current statement has a pool.
+    pub(super) has_pool: bool,
+    /// It has a list or `\+`, which clingo lacks, or a chain of comparisons, which clingo 5.4 does.
+    pub(super) has_own_syntax: bool,
+    /// For what pools stand for.
+    pub(super) allowance: Allowance,
 }
 
 /// A term with its depth, which bounds the recursion of all that later walks it.
@@ -48,18 +57,10 @@ impl<'a> Cursor<'a> for Parser<'a> {
     fn expected(&self, what: &str) -> Fault {
         let Token { kind, text, offset } = self.token;
         let construct = match text {
-            "#count" | "#sum" | "#min" | "#max" => &format!("an aggregate ({text})"),
-            "{" => "an aggregate, or a choice with bounds,",
-            ":" => "a conditional literal",
-            ":~" => "a weak constraint",
-            "#minimize" | "#maximize" | "#minimise" | "#maximise" => {
-                &format!("optimisation ({text}), like a weak constraint,")
-            }
             "@" => "a call of an external function (@)",
-            "&" => "a theory atom, or the bitwise operator &,",
-            "^" | "~" => &format!("the bitwise operator {text}"),
-            "#true" | "#false" => return Fault::new(offset, format!("expected {what}, found {text}")),
-            _ if kind == Kind::Directive => &clipped(text),
+            "&" => "a theory atom (&)",
+            "#theory" => "a theory (#theory)",
+            "#script" => "a script (#script)",
             // The end may be many blank lines on.
             _ if kind == Kind::End => {
                 return Fault::new(self.consumed, format!("expected {what}, but the text ends here"));
@@ -72,7 +73,17 @@ impl<'a> Cursor<'a> for Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Result<Self, Fault> {
-        Ok(Self { text, token: lexer::token(text, 0)?, consumed: 0, open: 0, has_pool: false })
+        Ok(Self {
+            text,
+            token: lexer::token(text, 0)?,
+            consumed: 0,
+            open: 0,
+            statement_start: 0,
+            goal_start: usize::MAX,
+            has_pool: false,
+            has_own_syntax: false,
+            allowance: Allowance::of(text),
+        })
     }
 
     pub fn seek(&mut self, offset: usize) -> Result<(), Fault> {
@@ -83,6 +94,13 @@ impl<'a> Parser<'a> {
 
     pub fn term(&mut self) -> Result<Term, Fault> {
         Ok(self.operation(0)?.0)
+    }
+
+    /// Whether the next token can begin a term.
+    pub(super) fn is_at_term(&self) -> bool {
+        matches!(self.token.kind, Kind::Number | Kind::Variable | Kind::Anonymous | Kind::String | Kind::Name)
+            || matches!(self.token.text, "(" | "-" | "~" | "|" | "@")
+            || extreme(self.token.text).is_some()
     }
 
     /// A term without an operator between its outermost parts, so that `a -b` is two.
@@ -100,16 +118,21 @@ impl<'a> Parser<'a> {
         if self.open > MAX_DEPTH + 2 {
             return Err(Fault::too_deep(self.token.offset));
         }
+        let may_be_goal =
+            self.token.offset == self.goal_start && (self.token.kind == Kind::Name || self.token.text == "-");
         let mut left = self.operand()?;
         loop {
             let (precedence, operator) = match self.token.text {
                 ".." => (0, None),
-                "+" => (1, Some(Operator::Add)),
-                "-" => (1, Some(Operator::Subtract)),
-                "*" => (2, Some(Operator::Multiply)),
-                "/" => (2, Some(Operator::Divide)),
-                "\\" => (2, Some(Operator::Remainder)),
-                "**" => (3, Some(Operator::Power)),
+                "^" => (1, Some(Operator::Xor)),
+                "?" if !may_be_goal => (2, Some(Operator::Or)),
+                "&" => (3, Some(Operator::And)),
+                "+" => (4, Some(Operator::Add)),
+                "-" => (4, Some(Operator::Subtract)),
+                "*" => (5, Some(Operator::Multiply)),
+                "/" => (5, Some(Operator::Divide)),
+                "\\" => (5, Some(Operator::Remainder)),
+                "**" => (6, Some(Operator::Power)),
                 _ => break,
             };
             if precedence < least {
@@ -135,6 +158,8 @@ impl<'a> Parser<'a> {
             Kind::Anonymous => Term::Anonymous,
             Kind::String => Value::String(Symbol::new(&lexer::unescape(token.text))).into(),
             Kind::Name => return self.function(),
+            Kind::Directive if let Some(value) = extreme(token.text) => value.into(),
+            _ if self.eat("~")? => return self.complement(),
             _ if self.eat("(")? => return self.tuple(),
             _ if self.eat("[")? => return self.list(),
             _ if self.eat("-")? => return self.minus(),
@@ -146,9 +171,19 @@ impl<'a> Parser<'a> {
     }
 
     fn absolute(&mut self) -> Result<Nested, Fault> {
-        let Nested(term, depth) = self.operation(0)?;
+        let Nested(mut term, mut depth) = self.operation(0)?;
+        while self.eat(";")? {
+            let other = self.operation(0)?;
+            self.has_pool = true;
+            Nested(term, depth) = self.nest(pools::pool(vec![term, other.0]), depth.max(other.1))?;
+        }
         self.expect("|")?;
         self.nest(Term::absolute(term), depth)
+    }
+
+    fn complement(&mut self) -> Result<Nested, Fault> {
+        let Nested(term, depth) = self.operation(UNARY)?;
+        self.nest(Term::binary(Operator::Xor, Term::integer(-1), term), depth)
     }
 
     fn minus(&mut self) -> Result<Nested, Fault> {
@@ -227,6 +262,7 @@ impl<'a> Parser<'a> {
     }
 
     fn list(&mut self) -> Result<Nested, Fault> {
+        self.has_own_syntax = true;
         let Sequence { terms, depth, .. } = self.sequence(&["]", "|"], false)?;
         let mut list = Nested(Value::Symbol(NIL.into()).into(), depth);
         if !terms.is_empty() && self.eat("|")? {
@@ -238,5 +274,13 @@ impl<'a> Parser<'a> {
             list = self.nest(Term::function(CONS.into(), vec![element, list.0]), list.1)?;
         }
         Ok(list)
+    }
+}
+
+fn extreme(word: &str) -> Option<Value> {
+    match word {
+        "#inf" | "#infimum" => Some(Value::infimum()),
+        "#sup" | "#supremum" => Some(Value::supremum()),
+        _ => None,
     }
 }

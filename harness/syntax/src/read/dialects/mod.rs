@@ -182,7 +182,7 @@ impl<'a> File<'a, '_> {
         } else {
             bodies::with_local_variables(rule, self.syntax)
         };
-        self.statements.push((Statement::Rule(rule), offset));
+        self.statements.push((Statement::Rules(vec![rule]), offset));
         Ok(())
     }
 

@@ -37,7 +37,7 @@ pub(in crate::read) fn check_arity(arity: usize, offset: usize) -> Result<(), Fa
 }
 
 pub(in crate::read) fn check_rule(rule: &Rule, offset: usize) -> Result<(), Fault> {
-    let head = if let Head::Choice(_) = rule.head { 1 } else { rule.head.atoms().len() };
+    let head = if let Head::Choice(_) | Head::Aggregate(_) = rule.head { 1 } else { rule.head.atoms().len() };
     check_rule_length(rule.body.len().max(head), offset)?;
     rule.atoms().try_for_each(|atom| check_arity(atom.arguments.len(), offset))
 }

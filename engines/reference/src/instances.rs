@@ -1,14 +1,18 @@
 //! The ground instances of a rule whose bodies are true.
 //!
-//! By definition, that is every substitution under which each literal holds. Matching atoms and
-//! equations only proposes the substitutions worth trying.
+//! By definition, that is every substitution under which each literal holds. Matching atoms, equations and
+//! the values of aggregates only proposes the substitutions worth trying.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use rulediff_api::Stop;
-use rulediff_syntax::{Atom, Comparator, Comparison, Fact, Literal, Rule, Term, Value, Variables};
+use rulediff_syntax::{
+    Atom, Comparator, Comparison, Fact, Literal, LiteralView, Predicate, Rule, Term, Value, Variables,
+};
 
 use crate::budget::Budget;
+use crate::elements::{Aggregation, Implication};
 use crate::interpretation::Interpretation;
 use crate::terms::Substitution;
 
@@ -17,197 +21,308 @@ use crate::terms::Substitution;
 pub(crate) struct Truth<'a> {
     pub positive: &'a Interpretation,
     pub negative: &'a Interpretation,
+    /// It tells what may hold: `positive` is what is possible, and `negative` what is certain. A strict
+    /// truth has them the other way round, and tells what must hold.
+    pub is_lenient: bool,
+    /// The predicates whose facts are still being worked out.
+    pub growing: &'a BTreeSet<Predicate>,
 }
 
-enum Step<'a> {
+impl<'a> Truth<'a> {
+    /// What may hold between these bounds, which are final.
+    pub fn between(certain: &'a Interpretation, possible: &'a Interpretation) -> Self {
+        static NONE: BTreeSet<Predicate> = BTreeSet::new();
+        Self { positive: possible, negative: certain, is_lenient: true, growing: &NONE }
+    }
+
+    pub fn leniently(self) -> Self {
+        if self.is_lenient { self } else { self.flipped() }
+    }
+
+    pub fn strictly(self) -> Self {
+        self.leniently().flipped()
+    }
+
+    fn flipped(self) -> Self {
+        Self { positive: self.negative, negative: self.positive, is_lenient: !self.is_lenient, ..self }
+    }
+}
+
+/// The numbers are those of literals.
+enum Step {
     /// Tests a literal whose variables all have values.
-    Test(&'a Literal),
-    /// Tries each fact of the atom's predicate. Its first so many arguments are known.
-    Atom(&'a Atom, usize),
+    Test(usize),
+    /// Tries each fact of an atom's predicate. Its first so many arguments are known.
+    Atom(usize, usize),
     /// Matches `pattern` against each value of `known`.
-    Equation { pattern: &'a Term, known: &'a Term },
+    Equation {
+        pattern: Term,
+        known: Term,
+    },
+    /// Matches what an aggregate is equated with against each value that it may have.
+    Assignment(Rc<Aggregation>),
+    Aggregate(Rc<Aggregation>),
+    Conditional(Rc<Implication>),
 }
 
-/// A desugared rule, with its body in an order in which it can be evaluated.
+/// What can be done with a literal next.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Test,
+    Match,
+}
+
+/// A body or a condition, with an order in which it can be evaluated.
+pub(crate) struct Conjunction {
+    pub literals: Vec<Literal>,
+    pub aggregates: Vec<Rc<Aggregation>>,
+    pub conditionals: Vec<Rc<Implication>>,
+    steps: Vec<Step>,
+}
+
+/// A desugared rule, ready to be grounded.
 pub(crate) struct Instances<'a> {
     pub rule: &'a Rule,
-    steps: Vec<Step<'a>>,
+    pub body: Conjunction,
     /// Different facts may propose one substitution, as `p(1,2)` and `p(1,3)` do for `p(X,X*X)`.
     may_repeat: bool,
 }
 
-type Found<'a> = dyn FnMut(&mut Substitution, Vec<Fact>) -> Result<(), Stop> + 'a;
+pub(crate) type Visit<'a> = dyn FnMut(&mut Substitution) -> Result<(), Stop> + 'a;
 
-type On<'a, T> = dyn FnMut(T, &mut Budget) -> Result<(), Stop> + 'a;
+type Found<'a> = dyn FnMut(&mut Substitution, Vec<Fact>) -> Result<(), Stop> + 'a;
 
 impl<'a> Instances<'a> {
     pub fn of(rule: &'a Rule, budget: &Budget) -> Result<Self, Stop> {
-        let unsafe_rule = || Stop::unsafe_rule(rule);
         let mut bound = Variables::default();
-        let mut steps = Vec::new();
-        // Each literal waits until it is known to hold. The flag says whether it has been matched.
-        let mut waiting: Vec<(&Literal, bool)> = rule.body.iter().map(|literal| (literal, false)).collect();
-        while !waiting.is_empty() {
-            if waiting.len().is_multiple_of(64) {
-                budget.check()?;
-            }
-            let options = waiting.iter().enumerate().filter_map(|(i, &(literal, is_matched))| {
-                step(literal, &bound)
-                    .filter(|(_, step)| !is_matched || matches!(step, Step::Test(_)))
-                    .map(|step| (i, step))
-            });
-            let (i, (_, step)) = options.min_by_key(|(_, (cost, _))| *cost).ok_or_else(unsafe_rule)?;
-            let (literal, _) = waiting[i];
-            literal.bind(&mut bound);
-            // Matching passes over arithmetic, so such a literal is still to be tested.
-            let has_arithmetic = literal.terms().any(Term::has_binary);
-            if has_arithmetic && !matches!(step, Step::Test(_)) {
-                waiting[i].1 = true;
-            } else {
-                waiting.remove(i);
-            }
-            steps.push(step);
-        }
-        if rule.terms().all(|term| term.is_bound(&bound)) {
-            let may_repeat = rule
-                .body
-                .iter()
-                .filter_map(Literal::as_positive)
-                .flat_map(|atom| &atom.arguments)
-                .any(Term::has_binary);
-            Ok(Self { rule, steps, may_repeat })
+        let body = Conjunction::new(&rule.body, &mut bound, rule, budget)?;
+        let has_elements = rule.elements().next().is_some();
+        if if has_elements {
+            !rule.unbound().is_empty()
         } else {
-            Err(unsafe_rule())
+            !rule.terms().all(|term| term.is_bound(&bound))
+        } {
+            return Err(Stop::unsafe_rule(rule));
         }
+        let may_repeat = rule
+            .body
+            .iter()
+            .filter_map(Literal::as_positive)
+            .flat_map(|atom| &atom.arguments)
+            .any(Term::has_binary);
+        Ok(Self { rule, body, may_repeat })
     }
 
-    /// Calls `on_head` for each instance that applies.
-    pub fn for_each_head(
-        &self,
-        truth: Truth,
-        budget: &mut Budget,
-        on_head: &mut On<Fact>,
-    ) -> Result<(), Stop> {
-        self.for_each(truth, budget, &mut |substitution, heads| {
-            heads.into_iter().try_for_each(|head| on_head(head, substitution.budget))
-        })
-    }
-
-    /// Calls `on_instance` with the head, positive and negated facts of each instance that applies.
-    /// `not p(_)` negates every fact of `p` that may hold.
-    pub fn for_each_ground(
-        &self,
-        truth: Truth,
-        budget: &mut Budget,
-        on_instance: &mut On<[Vec<Fact>; 3]>,
-    ) -> Result<(), Stop> {
-        self.for_each(truth, budget, &mut |substitution, heads| {
-            let [mut positive, mut negative] = [Vec::new(), Vec::new()];
-            for literal in &self.rule.body {
-                let Some(atom) = literal.atom() else { continue };
-                let facts = if literal.as_positive().is_some() { &mut positive } else { &mut negative };
-                find(atom, substitution, truth.positive, &mut |tuple| {
-                    facts.push(Fact { name: atom.name, arguments: tuple.to_vec() })
-                })?;
-            }
-            on_instance([heads, positive, negative], substitution.budget)
-        })
-    }
-
-    /// Calls `found` with the head facts of each instance that applies.
+    /// Calls `found` with the facts of the plain head of each instance that applies.
     pub fn for_each(&self, truth: Truth, budget: &mut Budget, found: &mut Found) -> Result<(), Stop> {
         let mut seen = BTreeSet::new();
+        let atoms = if self.rule.head.elements().is_empty() { self.rule.head.atoms() } else { &[] };
         let result =
-            extend(&self.steps, &mut Substitution::new(self.rule, budget), truth, &mut |substitution| {
+            self.body.for_each(&mut Substitution::new(self.rule, budget), truth, &mut |substitution| {
                 if self.may_repeat && !seen.insert(substitution.bindings.clone()) {
                     return Ok(());
                 }
                 let mut heads = Vec::new();
-                for atom in self.rule.head.atoms() {
+                for atom in atoms {
                     let Some(arguments) = substitution.values(&atom.arguments)? else { return Ok(()) };
                     heads.push(Fact { name: atom.name, arguments });
                 }
                 found(substitution, heads)
             });
-        result.map_err(|stop| {
-            stop.while_growing(budget.last_stored.or(self.rule.normal_head().map(Atom::predicate)))
+        result.map_err(|stop| match self.body.aggregates[..] {
+            [] => stop.while_growing(budget.last_stored.or(self.rule.normal_head().map(Atom::predicate))),
+            _ => stop.in_aggregate_of(self.rule),
         })
     }
 }
 
-/// What can be done with a literal once `bound` have values, and a rough rank of its cost.
-fn step<'a>(literal: &'a Literal, bound: &Variables) -> Option<(u8, Step<'a>)> {
-    if literal.terms().all(|term| term.is_bound(bound)) {
-        return Some((0, Step::Test(literal)));
-    }
-    match literal {
-        Literal::Positive(atom) => {
-            let known = atom.arguments.iter().take_while(|term| term.is_bound(bound)).count();
-            let is_joined = atom.arguments.iter().any(|term| term.is_bound(bound));
-            Some((if is_joined { 2 } else { 3 }, Step::Atom(atom, known)))
+impl Conjunction {
+    /// `literals` are part of `rule`. `bound` has the variables that have values before them, and gets theirs.
+    pub fn new<'a>(
+        literals: impl IntoIterator<Item = &'a Literal>,
+        bound: &mut Variables,
+        rule: &Rule,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let literals: Vec<Literal> = literals.into_iter().cloned().collect();
+        let globals = if literals.iter().any(Literal::is_nested) {
+            rule.global_variables()
+        } else {
+            Variables::default()
+        };
+        let (mut steps, mut aggregates, mut conditionals) = (Vec::new(), Vec::new(), Vec::new());
+        // Each literal waits until it is known to hold. The flag says whether it has been matched.
+        let mut waiting: Vec<(usize, bool)> = (0..literals.len()).map(|number| (number, false)).collect();
+        while !waiting.is_empty() {
+            if waiting.len().is_multiple_of(64) {
+                budget.check()?;
+            }
+            let options = waiting.iter().enumerate().filter_map(|(i, &(number, is_matched))| {
+                let (cost, usage) = usage(&literals[number], &globals, bound)?;
+                (!is_matched || usage == Use::Test).then_some((cost, i, usage))
+            });
+            let (_, i, usage) =
+                options.min_by_key(|(cost, ..)| *cost).ok_or_else(|| Stop::unsafe_rule(rule))?;
+            let (number, _) = waiting[i];
+            let literal = &literals[number];
+            steps.push(match (literal.view(), usage) {
+                (LiteralView::Aggregate(aggregate), Use::Match) => {
+                    Step::Assignment(Rc::new(Aggregation::new(aggregate, rule, budget)?))
+                }
+                (LiteralView::Aggregate(aggregate), Use::Test) => {
+                    let aggregation = Rc::new(Aggregation::new(aggregate, rule, budget)?);
+                    aggregates.push(aggregation.clone());
+                    Step::Aggregate(aggregation)
+                }
+                (LiteralView::Conditional(element), _) => {
+                    let implication = Rc::new(Implication::new(element, false, rule, budget)?);
+                    conditionals.push(implication.clone());
+                    Step::Conditional(implication)
+                }
+                (LiteralView::Positive(atom), Use::Match) => {
+                    Step::Atom(number, atom.arguments.iter().take_while(|term| term.is_bound(bound)).count())
+                }
+                (LiteralView::Comparison(Comparison { left, right, .. }), Use::Match) => {
+                    let (pattern, known) = if right.is_bound(bound) { (left, right) } else { (right, left) };
+                    Step::Equation { pattern: pattern.clone(), known: known.clone() }
+                }
+                (LiteralView::Positive(_) | LiteralView::Comparison(_), Use::Test)
+                | (LiteralView::Negative(_) | LiteralView::DoubleNegative(_), _) => Step::Test(number),
+            });
+            literal.bind_among(&globals, bound);
+            // Matching passes over arithmetic and other guards, so such a literal is still to be tested.
+            if usage == Use::Match && (literal.is_nested() || literal.terms().any(Term::has_binary)) {
+                waiting[i].1 = true;
+            } else {
+                waiting.remove(i);
+            }
         }
-        Literal::Comparison(Comparison { left, comparator: Comparator::Equal, right }) => {
-            let (pattern, known) = if right.is_bound(bound) { (left, right) } else { (right, left) };
-            let cost = if matches!(known, Term::Interval(..)) { 4 } else { 1 };
-            literal.bind(&mut bound.clone()).then_some((cost, Step::Equation { pattern, known }))
-        }
-        _ => None,
+        Ok(Self { literals, aggregates, conditionals, steps })
     }
-}
 
-/// Calls `found` on each extension of `substitution` that passes all of `steps`.
-fn extend(
-    steps: &[Step],
-    substitution: &mut Substitution,
-    truth: Truth,
-    found: &mut dyn FnMut(&mut Substitution) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    substitution.budget.step()?;
-    let Some((step, rest)) = steps.split_first() else { return found(substitution) };
-    let mut try_match = |substitution: &mut Substitution, patterns: &[Term], values: &[Value]| {
+    /// Whether one of its own atoms is of one of `predicates`.
+    pub fn reads(&self, predicates: &BTreeSet<Predicate>) -> bool {
+        self.literals.iter().filter_map(Literal::atom).any(|atom| predicates.contains(&atom.predicate()))
+    }
+
+    /// Visits each extension of `substitution` under which it holds.
+    pub fn for_each(
+        &self,
+        substitution: &mut Substitution,
+        truth: Truth,
+        visit: &mut Visit,
+    ) -> Result<(), Stop> {
+        self.extend(&self.steps, substitution, truth, visit)
+    }
+
+    fn extend(
+        &self,
+        steps: &[Step],
+        substitution: &mut Substitution,
+        truth: Truth,
+        visit: &mut Visit,
+    ) -> Result<(), Stop> {
         substitution.budget.step()?;
-        let before = substitution.len();
-        if substitution.match_all(patterns, values)? {
-            extend(rest, substitution, truth, found)?;
-        }
-        substitution.truncate(before);
-        Ok::<(), Stop>(())
-    };
-    match *step {
-        Step::Test(literal) if holds(literal, substitution, truth)? => try_match(substitution, &[], &[]),
-        Step::Test(_) => Ok(()),
-        Step::Atom(atom, known) => {
-            let Some(prefix) = substitution.values(&atom.arguments[..known])? else { return Ok(()) };
-            let mut tuples = truth.positive.starting_with(atom.predicate(), &prefix);
-            tuples.try_for_each(|tuple| try_match(substitution, &atom.arguments[known..], &tuple[known..]))
-        }
-        Step::Equation { pattern, known: Term::Interval(low, high) } => {
-            let mut integers = substitution.interval(low, high)?.into_iter().flatten();
-            integers.try_for_each(|n| {
-                try_match(substitution, std::slice::from_ref(pattern), &[Value::Integer(n)])
-            })
-        }
-        Step::Equation { pattern, known } => match substitution.value(known)? {
-            Some(value) => try_match(substitution, std::slice::from_ref(pattern), &[value]),
-            None => Ok(()),
-        },
+        let Some((step, rest)) = steps.split_first() else { return visit(substitution) };
+        let mut try_match = |substitution: &mut Substitution, patterns: &[Term], values: &[Value]| {
+            substitution.budget.step()?;
+            let before = substitution.len();
+            if substitution.match_all(patterns, values)? {
+                self.extend(rest, substitution, truth, visit)?;
+            }
+            substitution.truncate(before);
+            Ok::<(), Stop>(())
+        };
+        let passes = match step {
+            Step::Test(number) => holds(&self.literals[*number], substitution, truth)?,
+            Step::Aggregate(aggregation) => aggregation.holds(substitution, truth)?,
+            Step::Conditional(implication) => implication.holds(substitution, truth)?,
+            Step::Atom(number, known) => {
+                let Some(atom) = self.literals[*number].atom() else { return Ok(()) };
+                let (prefix, patterns) = atom.arguments.split_at(*known);
+                let Some(prefix) = substitution.values(prefix)? else { return Ok(()) };
+                let mut tuples = truth.positive.starting_with(atom.predicate(), &prefix);
+                return tuples.try_for_each(|tuple| try_match(substitution, patterns, &tuple[*known..]));
+            }
+            Step::Equation { pattern, known: Term::Interval(low, high) } => {
+                let mut integers = substitution.interval(low, high)?.into_iter().flatten();
+                return integers.try_for_each(|n| {
+                    try_match(substitution, std::slice::from_ref(pattern), &[Value::Integer(n)])
+                });
+            }
+            Step::Equation { pattern, known } => {
+                let Some(value) = substitution.value(known)? else { return Ok(()) };
+                return try_match(substitution, std::slice::from_ref(pattern), &[value]);
+            }
+            Step::Assignment(aggregation) => {
+                let patterns: Vec<Term> = aggregation.aggregate.assigned().cloned().collect();
+                let values = aggregation.tuples(substitution, truth)?.values(substitution.budget)?;
+                return values
+                    .into_iter()
+                    .try_for_each(|value| try_match(substitution, &patterns, &vec![value; patterns.len()]));
+            }
+        };
+        if passes { try_match(substitution, &[], &[]) } else { Ok(()) }
     }
 }
 
-/// A literal with an undefined operation doesn't hold, negated or not.
-fn holds(literal: &Literal, substitution: &mut Substitution, truth: Truth) -> Result<bool, Stop> {
-    match literal {
-        Literal::Comparison(Comparison { left, right: Term::Interval(low, high), .. }) => {
+/// What can be done with a literal once `bound` have values, and a rough rank of its cost.
+fn usage(literal: &Literal, globals: &Variables, bound: &Variables) -> Option<(u8, Use)> {
+    let is_test = literal.global_terms().all(|term| term.is_bound(bound));
+    match literal.view() {
+        LiteralView::Aggregate(_) | LiteralView::Conditional(_) => {
+            let mut after = bound.clone();
+            let is_ready = literal.bind_among(globals, &mut after);
+            (is_ready && (is_test || after.len() > bound.len()))
+                .then_some((5, if is_test { Use::Test } else { Use::Match }))
+        }
+        LiteralView::Positive(_)
+        | LiteralView::Negative(_)
+        | LiteralView::DoubleNegative(_)
+        | LiteralView::Comparison(_)
+            if is_test =>
+        {
+            Some((0, Use::Test))
+        }
+        LiteralView::Positive(atom) => {
+            let is_joined = atom.arguments.iter().any(|term| term.is_bound(bound));
+            Some((if is_joined { 2 } else { 3 }, Use::Match))
+        }
+        LiteralView::Comparison(Comparison { left, comparator: Comparator::Equal, right }) => {
+            let known = if right.is_bound(bound) { right } else { left };
+            let cost = if matches!(known, Term::Interval(..)) { 4 } else { 1 };
+            literal.bind(&mut bound.clone()).then_some((cost, Use::Match))
+        }
+        LiteralView::Negative(_) | LiteralView::DoubleNegative(_) | LiteralView::Comparison(_) => None,
+    }
+}
+
+/// For a literal that isn't nested. One with an undefined operation doesn't hold, negated or not.
+pub(crate) fn holds(literal: &Literal, substitution: &mut Substitution, truth: Truth) -> Result<bool, Stop> {
+    match literal.view() {
+        LiteralView::Comparison(Comparison { left, right: Term::Interval(low, high), .. }) => {
             let n = substitution.value(left)?.and_then(|value| value.as_integer());
             Ok(substitution.interval(low, high)?.zip(n).is_some_and(|(interval, n)| interval.contains(&n)))
         }
-        Literal::Comparison(Comparison { left, comparator, right }) => {
+        LiteralView::Comparison(Comparison { left, comparator, right }) => {
             let sides = substitution.value(left)?.zip(substitution.value(right)?);
             Ok(sides.is_some_and(|(left, right)| comparator.holds(left.cmp(&right))))
         }
-        Literal::Positive(atom) => Ok(is_in(atom, substitution, truth.positive)? == Some(true)),
-        Literal::Negative(atom) => Ok(is_in(atom, substitution, truth.negative)? == Some(false)),
-        other => unreachable!("{other:?} is newer than this code"),
+        // It needs no derivation, so the atom may yet be found.
+        LiteralView::DoubleNegative(atom)
+            if truth.is_lenient && truth.growing.contains(&atom.predicate()) =>
+        {
+            Ok(substitution.instantiate(&atom.arguments)?.is_some())
+        }
+        LiteralView::Positive(atom) | LiteralView::DoubleNegative(atom) => {
+            Ok(is_in(atom, substitution, truth.positive)? == Some(true))
+        }
+        LiteralView::Negative(atom) => Ok(is_in(atom, substitution, truth.negative)? == Some(false)),
+        LiteralView::Aggregate(_) | LiteralView::Conditional(_) => Err(Stop::declined(
+            "nested too deeply",
+            "an element holds an aggregate or a conditional literal",
+            Some(substitution.rule),
+        )),
     }
 }
 
@@ -219,7 +334,7 @@ fn is_in(atom: &Atom, substitution: &mut Substitution, facts: &Interpretation) -
 }
 
 /// Calls `found` on the arguments of each such fact, and says whether `atom` is defined.
-fn find(
+pub(crate) fn find(
     atom: &Atom,
     substitution: &mut Substitution,
     facts: &Interpretation,

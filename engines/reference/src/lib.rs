@@ -3,7 +3,8 @@
 //! It is small and slow on purpose. With the other engines and the rewritings it shares only
 //! `rulediff_syntax`, which has desugaring and safety; the external engines check those.
 //!
-//! Read `models` and `stable`, then `instances`, then `terms`. `chase` stands alone.
+//! Read `models`, `stable` and `formula`, then `ground`, `instances` and `elements`, then `terms`.
+//! `chase` stands alone.
 //!
 //! ```
 //! use rulediff_api::{Engine, Limits, Task};
@@ -15,8 +16,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod aggregates;
 mod budget;
 mod chase;
+mod elements;
+mod formula;
+mod ground;
 mod instances;
 mod interpretation;
 mod models;
@@ -28,10 +33,9 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use rulediff_api::{Engine, Limits, Mode, Outcome, Stats, Stop, Task};
-use rulediff_syntax::{Answer, Class, Fact, Language, Rule};
+use rulediff_syntax::{Answer, Class, Constructs, Fact, Language, Rule};
 
 use crate::budget::Budget;
-use crate::instances::Instances;
 use crate::interpretation::Interpretation;
 
 pub use crate::relevant::relevant_rules;
@@ -47,6 +51,10 @@ impl Engine for Reference {
         env!("CARGO_PKG_VERSION")
     }
 
+    fn constructs(&self) -> Constructs {
+        Constructs::ALL
+    }
+
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
         let Task { program, database, mode, .. } = task;
         if program.language == Language::Dependencies {
@@ -60,10 +68,10 @@ impl Engine for Reference {
         }
         let mut budget = Budget::new(limits, task)?;
         let rules = program.desugared_rules();
-        let one_headed: Vec<Cow<Rule>> = rules.iter().flat_map(|rule| rule.as_choices()).collect();
+        let one_headed: Vec<Cow<Rule>> = rules.iter().flat_map(|rule| models::one_headed(rule)).collect();
         let components = models::components(&one_headed, &budget)?;
         let facts = Interpretation::from_iter(database.iter());
-        let model = if class <= Class::Stratified && mode != Mode::WellFounded {
+        let model = if class <= Class::Stratified {
             models::perfect(&components, facts, &mut budget)?
         } else {
             models::well_founded(&components, facts, &mut budget)?
@@ -82,9 +90,13 @@ impl Engine for Reference {
             let dependencies = program.dependencies();
             let mut order: Vec<Fact> = model.undefined.clone().into_facts().collect();
             order.sort_by_key(|fact| dependencies.component(fact.predicate()));
-            let rules =
-                rules.iter().map(|rule| Instances::of(rule, &budget)).collect::<Result<Vec<_>, _>>()?;
-            let stable = stable::stable_models(&rules, &model, &order, &mut budget)?;
+            let rules: Vec<&Rule> = rules.iter().map(AsRef::as_ref).collect();
+            let ground = ground::ground(&rules, &model, &order, &mut budget)?;
+            let (stable, costs) = stable::optimal_models(&ground, 100 * model.truths.len(), &mut budget)?;
+            let facts = |holds: Vec<bool>| {
+                order.iter().zip(holds).filter(|(_, holds)| *holds).map(|(fact, _)| fact.clone()).collect()
+            };
+            let stable = stable.into_iter().map(facts).collect();
             let with_truths = |facts: Vec<Fact>| {
                 Interpretation::from_iter(facts)
                     .select(&goals)
@@ -93,6 +105,14 @@ impl Engine for Reference {
                     .collect()
             };
             answer.models = asked(mode, stable).into_iter().map(with_truths).collect();
+            // A narrower engine may add up all the weights, whatever their signs.
+            budget.meet(
+                ground
+                    .costs
+                    .keys()
+                    .fold(0, |sum: i64, (weight, ..)| sum.saturating_add(weight.saturating_abs())),
+            );
+            answer = answer.with_costs(Stop::unless_costs_fit(costs, program)?);
         }
         stats.integer_bits = Some(budget.integer_bits());
         Ok(Outcome { answer, stats })

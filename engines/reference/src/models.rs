@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use rulediff_api::Stop;
-use rulediff_syntax::{Dependencies, Predicate, Rule};
+use rulediff_syntax::{Dependencies, Element, Head, HeadView, Literal, Names, Predicate, Rule};
 
 use crate::budget::Budget;
 use crate::instances::{Instances, Truth};
@@ -24,6 +24,34 @@ pub(crate) struct Model {
     pub undefined: Interpretation,
     /// The rule instances whose bodies are true in it.
     pub firings: u64,
+}
+
+/// Rules with one head atom that derive all that the desugared `rule` can. What it may or may not derive is
+/// chosen.
+pub(crate) fn one_headed(rule: &Rule) -> Vec<Cow<'_, Rule>> {
+    let chosen = |element: &Element| {
+        let consequents = element.consequents(&mut Names::of_variables(rule));
+        let choice = |literals: Vec<Literal>| {
+            let (literal, equations) = literals.split_last()?;
+            let head = Head::Choice(vec![literal.as_positive()?.clone()]);
+            Some(Cow::Owned(Rule { head, body: [&rule.body, &element.condition, equations].concat() }))
+        };
+        consequents.into_iter().filter_map(choice).collect::<Vec<_>>()
+    };
+    match rule.head.view() {
+        HeadView::Normal(_) => vec![Cow::Borrowed(rule)],
+        HeadView::Aggregate(_) | HeadView::Conditional(_) => {
+            rule.head.elements().iter().flat_map(chosen).collect()
+        }
+        HeadView::Disjunction(_)
+        | HeadView::Choice(_)
+        | HeadView::Constraint
+        | HeadView::Dependency(_)
+        | HeadView::Directive(_) => {
+            let choice = |atom| Cow::Owned(Rule { head: Head::Choice(vec![atom]), body: rule.body.clone() });
+            rule.head.atoms().iter().cloned().map(choice).collect()
+        }
+    }
 }
 
 /// Groups rules with one head atom by component, each after those that it depends on.
@@ -102,16 +130,23 @@ fn least_fixpoint(
     budget: &mut Budget,
 ) -> Result<u64, Stop> {
     loop {
-        let truth = Truth { positive: model, negative: assumed.unwrap_or(model) };
+        let truth = Truth {
+            positive: model,
+            negative: assumed.unwrap_or(model),
+            is_lenient: with_choices,
+            growing: &component.predicates,
+        };
         let (mut new, mut firings) = (Interpretation::default(), 0);
         for instances in
             component.rules.iter().filter(|instances| with_choices || instances.rule.normal_head().is_some())
         {
-            instances.for_each_head(truth, budget, &mut |fact, budget| {
+            instances.for_each(truth, budget, &mut |substitution, heads| {
                 firings += u64::from(!instances.rule.body.is_empty());
-                if !model.contains(&fact) && !new.contains(&fact) {
-                    budget.store(&fact)?;
-                    new.insert(fact);
+                for fact in heads.into_iter().filter(|fact| !model.contains(fact)) {
+                    if !new.contains(&fact) {
+                        substitution.budget.store(&fact)?;
+                        new.insert(fact);
+                    }
                 }
                 Ok(())
             })?;

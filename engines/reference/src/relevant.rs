@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rulediff_api::{Limits, Stop, Task};
-use rulediff_syntax::{Atom, Fact, Head, Literal, Program, Rule};
+use rulediff_syntax::{Atom, Construct, Constructs, Fact, Head, Literal, Program, Rule};
 
 use crate::budget::Budget;
 use crate::instances::{Instances, Truth};
@@ -17,6 +17,7 @@ const GOAL: &str = "the goal";
 /// comparisons are evaluated on the way, and may bind local variables.
 pub fn relevant_rules(task: Task, limits: &Limits) -> Result<Program, Stop> {
     let Task { program, database, .. } = task;
+    Stop::unless_within(Constructs::of(&[Construct::Bitwise, Construct::Extreme]), task)?;
     let query = program
         .query
         .as_ref()
@@ -63,7 +64,7 @@ pub fn relevant_rules(task: Task, limits: &Limits) -> Result<Program, Stop> {
         facts.copy(goal.predicate(), &Interpretation::from_iter([goal.clone()]));
         for (_, heads, listing) in listings.iter().filter(|(predicate, ..)| *predicate == atom.predicate()) {
             Instances::of(listing, &budget)?.for_each(
-                Truth { positive: &facts, negative: &facts },
+                Truth::between(&facts, &facts),
                 &mut budget,
                 &mut |_, atoms| {
                     let (head, body) = atoms.split_at(*heads);

@@ -1,94 +1,91 @@
-//! Stable models: ground the program, and keep each model that is a minimal model of its reduct.
+//! Stable models: T is one if the rules hold in it, and in no smaller H ⊂ T of here-and-there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rulediff_api::Stop;
-use rulediff_syntax::{Fact, Head};
+use rulediff_syntax::Value;
 
 use crate::budget::Budget;
-use crate::instances::{Instances, Truth};
-use crate::interpretation::Interpretation;
-use crate::models::Model;
+use crate::formula::{Formula, Partial};
+use crate::ground::GroundProgram;
 
-/// Its atoms are positions in the list of undefined facts.
-struct GroundRule {
-    heads: Vec<usize>,
-    is_choice: bool,
-    positive: Vec<usize>,
-    negative: Vec<usize>,
-}
+/// The total at each priority.
+pub(crate) type Costs = BTreeMap<i64, i128>;
 
-/// The truth of the first so many atoms. The others are still open.
-type Partial = [bool];
-
-/// The undefined facts of `bounds` that each stable model holds. Every stable model holds its true
-/// facts, and none of its false ones. `order` lists the undefined facts, lower components first.
-pub(crate) fn stable_models(
-    rules: &[Instances],
-    bounds: &Model,
-    order: &[Fact],
+/// The optimal stable models of `program`, and their costs. Each takes `bytes` to hold.
+pub(crate) fn optimal_models(
+    program: &GroundProgram,
+    bytes: usize,
     budget: &mut Budget,
-) -> Result<Vec<Vec<Fact>>, Stop> {
-    let rules = ground(rules, bounds, order, budget)?;
-    let mut models = Vec::new();
+) -> Result<(Vec<Vec<bool>>, Costs), Stop> {
+    let (mut models, mut least) = (Vec::new(), Costs::new());
+    let may_hold = |formula: &Formula, set: &Partial| formula.there(set) != Some(false);
     // A true atom of a stable model has a rule that holds it up. That only prunes the search.
-    let is_supported = |atom: usize, set: &Partial| {
-        rules.iter().any(|rule| {
-            rule.heads.contains(&atom)
-                && !any(&rule.positive, set, false)
-                && !any(&rule.negative, set, true)
-                && rule.heads.iter().all(|other| *other == atom || set.get(*other) != Some(&true))
-        })
-    };
     let may_be_stable = |set: &Partial| {
-        let is_broken = |rule: &GroundRule| {
-            !rule.is_choice
-                && all(&rule.positive, set, true)
-                && all(&rule.negative, set, false)
-                && all(&rule.heads, set, false)
-        };
-        !rules.iter().any(is_broken) && (0..set.len()).all(|atom| !set[atom] || is_supported(atom, set))
+        program.rules.iter().all(|rule| may_hold(rule, set))
+            && set
+                .iter()
+                .zip(&program.supports)
+                .all(|(holds, supports)| !holds || supports.iter().any(|support| may_hold(support, set)))
     };
-    search(&mut Vec::new(), order.len(), rules.len(), &may_be_stable, budget, &mut |model, budget| {
-        if is_minimal(model, &rules, budget)? {
-            let facts: Vec<Fact> =
-                order.iter().zip(model).filter(|(_, holds)| **holds).map(|(fact, _)| fact.clone()).collect();
-            budget.bytes += 100 * (facts.len() + bounds.truths.len());
-            models.push(facts);
+    let work = program.rules.iter().map(Formula::nested_size).sum();
+    search(&mut Vec::new(), program.supports.len(), work, &may_be_stable, budget, &mut |model, budget| {
+        let costs = costs(program, model);
+        let order = if models.is_empty() {
+            std::cmp::Ordering::Less
+        } else {
+            costs.values().rev().cmp(least.values().rev())
+        };
+        if order.is_le() && is_acyclic(program, model) && is_minimal(model, &program.rules, budget)? {
+            if order.is_lt() {
+                (models, least) = (Vec::new(), costs);
+            }
+            budget.bytes += bytes + 100 * model.iter().filter(|holds| **holds).count();
+            models.push(model.to_vec());
         }
         Ok(())
     })?;
-    Ok(models)
+    Ok((models, least))
 }
 
-fn all(atoms: &[usize], set: &Partial, truth: bool) -> bool {
-    atoms.iter().all(|atom| set.get(*atom) == Some(&truth))
-}
-
-fn any(atoms: &[usize], set: &Partial, truth: bool) -> bool {
-    atoms.iter().any(|atom| set.get(*atom) == Some(&truth))
-}
-
-/// The reduct has the rules whose negated atoms are outside `model`, without those atoms. A choice
-/// is in it, as a normal rule, if `model` holds its head.
-fn is_minimal(model: &[bool], rules: &[GroundRule], budget: &mut Budget) -> Result<bool, Stop> {
-    let is_in_reduct = |rule: &&GroundRule| {
-        all(&rule.negative, model, false) && (!rule.is_choice || all(&rule.heads, model, true))
-    };
-    let reduct: Vec<&GroundRule> = rules.iter().filter(is_in_reduct).collect();
+fn is_minimal(model: &[bool], rules: &[Formula], budget: &mut Budget) -> Result<bool, Stop> {
+    // A rule whose body fails there holds here in any case.
+    let applies =
+        |rule: &&Formula| !matches!(rule, Formula::Implies(sides) if sides[0].there(model) == Some(false));
+    let rules: Vec<&Formula> = rules.iter().filter(applies).collect();
     let may_be_model = |subset: &Partial| {
-        let is_outside = |atom: &usize| !model[*atom] || subset.get(*atom) == Some(&false);
         subset.iter().zip(model).all(|(part, whole)| part <= whole)
-            && !reduct
-                .iter()
-                .any(|rule| all(&rule.positive, subset, true) && rule.heads.iter().all(is_outside))
+            && rules.iter().all(|rule| rule.here(subset, model) != Some(false))
     };
-    let mut is_minimal = true;
-    search(&mut Vec::new(), model.len(), reduct.len(), &may_be_model, budget, &mut |subset, _| {
+    let (work, mut is_minimal) = (rules.iter().map(|rule| rule.nested_size()).sum(), true);
+    search(&mut Vec::new(), model.len(), work, &may_be_model, budget, &mut |subset, _| {
         is_minimal &= subset == model;
         Ok(())
     })?;
     Ok(is_minimal)
+}
+
+/// It has every priority of the program, so that the costs of two models can be compared in order.
+fn costs(program: &GroundProgram, model: &[bool]) -> Costs {
+    let mut costs = Costs::new();
+    for ((weight, priority, _), bodies) in &program.costs {
+        let counts = bodies.iter().any(|body| body.there(model) == Some(true));
+        *costs.entry(*priority).or_default() += if counts { i128::from(*weight) } else { 0 };
+    }
+    costs
+}
+
+/// The edges that hold form no cycle if taking away those that start at a source takes them all.
+fn is_acyclic(program: &GroundProgram, model: &[bool]) -> bool {
+    let holding = program.edges.iter().filter(|(.., body)| body.there(model) == Some(true));
+    let mut edges: Vec<(&Value, &Value)> = holding.map(|(from, to, _)| (from, to)).collect();
+    loop {
+        let (before, entered) = (edges.len(), edges.iter().map(|(_, to)| *to).collect::<BTreeSet<_>>());
+        edges.retain(|(from, _)| entered.contains(from));
+        if edges.len() == before {
+            return edges.is_empty();
+        }
+    }
 }
 
 type Found<'a> = dyn FnMut(&[bool], &mut Budget) -> Result<(), Stop> + 'a;
@@ -115,38 +112,4 @@ fn search(
         set.pop();
     }
     Ok(())
-}
-
-/// The instances that `bounds` doesn't settle, without their settled literals.
-fn ground(
-    rules: &[Instances],
-    bounds: &Model,
-    order: &[Fact],
-    budget: &mut Budget,
-) -> Result<Vec<GroundRule>, Stop> {
-    let numbers: BTreeMap<&Fact, usize> = order.iter().zip(0..).collect();
-    let undefined = |facts: Vec<Fact>| facts.iter().filter_map(|fact| numbers.get(fact).copied()).collect();
-    let mut possible: Interpretation = bounds.truths.clone();
-    possible.extend(order.iter().cloned());
-    let mut ground = Vec::new();
-    for instances in rules {
-        let is_choice = matches!(instances.rule.head, Head::Choice(_));
-        instances.for_each_ground(
-            Truth { positive: &possible, negative: &bounds.truths },
-            budget,
-            &mut |[heads, positive, negative], budget| {
-                if !heads.iter().any(|head| bounds.truths.contains(head)) {
-                    budget.bytes += 200;
-                    ground.push(GroundRule {
-                        heads: undefined(heads),
-                        is_choice,
-                        positive: undefined(positive),
-                        negative: undefined(negative),
-                    });
-                }
-                Ok(())
-            },
-        )?;
-    }
-    Ok(ground)
 }

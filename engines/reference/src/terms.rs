@@ -9,7 +9,7 @@ use crate::budget::Budget;
 
 /// Values for some variables of one rule. `Ok(None)` always means an undefined operation.
 pub(crate) struct Substitution<'a, 'limits> {
-    rule: &'a Rule,
+    pub rule: &'a Rule,
     pub budget: &'a mut Budget<'limits>,
     pub bindings: Vec<(Symbol, Value)>,
 }
@@ -72,6 +72,9 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
                         _ => a.saturating_pow(b.try_into().unwrap_or(u32::MAX)),
                     },
                     Operator::Distance => (a - b).abs(),
+                    Operator::And => a & b,
+                    Operator::Or => a | b,
+                    Operator::Xor => a ^ b,
                     other => unreachable!("{other:?} is newer than this code"),
                 };
                 self.integer(result).map(Some)

@@ -3,7 +3,7 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
-use rulediff_api::{Stop, Task};
+use rulediff_api::{Stop, Task, run_if_taken};
 use rulediff_rewrite::{Chain, Decomposition, Rewritten};
 use rulediff_syntax::{Class, Language, Program};
 use serde_json::json;
@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::engines::Engines;
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
-use crate::models::{write_json, write_text};
+use crate::models::Listing;
 use crate::options::{self, Global};
 use crate::terminal;
 use crate::watchdog::Watchdog;
@@ -26,6 +26,9 @@ pub struct Arguments {
     engine: String,
     #[arg(long, value_enum, default_value_t = Mode::Models)]
     mode: Mode,
+    /// Stop after this many distinct outputs [default: all]
+    #[arg(long, value_name = "N")]
+    models: Option<usize>,
     /// Threads that the engine may use [default: all cores]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -97,16 +100,12 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     // An external engine is ended by its runner, which also clears up after it.
     let watchdog = (!engine.is_external()).then(|| Watchdog::start(engine.name(), global));
     let started = Instant::now();
-    let mut outcome = engine
-        .run(Task::new(evaluated, &input.database).in_mode(arguments.mode.into()), &limits)
-        .map_err(|stop| {
-            input::stopped(
-                &input,
-                engine.name(),
-                &stop,
-                &likely_cause(&stop, &input.program, &arguments.with),
-            )
-        })?;
+    let mut task = Task::new(evaluated, &input.database).in_mode(arguments.mode.into());
+    // As in clingo, 0 asks for all.
+    task.most_models = arguments.models.filter(|most| *most > 0 && arguments.mode == Mode::Models);
+    let mut outcome = run_if_taken(&*engine, task, &limits).map_err(|stop| {
+        input::stopped(&input, engine.name(), &stop, &likely_cause(&stop, &input.program, &arguments.with))
+    })?;
     let evaluation = started.elapsed();
     drop(watchdog);
     let steps =
@@ -126,16 +125,17 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         let seconds = steps.map(|(step, time)| (step, time.as_secs_f64())).into_grouping_map().sum();
         stats.push(("seconds", json!(seconds)));
     }
-    if let Some(decomposition) = decomposition {
+    if let Some(decomposition) = &decomposition {
         let counts =
             outcome.answer.models.first().map(|model| (model, outcome.stats.firings_by_rule.as_deref()));
         show(&decomposition.explain(counts))?;
         outcome.answer = outcome.answer.select(&program.goals());
     }
-    outcome.answer = outcome.answer.with_terms_unwrapped();
+    let mut listing = Listing::of(outcome.answer, &input.program, task.most_models);
+    listing.may_have_more |= outcome.stats.may_have_more;
     terminal::write(|out| match arguments.json {
-        true => write_json(out, &outcome.answer, &stats, arguments.mode == Mode::WellFounded),
-        false => write_text(out, &outcome.answer),
+        true => listing.write_json(out, &stats, arguments.mode == Mode::WellFounded),
+        false => listing.write_text(out),
     })?;
     Ok(Exit::FINE)
 }

@@ -14,7 +14,7 @@ use crate::core::{Core, core};
 use crate::fixpoint::fixpoint;
 use crate::ground;
 use crate::rounds::Store;
-use crate::solver::solve;
+use crate::solver::{GroundProgram, Question, solve};
 use crate::storage::{Table, Values};
 
 pub(crate) struct Evaluation<'a> {
@@ -90,11 +90,20 @@ fn stable_models<'a>(
     let settled = evaluation.outcome(program).answer.models.remove(0);
     let bytes_per_model =
         300 + 8 * settled.rows() + 16 * facts.len() + 64 * settled.dictionary().entries().len();
-    let found =
-        solve(&residue, atoms.len(), &shown, mode, &|models| meter.check(held + models * bytes_per_model))?;
-    let model = |holds: Vec<bool>| {
+    let mut ground = GroundProgram::default();
+    let literals = (0..atoms.len()).map(|_| ground.new_atom()).collect_vec();
+    let literals_of = |atoms: &[usize]| atoms.iter().map(|atom| literals[*atom]).collect_vec();
+    for rule in residue {
+        let (heads, mut body) = (literals_of(&rule.heads), literals_of(&rule.positive));
+        body.extend(rule.negative.iter().map(|atom| ground.not(literals[*atom])));
+        if rule.is_choice { ground.add_choice(heads[0], &body) } else { ground.add_rule(&heads, &body) }
+    }
+    let question = Question { shown: &literals_of(&shown), mode, most_models: None };
+    let check = |models: usize, bytes: usize| meter.check(held + bytes + models * bytes_per_model);
+    let found = solve(ground, question, &check)?.models;
+    let model = |holding: Vec<u32>| {
         let mut model = settled.clone();
-        model.extend(facts.iter().zip(holds).filter(|(_, holds)| *holds).map(|(fact, _)| fact.clone()));
+        model.extend(holding.into_iter().map(|index| facts[index as usize].clone()));
         model
     };
     Ok(Outcome {

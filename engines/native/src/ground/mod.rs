@@ -13,8 +13,15 @@ use self::program::{GroundProgram, Truth};
 use crate::core::Core;
 use crate::evaluation::Evaluation;
 use crate::fixpoint::fixpoint;
-use crate::solver::GroundRule;
 use crate::storage::Table;
+
+/// A choice has one head.
+pub(crate) struct GroundRule {
+    pub heads: Vec<usize>,
+    pub is_choice: bool,
+    pub positive: Vec<usize>,
+    pub negative: Vec<usize>,
+}
 
 fn has_undefined(evaluation: &Evaluation, table: usize) -> bool {
     evaluation.certain.contains_key(&evaluation.store.tables[table].predicate)

@@ -1,74 +1,67 @@
-//! Ground rules as clauses: Clark's completion, and Lin and Zhao's loop formulas.
+//! Clark's completion: the rules hold, and each true atom has a rule that supports it.
 
-use batsat::Lit;
 use itertools::Itertools;
 use rulediff_api::Stop;
-use rustc_hash::FxHashMap;
 
-use super::GroundRule;
-use super::sat::Sat;
+use super::budget::Budget;
+use super::cdcl::Formula;
+use super::lists::Lists;
+use super::program::{GroundProgram, Literal};
 
-pub(super) struct Completion<'a> {
-    rules: &'a [GroundRule],
-    pub sat: Sat<'a>,
-    pub atoms: Vec<Lit>,
-    /// A literal for each conjunction that has needed one.
-    conjunctions: FxHashMap<Vec<Lit>, Lit>,
+/// Shifting a disjunction takes space that is quadratic in its heads, so longer ones are counted.
+const MOST_SHIFTED_HEADS: usize = 8;
+
+/// The completion, in which each node is the variable of the same number.
+pub(super) fn complete(program: &mut GroundProgram, budget: &Budget) -> Result<Formula, Stop> {
+    let mut supports = Vec::with_capacity(program.heads.total_len());
+    for rule in 0..program.rules.len() {
+        budget.spend(program.heads[rule].len())?;
+        for_each_support(program, rule, |head, support| supports.push((head.node() as u32, support.lit())));
+    }
+    let supports = Lists::grouped(program.nodes(), &supports);
+
+    // From the top down, so that one pass of simplification carries what the constraints assert to the atoms.
+    let mut formula = Formula::new(program.nodes());
+    for body in program.constraints.iter() {
+        budget.spend(body.len())?;
+        formula.add_clause(body.iter().map(|literal| !literal.lit()));
+    }
+    for (rule, heads) in program.rules.iter().zip(program.heads.iter()).filter(|(rule, _)| !rule.is_choice) {
+        budget.spend(heads.len())?;
+        formula.add_clause(heads.iter().map(|head| head.lit()).chain([!rule.body.lit()]));
+    }
+    for atom in program.atoms() {
+        budget.spend(1)?;
+        formula.add_clause(supports[atom.node()].iter().copied().chain([!atom.lit()]));
+    }
+    for gate in program.gates().rev() {
+        let inputs = program.inputs(gate).map(|(weight, input)| (weight, input.lit()));
+        budget.spend(inputs.len())?;
+        formula.define(gate.lit(), program.bound(gate), inputs);
+    }
+    Ok(formula)
 }
 
-impl<'a> Completion<'a> {
-    pub fn new(rules: &'a [GroundRule], atoms: usize, check: &'a dyn Fn() -> Result<(), Stop>) -> Self {
-        let mut sat = Sat::new(check);
-        let atoms = (0..atoms).map(|_| sat.new_literal()).collect_vec();
-        let mut supports = atoms.iter().map(|atom| vec![!*atom]).collect_vec();
-        let mut completion = Self { rules, sat, atoms, conjunctions: FxHashMap::default() };
-        for rule in rules {
-            if !rule.is_choice {
-                let broken = completion.firing(rule, &[]);
-                completion.sat.add(broken.into_iter().map(|literal| !literal));
-            }
-            for head in &rule.heads {
-                supports[*head].push(completion.support(rule, &[*head]));
-            }
+/// Visits each head atom of a rule with a literal that, if the atom holds, says that the body
+/// holds and no other head atom does.
+pub(super) fn for_each_support(
+    program: &mut GroundProgram,
+    rule: usize,
+    mut visit: impl FnMut(Literal, Literal),
+) {
+    let body = program.rules[rule].body;
+    if let [head] = program.heads[rule] {
+        return visit(head, body);
+    }
+    let heads = program.heads[rule].to_vec();
+    if heads.len() <= MOST_SHIFTED_HEADS {
+        for head in &heads {
+            let others = heads.iter().filter(|other| *other != head).map(|other| !*other);
+            visit(*head, program.all(&others.chain([body]).collect_vec()));
         }
-        supports.into_iter().for_each(|clause| completion.sat.add(clause));
-        completion
-    }
-
-    /// The rule's body holds, and no head atom outside the sorted `set` does.
-    fn firing(&self, rule: &GroundRule, set: &[usize]) -> Vec<Lit> {
-        let others = rule.heads.iter().filter(|head| set.binary_search(head).is_err());
-        let negated = rule.negative.iter().chain(others).map(|atom| !self.atoms[*atom]);
-        rule.positive.iter().map(|atom| self.atoms[*atom]).chain(negated).collect()
-    }
-
-    /// A literal that says that the rule holds up an atom of `set`.
-    fn support(&mut self, rule: &GroundRule, set: &[usize]) -> Lit {
-        let literals = self.firing(rule, set);
-        if let [only] = literals[..] {
-            return only;
-        }
-        *self.conjunctions.entry(literals).or_insert_with_key(|literals| {
-            let all = self.sat.new_literal();
-            literals.iter().for_each(|literal| self.sat.add([!all, *literal]));
-            self.sat.add(literals.iter().map(|literal| !*literal).chain([all]));
-            all
-        })
-    }
-
-    /// An atom of the sorted `set` holds only if a rule from outside it holds one up.
-    pub fn add_loop_formula(&mut self, set: &[usize], rules_of: &[Vec<usize>]) {
-        let rules = set.iter().flat_map(|atom| &rules_of[*atom]).unique().map(|rule| &self.rules[*rule]);
-        let external = rules
-            .filter(|rule| rule.positive.iter().all(|atom| set.binary_search(atom).is_err()))
-            .collect_vec();
-        let supports = external.into_iter().map(|rule| self.support(rule, set)).collect_vec();
-        let is_supported = self.sat.new_literal();
-        self.sat.add(supports.into_iter().chain([!is_supported]));
-        set.iter().for_each(|atom| self.sat.add([!self.atoms[*atom], is_supported]));
-    }
-
-    pub fn next_model(&mut self) -> Result<Option<Vec<bool>>, Stop> {
-        self.sat.solve(&self.atoms)
+    } else {
+        let several = program.at_least(2, &heads.iter().map(|head| (1, *head)).collect_vec());
+        let support = program.all(&[body, !several]);
+        heads.into_iter().for_each(|head| visit(head, support));
     }
 }

@@ -1,62 +1,107 @@
-//! Stable models of ground rules, with a SAT solver.
+//! Stable models of ground programs, by conflict-driven search (Gebser, Kaufmann and Schaub,
+//! "Conflict-driven answer set solving: From theory to practice").
 //!
-//! The solver is given Clark's completion, whose models are the supported ones. Each model that it
-//! finds is checked for an unfounded set, and the loop formula of any such set is added.
+//! 1. `completion` turns a `program` into clauses and inequalities, whose models are the supported ones.
+//! 2. `cdcl` searches for those. What they don't say is left to propagators: `unfounded` and
+//!    `minimality` for the `components` with positive recursion, and `acyclicity` for the edges.
+//! 3. `optimization` bounds the costs until only optimal models are left.
+//! 4. `enumeration` lists their projections, or finds their union or their intersection.
 
+mod acyclicity;
+mod budget;
+mod cdcl;
 mod completion;
-mod sat;
+mod components;
+mod enumeration;
+mod graph;
+mod inequality;
+mod lists;
+mod minimality;
+mod optimization;
+mod program;
+#[cfg(test)]
+mod tests;
 mod unfounded;
 
-use batsat::Lit;
+use itertools::Itertools;
 use rulediff_api::{Mode, Stop};
 
-use self::completion::Completion;
-use self::unfounded::Checker;
+use self::acyclicity::Acyclicity;
+use self::budget::Budget;
+use self::cdcl::{Lit, Solver};
+use self::minimality::Minimality;
+use self::optimization::Objective;
+pub(crate) use self::program::{GroundProgram, Literal};
+use self::unfounded::UnfoundedSets;
 
-/// Each list is sorted, without repeats. A choice has one head.
-pub(crate) struct GroundRule {
-    pub heads: Vec<usize>,
-    pub is_choice: bool,
-    pub positive: Vec<usize>,
-    pub negative: Vec<usize>,
+/// What is asked about the optimal models of a program.
+pub(crate) struct Question<'a> {
+    /// The atoms on which models are projected.
+    pub shown: &'a [Literal],
+    pub mode: Mode,
+    /// In `Mode::Models`, the search stops after this many distinct projections.
+    pub most_models: Option<usize>,
 }
 
-/// Fails if the run has reached a limit, given how many models it holds.
-type Check<'a> = &'a dyn Fn(usize) -> Result<(), Stop>;
+/// The answer to a `Question`.
+#[derive(Debug, Default)]
+pub(crate) struct Solution {
+    /// For each model, the ascending indexes of the shown atoms that hold. Brave and cautious
+    /// reasoning give one, the union or the intersection, unless there is no model.
+    pub models: Vec<Vec<u32>>,
+    /// Each priority, highest first, with its total in the optimal models. Empty if there is no model.
+    pub costs: Vec<(i64, i128)>,
+    /// The search stopped at `most_models`, before it was exhausted.
+    pub may_have_more: bool,
+}
 
-/// The truth of the `shown` atoms in each model that `mode` asks for.
+/// Answers `question`. `check` fails once a limit is reached, given how many models are held, and
+/// how many bytes beyond `program.bytes()`.
 pub(crate) fn solve(
-    rules: &[GroundRule],
-    atoms: usize,
-    shown: &[usize],
-    mode: Mode,
-    check: Check,
-) -> Result<Vec<Vec<bool>>, Stop> {
-    let check_time = || check(0);
-    let (mut completion, checker) = (Completion::new(rules, atoms, &check_time), Checker::new(rules, atoms));
-    let literals: Vec<Lit> = shown.iter().map(|atom| completion.atoms[*atom]).collect();
-    let mut models: Vec<Vec<bool>> = Vec::new();
-    while let Some(model) = completion.next_model()? {
-        let unfounded = checker.unfounded_sets(&model, &check_time)?;
-        if !unfounded.is_empty() {
-            unfounded.iter().for_each(|set| completion.add_loop_formula(set, &checker.rules_of));
-            continue;
-        }
-        let projection: Vec<bool> = shown.iter().map(|atom| model[*atom]).collect();
-        match (mode, models.first_mut()) {
-            (Mode::Brave, Some(union)) => {
-                union.iter_mut().zip(projection).for_each(|(any, holds)| *any |= holds)
-            }
-            (Mode::Cautious, Some(common)) => {
-                common.iter_mut().zip(projection).for_each(|(all, holds)| *all &= holds)
-            }
-            _ => models.push(projection),
-        }
-        // The next model has to tell something new. So brave and cautious need at most one for each atom.
-        let is_news = |holds: bool| !matches!((mode, holds), (Mode::Brave, true) | (Mode::Cautious, false));
-        let latest = literals.iter().zip(&models[models.len() - 1]).filter(|(_, holds)| is_news(**holds));
-        completion.sat.add(latest.map(|(literal, holds)| if *holds { !*literal } else { *literal }));
-        check(models.len())?;
+    program: GroundProgram,
+    question: Question,
+    check: &dyn Fn(usize, usize) -> Result<(), Stop>,
+) -> Result<Solution, Stop> {
+    let budget = &Budget::new(check);
+    let (mut solver, objectives, shown) = translate(program, question.shown, budget)?;
+    let Some(costs) = optimization::minimize(&mut solver, &objectives, budget)? else {
+        return Ok(Solution::default());
+    };
+    let (models, may_have_more) = match question.mode {
+        Mode::Brave => (Vec::from_iter(enumeration::brave(&mut solver, &shown, budget)?), false),
+        Mode::Cautious => (Vec::from_iter(enumeration::cautious(&mut solver, &shown, budget)?), false),
+        _ => enumeration::projections(&mut solver, &shown, question.most_models, budget)?,
+    };
+    Ok(Solution { costs: if models.is_empty() { Vec::new() } else { costs }, models, may_have_more })
+}
+
+/// A solver whose models are the stable ones, with the costs and the shown atoms in its terms.
+fn translate(
+    mut program: GroundProgram,
+    shown: &[Literal],
+    budget: &Budget,
+) -> Result<(Solver, Vec<Objective>, Vec<Lit>), Stop> {
+    let components = components::recursive(&mut program, budget)?;
+    let mut formula = completion::complete(&mut program, budget)?;
+    let priorities = optimization::priorities(&program.costs, &mut formula);
+    let (mut solver, renaming) = formula.into_solver(budget)?;
+    // An atom needs a reason to hold, so false is the better guess.
+    program.atoms().for_each(|atom| solver.prefer(!renaming.of(atom.lit())));
+
+    if !components.is_empty() {
+        solver.add_propagator(UnfoundedSets::new(&components, &renaming, budget)?);
     }
-    Ok(models)
+    if !program.edges.is_empty() {
+        solver.add_propagator(Acyclicity::new(&program.edges, &renaming, budget)?);
+    }
+    for component in components.into_iter().filter(|component| component.needs_minimality_check()) {
+        solver.add_propagator(Minimality::new(component, &renaming, budget)?);
+    }
+    let objectives = priorities
+        .into_iter()
+        .map(|(priority, is_improving)| {
+            Objective::new(priority, renaming.of(is_improving), &program.costs[&priority], &renaming)
+        })
+        .collect_vec();
+    Ok((solver, objectives, shown.iter().map(|atom| renaming.of(atom.lit())).collect()))
 }

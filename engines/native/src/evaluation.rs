@@ -9,12 +9,12 @@ use rulediff_syntax::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::compile::{Compiled, compile};
-use crate::core::{Core, core};
+use crate::compile::{Bounds, Compiled, Reading, compile};
+use crate::core::{Core, core, one_headed};
 use crate::fixpoint::fixpoint;
-use crate::ground;
+use crate::ground::{self, Residue};
 use crate::rounds::Store;
-use crate::solver::{GroundProgram, Question, solve};
+use crate::solver::{Question, solve};
 use crate::storage::{Table, Values};
 
 pub(crate) struct Evaluation<'a> {
@@ -24,7 +24,9 @@ pub(crate) struct Evaluation<'a> {
     pub possible: FxHashMap<Predicate, usize>,
     /// For a predicate with undefined facts, those that surely hold.
     pub certain: FxHashMap<Predicate, usize>,
-    pub firings: Vec<u64>,
+    /// See [`Bounds::growing`].
+    pub growing: FxHashMap<Predicate, usize>,
+    firings: Vec<u64>,
 }
 
 pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
@@ -35,7 +37,7 @@ pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     let whole = core(program);
     let rules = whole
         .iter()
-        .flat_map(|core| core.rule.as_choices().into_iter().map(|rule| Core { rule, ..*core }))
+        .flat_map(|core| one_headed(&core.rule).into_iter().map(|rule| Core { rule, ..*core }))
         .collect_vec();
     let dependencies = Dependencies::of(rules.iter().map(|core| &*core.rule));
     let mut components: Vec<Vec<&Core>> = dependencies.components().iter().map(|_| Vec::new()).collect();
@@ -47,69 +49,58 @@ pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     let strata: FxHashMap<Predicate, usize> = program.complements.iter().copied().zip(0..).collect();
 
     let store = Store::new(Values::new(database.dictionary()), meter);
-    let (possible, certain) = Default::default();
+    let (possible, certain, growing) = Default::default();
     let mut evaluation =
-        Evaluation { store, database, possible, certain, firings: vec![0; program.rules.len()] };
+        Evaluation { store, database, possible, certain, growing, firings: vec![0; program.rules.len()] };
     for component in components.iter().filter(|rules| !rules.is_empty()) {
         evaluation.component(component, &dependencies, &strata)?;
     }
     if mode == Mode::WellFounded
-        || (evaluation.certain.is_empty() && whole.iter().all(|core| core.rule.normal_head().is_some()))
+        || (evaluation.certain.is_empty() && program.rules.iter().all(|rule| rule.normal_head().is_some()))
     {
         return Ok(evaluation.outcome(program));
     }
     stable_models(evaluation, &whole, task)
 }
 
-/// Solves what the well-founded bounds of `evaluation` leave open.
+/// Solves what the bounds of `evaluation` leave open.
 fn stable_models<'a>(
     mut evaluation: Evaluation<'a>,
     rules: &[Core<'a>],
     task: Task,
 ) -> Result<Outcome, Stop> {
-    let (Task { program, mode, .. }, meter) = (task, evaluation.store.meter);
-    let (atoms, residue) = ground::residue(&mut evaluation, rules)?;
-    let sizes =
-        program.derived().into_iter().map(|predicate| (predicate, evaluation.possible.get(&predicate)));
+    let (Task { program, mode, most_models, .. }, meter) = (task, evaluation.store.meter);
+    let goals = program.goals();
+    let Residue { program: ground, shown } = ground::residue(&mut evaluation, rules, &goals)?;
+    let size = |predicate| {
+        (
+            predicate,
+            evaluation.possible.get(&predicate).map_or(0, |table| evaluation.store.tables[*table].len as u64),
+        )
+    };
     let mut stats = Stats::default();
     stats.result_bits = Some(evaluation.store.values.result_bits());
-    stats.sizes = Some(
-        sizes
-            .map(|(predicate, table)| {
-                (predicate, table.map_or(0, |table| evaluation.store.tables[*table].len as u64))
-            })
-            .collect(),
-    );
-    let goals = program.goals().into_iter().into_group_map_by(Atom::predicate);
-    let is_shown = |(_, fact): &(usize, Fact)| {
-        goals.get(&fact.predicate()).is_some_and(|goals| goals.iter().any(|goal| fact.matches(goal)))
-    };
-    let (shown, facts): (Vec<usize>, Vec<Fact>) =
-        atoms.facts(&evaluation.store).enumerate().filter(is_shown).unzip();
-    let held = evaluation.store.bytes();
-    let settled = evaluation.outcome(program).answer.models.remove(0);
+    stats.sizes = Some(program.derived().into_iter().map(size).collect());
+    let held = evaluation.store.bytes() + ground.bytes();
+    // Each model gets a copy, so it should hold no value that it doesn't need.
+    let settled = evaluation.outcome(program).answer.models.remove(0).select(&goals);
+    let (facts, shown): (Vec<Fact>, Vec<_>) = shown.into_iter().unzip();
     let bytes_per_model =
         300 + 8 * settled.rows() + 16 * facts.len() + 64 * settled.dictionary().entries().len();
-    let mut ground = GroundProgram::default();
-    let literals = (0..atoms.len()).map(|_| ground.new_atom()).collect_vec();
-    let literals_of = |atoms: &[usize]| atoms.iter().map(|atom| literals[*atom]).collect_vec();
-    for rule in residue {
-        let (heads, mut body) = (literals_of(&rule.heads), literals_of(&rule.positive));
-        body.extend(rule.negative.iter().map(|atom| ground.not(literals[*atom])));
-        if rule.is_choice { ground.add_choice(heads[0], &body) } else { ground.add_rule(&heads, &body) }
-    }
-    let question = Question { shown: &literals_of(&shown), mode, most_models: None };
     let check = |models: usize, bytes: usize| meter.check(held + bytes + models * bytes_per_model);
-    let found = solve(ground, question, &check)?.models;
+    let solution = solve(ground, Question { shown: &shown, mode, most_models }, &check)?;
     let model = |holding: Vec<u32>| {
         let mut model = settled.clone();
-        model.extend(holding.into_iter().map(|index| facts[index as usize].clone()));
+        holding
+            .into_iter()
+            .map(|index| &facts[index as usize])
+            .for_each(|fact| model.insert(fact.name, fact.arguments.iter().cloned()));
         model
     };
-    Ok(Outcome {
-        answer: Answer { models: found.into_iter().map(model).collect(), undefined: Database::default() },
-        stats,
-    })
+    stats.may_have_more = solution.may_have_more;
+    let answer =
+        Answer { models: solution.models.into_iter().map(model).collect(), undefined: Database::default() };
+    Ok(Outcome { answer: answer.with_costs(Stop::unless_costs_fit(solution.costs, program)?), stats })
 }
 
 impl<'a> Evaluation<'a> {
@@ -147,15 +138,32 @@ impl<'a> Evaluation<'a> {
         heads.into_iter().map(open).collect()
     }
 
-    /// A negated atom fails only on what is certain.
-    pub fn compile(&mut self, source: &'a Rule, head: &Atom, body: &[Literal]) -> Compiled<'a> {
-        for atom in body.iter().filter_map(Literal::atom) {
+    /// Frees a table that nothing reads any longer.
+    pub fn take_table(&mut self, table: usize) -> Table {
+        let predicate = self.store.tables[table].predicate;
+        std::mem::replace(&mut self.store.tables[table], Table::new(predicate))
+    }
+
+    pub fn bounds(&self) -> Bounds<'_> {
+        Bounds { possible: &self.possible, certain: &self.certain, growing: &self.growing }
+    }
+
+    pub fn compile(
+        &mut self,
+        source: &'a Rule,
+        head: &Atom,
+        body: &[Literal],
+        reading: Reading,
+    ) -> Compiled<'a> {
+        for atom in body.iter().flat_map(Literal::atoms) {
             self.table(atom.predicate());
         }
-        let mut table = |predicate, is_negated| {
-            *self.certain.get(&predicate).filter(|_| is_negated).unwrap_or(&self.possible[&predicate])
-        };
-        compile(source, head, body, &self.store.values, &mut table)
+        compile(source, head, body, reading, self.bounds(), &self.store.values)
+    }
+
+    /// Adds to the firings of the program's rule of this number, if there is one.
+    pub fn count_firings(&mut self, owner: Option<usize>, firings: u64) {
+        owner.into_iter().for_each(|owner| self.firings[owner] += firings);
     }
 
     fn component(
@@ -181,7 +189,7 @@ impl<'a> Evaluation<'a> {
         if is_two_valued && self.bottom_up(rules, &others, &complements)? {
             Ok(())
         } else {
-            ground::well_founded(self, rules, dependencies)
+            ground::bound(self, rules, dependencies)
         }
     }
 
@@ -208,17 +216,14 @@ impl<'a> Evaluation<'a> {
                     .map(|value| self.store.values.intern(value));
                 facts.entry(self.possible[&head.predicate()]).or_default().extend(cells);
             } else {
-                compiled.push(self.compile(core.source, head, &core.rule.body));
+                compiled.push(self.compile(core.source, head, &core.rule.body, Reading::Lenient));
                 owners.push(core.counts_for);
             }
         }
         facts.into_iter().for_each(|(table, rows)| self.store.tables[table].load(&rows));
         let (others, complements) = compiled.split_at(compiled.len() - complements.len());
         let Some(firings) = fixpoint(&mut self.store, &heads, others, complements)? else { return Ok(false) };
-        owners
-            .into_iter()
-            .zip(firings)
-            .for_each(|(owner, firings)| owner.into_iter().for_each(|owner| self.firings[owner] += firings));
+        owners.into_iter().zip(firings).for_each(|(owner, firings)| self.count_firings(owner, firings));
         Ok(true)
     }
 

@@ -1,7 +1,8 @@
 //! The fast embedded engine: semi-naive evaluation, one strongly connected component at a time.
 //!
 //! `compile` turns rules into operations on registers. `fixpoint` decides what runs in each round,
-//! `join` plans and runs one rule, and `rounds` spreads a round over threads. Facts are rows of
+//! `join` plans and runs one rule with its aggregates,
+//! and `rounds` spreads a round over threads. Facts are rows of
 //! 32-bit cells in `storage`. Negation within a recursion takes extended bottom-up evaluation if
 //! `edt` made it, and otherwise the detour through `ground`. What that leaves open goes to `solver`.
 //! Dependencies go to `chase`.
@@ -30,7 +31,7 @@ mod triggers;
 mod variant;
 
 use rulediff_api::{Engine, Limits, Meter, Outcome, Stop, Task};
-use rulediff_syntax::Language;
+use rulediff_syntax::{Constructs, Language};
 
 pub struct Native;
 
@@ -46,8 +47,11 @@ impl Engine for Native {
         env!("CARGO_PKG_VERSION")
     }
 
+    fn constructs(&self) -> Constructs {
+        Constructs::ALL
+    }
+
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
-        Stop::unless_within(self.constructs(), task)?;
         match task.program.language {
             Language::Rules => evaluation::evaluate(task, &Meter::start(limits)),
             Language::Dependencies => chase::certain_answers(task, &Meter::start(limits)),
@@ -67,6 +71,10 @@ impl Engine for Serial {
 
     fn version(&self) -> &str {
         Native.version()
+    }
+
+    fn constructs(&self) -> Constructs {
+        Constructs::ALL
     }
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {

@@ -72,11 +72,7 @@ impl<'a> Variant<'a> {
         let costs = self.plans.iter().map(|plan| plan.cost(delta.len())).enumerate();
         let (chosen, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         self.chosen = chosen;
-        for step in &self.plan().steps {
-            if let Step::Lookup { table, index, .. } = step {
-                *bytes += tables[*table].update_index(*index, key);
-            }
-        }
+        self.plan().for_each_index(&mut |table, index| *bytes += tables[table].update_index(index, key));
         Ok(Some((cost, self.split(cost, delta))))
     }
 
@@ -86,7 +82,10 @@ impl<'a> Variant<'a> {
         for (depth, (step, reached, fan_out)) in
             self.plan().estimates(delta.len()).enumerate().take_while(|_| cost >= 2.0 * PART)
         {
-            if reached <= 16.0 && fan_out > widest.1 && !matches!(step, Step::Interval { .. }) {
+            if reached <= 16.0
+                && fan_out > widest.1
+                && !matches!(step, Step::Interval { .. } | Step::Aggregate { .. })
+            {
                 widest = (depth, fan_out);
             }
         }

@@ -79,12 +79,18 @@ impl Builtin {
                 return Ok(comparator.holds(values.compare(registers[*a], registers[*b])));
             }
             Self::Compare(left, comparator, right) => {
-                // One side is an integer, and integers come before all other values.
+                // One side is an integer, so a value that is none compares with it as with any other.
+                let against_integers = |operand: &Operand| match operand {
+                    Operand::Register(register) => {
+                        values.compare(registers[*register], values.intern_integer(0))
+                    }
+                    Operand::Arithmetic(..) => Ordering::Equal,
+                };
                 return Ok(comparator.holds(
                     match (left.integer(registers, values)?, right.integer(registers, values)?) {
                         (Some(a), Some(b)) => a.cmp(&b),
-                        (Some(_), None) => Ordering::Less,
-                        (None, _) => Ordering::Greater,
+                        (Some(_), None) => against_integers(right).reverse(),
+                        (None, _) => against_integers(left),
                     },
                 ));
             }

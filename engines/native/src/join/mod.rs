@@ -1,11 +1,13 @@
 //! One rule as nested loops: `planner` orders them, and `worker` runs them.
 
+mod aggregates;
 mod builtins;
 mod planner;
 mod worker;
 
 use rulediff_syntax::{Comparator, Symbol};
 
+pub(crate) use self::aggregates::{Extent, weight};
 pub(crate) use self::planner::plan;
 pub(crate) use self::worker::{Buffers, Context, Part, run};
 use crate::compile::{Arithmetic, Linear, Operand, Register};
@@ -34,13 +36,31 @@ impl Plan {
         })
     }
 
+    /// Visits each table and index that it looks rows up in.
+    pub fn for_each_index(&self, visit: &mut dyn FnMut(usize, usize)) {
+        for step in &self.steps {
+            match step {
+                Step::Lookup { table, index, .. } => visit(*table, *index),
+                Step::Aggregate { plans, .. } => plans.iter().for_each(|plan| plan.for_each_index(visit)),
+                _ => {}
+            }
+        }
+    }
+
     /// In units of one row read.
     pub fn cost(&self, delta: usize) -> f64 {
         const STEP: f64 = 4.0;
         const INDEXING: f64 = 8.0;
+        // An aggregate that takes longer is mostly remembered.
+        const NESTED: f64 = 64.0;
         let cost = |(step, reached, fan_out): (&Step, f64, f64)| {
             let indexed = if let Step::Lookup { view: View::Delta, .. } = step { delta as f64 } else { 0.0 };
-            reached * (STEP + fan_out) + indexed * INDEXING
+            let nested = if let Step::Aggregate { plans, .. } = step {
+                plans.iter().map(|plan| plan.cost(0)).sum()
+            } else {
+                0.0
+            };
+            reached * (STEP + fan_out + f64::min(nested, NESTED)) + indexed * INDEXING
         };
         self.estimates(delta).map(cost).sum()
     }
@@ -84,6 +104,12 @@ pub(crate) enum Step {
         high: Arithmetic,
     },
     Builtin(Builtin),
+    /// The rule's aggregate of this number, with a plan for each of its elements. A test has no `value`.
+    Aggregate {
+        number: usize,
+        value: Option<Slot>,
+        plans: Vec<Plan>,
+    },
 }
 
 /// A step that passes once or not at all.

@@ -19,6 +19,8 @@ enum Urgency {
     Test,
     /// After the plain tests, which may be there to keep it from overflowing.
     Calculation,
+    /// An aggregate with one value.
+    Aggregation,
     /// It only makes a value for the head, or many values.
     AfterAtoms,
 }
@@ -36,6 +38,7 @@ struct Planner<'a> {
     /// Each with the registers that it reads when it runs from left to right, and from right to left.
     conditions: Vec<(&'a Condition, [Vec<Register>; 2])>,
     plan: Plan,
+    has_unsafe_element: bool,
 }
 
 /// The atom `delta` reads the delta, and the atoms before it only what is older, so that each match
@@ -55,24 +58,32 @@ pub(crate) fn plan(
     let mut planner = Planner {
         rule,
         delta,
-        is_bound: rule.constants.iter().map(Option::is_some).collect(),
+        is_bound: rule
+            .constants
+            .iter()
+            .enumerate()
+            .map(|(register, constant)| constant.is_some() || register < rule.parameters)
+            .collect(),
         sources: vec![None; rule.constants.len()],
         uses,
         positive: (0..rule.positive.len()).collect(),
         negative: rule.negative.iter().collect(),
         conditions,
         plan: Plan::default(),
+        has_unsafe_element: false,
     };
     if let Some(first) = first {
         planner.read(first, tables);
     }
-    while planner.condition(Urgency::Test)
+    while planner.condition(Urgency::Test, tables)
         || planner.membership(tables)
-        || planner.condition(Urgency::Calculation)
+        || planner.condition(Urgency::Calculation, tables)
+        || planner.condition(Urgency::Aggregation, tables)
         || planner.atom(tables)
-        || planner.condition(Urgency::AfterAtoms)
+        || planner.condition(Urgency::AfterAtoms, tables)
     {}
     let is_safe = planner.conditions.is_empty()
+        && !planner.has_unsafe_element
         && planner.negative.is_empty()
         && planner.are_bound(&rule.head.arguments);
     planner.plan.innermost = match planner.plan.steps.last() {
@@ -105,6 +116,7 @@ fn sides(condition: &Condition) -> [Vec<Register>; 2] {
         Condition::Compare(left, _, right) => [left.registers(), right.registers()],
         Condition::Function { whole, arguments, .. } => [vec![*whole], arguments.clone()],
         Condition::Opposite(a, b) => [vec![*a], vec![*b]],
+        Condition::Aggregate { reads, value, .. } => [Vec::from_iter(*value), reads.clone()],
         Condition::Interval { member, low, high } => {
             let mut ends = Vec::new();
             [low, high].iter().for_each(|end| end.add_registers(&mut ends));
@@ -146,6 +158,12 @@ impl Planner<'_> {
         };
         let is_solvable = |operand: &Operand| !matches!(operand, Operand::Arithmetic(_, None));
         Some(match (condition, self.are_bound(left), self.are_bound(right)) {
+            (Condition::Aggregate { number, .. }, _, true)
+                if self.rule.aggregates[*number].possible.is_none() =>
+            {
+                Urgency::Aggregation
+            }
+            (Condition::Aggregate { .. }, _, true) => Urgency::AfterAtoms,
             (Condition::Compare(Operand::Register(_), _, Operand::Register(_)), true, true)
             | (Condition::Function { .. }, true, _) => Urgency::Test,
             (_, true, true) => Urgency::Calculation,
@@ -174,7 +192,7 @@ impl Planner<'_> {
         })
     }
 
-    fn condition(&mut self, urgency: Urgency) -> bool {
+    fn condition(&mut self, urgency: Urgency, tables: &mut [Table]) -> bool {
         let Some(i) = self
             .conditions
             .iter()
@@ -189,6 +207,7 @@ impl Planner<'_> {
                 let member = self.slot(member);
                 return self.push(Step::Interval { member, low, high }, if has_left { 1.0 } else { 16.0 });
             }
+            Condition::Aggregate { number, value, .. } => return self.aggregate(number, value, tables),
             Condition::Compare(left, comparator, right) if has_left && has_right => {
                 Builtin::Compare(left, comparator, right)
             }
@@ -208,6 +227,19 @@ impl Planner<'_> {
         };
         sides.iter().flatten().for_each(|register| self.is_bound[*register] = true);
         self.push(Step::Builtin(builtin), 1.0)
+    }
+
+    fn aggregate(&mut self, number: usize, value: Option<Register>, tables: &mut [Table]) -> bool {
+        let aggregation = &self.rule.aggregates[number];
+        let for_element = |element| Some(Plan { innermost: None, ..plan(element, None, None, tables)? });
+        let plans = aggregation.elements().map(for_element).collect::<Option<_>>();
+        self.has_unsafe_element |= plans.is_none();
+        let value = value.map(|register| self.slot(register));
+        let has_many = aggregation.possible.is_some() && matches!(value, Some(Slot::Bind(_)));
+        self.push(
+            Step::Aggregate { number, value, plans: plans.unwrap_or_default() },
+            if has_many { 16.0 } else { 1.0 },
+        )
     }
 
     /// An atom, negated or not, whose arguments are all known.

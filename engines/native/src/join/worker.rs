@@ -8,7 +8,7 @@ use rulediff_syntax::Cell;
 
 use super::builtins::{Failure, fill};
 use super::{MAX_INNERMOST_WIDTH, Plan, Slot, Step};
-use crate::compile::{Compiled, Register};
+use crate::compile::{Aggregation, Compiled, Register};
 use crate::storage::{ByShard, Set, Table, Values, View, with_width};
 
 /// How many cells of head rows are gathered before they go to the set together.
@@ -33,7 +33,12 @@ pub(crate) struct Context<'a> {
 
 impl Context<'_> {
     pub fn check(&self) -> Result<(), Stop> {
-        self.meter.check(self.bytes.load(Relaxed) + self.values.bytes())
+        self.check_holding(0)
+    }
+
+    /// With so many bytes beside the tables.
+    pub fn check_holding(&self, bytes: usize) -> Result<(), Stop> {
+        self.meter.check(self.bytes.load(Relaxed) + self.values.bytes() + bytes)
     }
 }
 
@@ -59,6 +64,8 @@ pub(crate) struct Buffers {
     registers: Vec<Cell>,
     row: Vec<Cell>,
     read_since_check: usize,
+    /// For the elements of an aggregate.
+    nested: Option<Box<Buffers>>,
 }
 
 struct Worker<'a> {
@@ -66,7 +73,8 @@ struct Worker<'a> {
     rule: &'a Compiled<'a>,
     plan: &'a Plan,
     part: &'a Part,
-    head: &'a Set,
+    /// `None` in an element, whose tuples all go to `buffers.new`.
+    head: Option<&'a Set>,
     buffers: &'a mut Buffers,
     undecided: usize,
     /// How much of `buffers.new` the estimate of memory has in it.
@@ -98,13 +106,56 @@ pub(crate) fn run(
     buffers.registers.clear();
     buffers.registers.extend(rule.constants.iter().map(|constant| constant.unwrap_or_default()));
     let (head, accounted) = (&context.tables[rule.head.table], buffers.new.len());
-    let mut worker =
-        Worker { context, rule, plan, part, head: &head.set, buffers, undecided: 0, accounted, firings: 0 };
+    let mut worker = Worker {
+        context,
+        rule,
+        plan,
+        part,
+        head: Some(&head.set),
+        buffers,
+        undecided: 0,
+        accounted,
+        firings: 0,
+    };
     worker.descend(0).map_err(|stop| {
         stop.while_growing((worker.buffers.new.len() > accounted).then_some(head.predicate))
     })?;
     worker.flush();
     Ok(worker.firings)
+}
+
+/// Adds the tuples of an element to `buffers.new`, repeats too. Gives a measure of the work that it took.
+pub(super) fn run_element(
+    context: Context,
+    element: &Compiled,
+    plan: &Plan,
+    parameters: &[Cell],
+    buffers: &mut Buffers,
+) -> Result<usize, Box<Stop>> {
+    buffers.registers.clear();
+    buffers.registers.extend(element.constants.iter().map(|constant| constant.unwrap_or_default()));
+    buffers.registers[..parameters.len()].copy_from_slice(parameters);
+    let (part, before) = (&Part { delta: 0..0, depth: 0, number: 0, of: 1 }, buffers.read_since_check);
+    let mut worker = Worker {
+        context,
+        rule: element,
+        plan,
+        part,
+        head: None,
+        buffers,
+        undecided: 0,
+        accounted: 0,
+        firings: 0,
+    };
+    worker.descend(0)?;
+    worker.flush();
+    // The count starts again at each look at the limits.
+    Ok(worker
+        .buffers
+        .read_since_check
+        .checked_sub(before)
+        .unwrap_or(CHECK_EVERY)
+        .max(worker.firings as usize))
 }
 
 impl<'a> Worker<'a> {
@@ -143,6 +194,12 @@ impl<'a> Worker<'a> {
             }
             Step::Member { table, row, is_in } => Ok(tables[*table].set.contains(self.gather(row)) == *is_in),
             Step::Builtin(builtin) => builtin.apply(&mut self.buffers.registers, values),
+            Step::Aggregate { number, value, plans } => {
+                let rule = self.rule;
+                return self
+                    .aggregate(&rule.aggregates[*number], *value, plans, depth)
+                    .map_err(|stop| Box::new(stop.in_aggregate_of(rule.source)));
+            }
             Step::Interval { member, low, high } => {
                 let registers = &self.buffers.registers;
                 match (
@@ -166,6 +223,35 @@ impl<'a> Worker<'a> {
             Err(Failure::Overflow) => Err(Box::new(Stop::overflow(self.rule.source))),
             Err(Failure::Stop(stop)) => Err(stop),
         }
+    }
+
+    #[inline(never)]
+    fn aggregate(
+        &mut self,
+        aggregation: &Aggregation,
+        value: Option<Slot>,
+        plans: &[Plan],
+        depth: usize,
+    ) -> Flow {
+        let context = self.context;
+        self.gather(&aggregation.parameters);
+        let Buffers { row, nested, registers, .. } = &mut *self.buffers;
+        let extent =
+            aggregation.extent(context, plans, row, nested.get_or_insert_default(), self.rule.source)?;
+        let Some(slot) = value else {
+            let passes = aggregation.may_pass(&extent, registers, context.values);
+            return if passes { self.descend(depth + 1) } else { Ok(()) };
+        };
+        if let Some(only) = extent.only_value() {
+            return if self.fill(&[slot], &[only]) { self.descend(depth + 1) } else { Ok(()) };
+        }
+        for value in aggregation.values(&extent, context)? {
+            self.tick(1)?;
+            if self.fill(&[slot], &[value]) {
+                self.descend(depth + 1)?;
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -283,13 +369,13 @@ impl<'a> Worker<'a> {
     /// Fires once for each of `cells`, which go into `column` of the head.
     #[inline(always)]
     fn fire_along(&mut self, head: &[Cell], column: usize, mut cells: &[Cell]) {
+        let Some(set) = self.head else { return };
         self.firings += cells.len() as u64;
         while !cells.is_empty() {
             let some;
             (some, cells) = cells.split_at(cells.len().min(BATCH / MAX_INNERMOST_WIDTH));
             self.make_room(some.len() * head.len());
-            self.undecided +=
-                self.head.sieve(head, column, some, &mut self.buffers.undecided[self.undecided..]);
+            self.undecided += set.sieve(head, column, some, &mut self.buffers.undecided[self.undecided..]);
         }
     }
 
@@ -317,7 +403,8 @@ impl<'a> Worker<'a> {
     fn check(&mut self) -> Flow {
         self.buffers.read_since_check = 0;
         self.flush();
-        Ok(self.context.check()?)
+        let tuples = if self.head.is_none() { self.buffers.new.len() * BYTES_PER_CELL } else { 0 };
+        Ok(self.context.check_holding(tuples)?)
     }
 
     #[inline(always)]
@@ -335,12 +422,10 @@ impl<'a> Worker<'a> {
         if self.undecided == 0 {
             return;
         }
-        self.head.insert(
-            &undecided[..std::mem::take(&mut self.undecided)],
-            self.context.is_shared,
-            new,
-            by_shard,
-        );
+        let Some(set) = self.head else {
+            return new.extend_from_slice(&undecided[..std::mem::take(&mut self.undecided)]);
+        };
+        set.insert(&undecided[..std::mem::take(&mut self.undecided)], self.context.is_shared, new, by_shard);
         self.context.bytes.fetch_add((new.len() - self.accounted) * BYTES_PER_CELL, Relaxed);
         self.accounted = new.len();
     }

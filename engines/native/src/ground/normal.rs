@@ -10,7 +10,7 @@ pub(super) enum Truth {
 }
 
 #[derive(Default)]
-pub(super) struct GroundProgram {
+pub(super) struct NormalProgram {
     rules: Vec<GroundRule>,
     bodies: Vec<u32>,
 }
@@ -25,7 +25,7 @@ struct GroundRule {
 
 /// The state of the search for the well-founded model.
 struct Propagation<'a> {
-    program: &'a GroundProgram,
+    program: &'a NormalProgram,
     truths: Vec<Truth>,
     /// For each atom, the rules that have it positive, and those that have it negated.
     watchers: Vec<[Vec<u32>; 2]>,
@@ -36,7 +36,7 @@ struct Propagation<'a> {
     settled: Vec<usize>,
 }
 
-impl GroundProgram {
+impl NormalProgram {
     pub fn rules(&self) -> usize {
         self.rules.len()
     }

@@ -1,11 +1,15 @@
 //! A rule as atoms and conditions over registers. Constants have registers too, so an argument is
 //! always one.
 
+mod aggregates;
+
 use rulediff_syntax::{
-    Atom, Cell, Comparator, Comparison, Literal, Operator, Predicate, Rule, Symbol, Term, Value,
+    Atom, Cell, Comparator, Comparison, Literal, LiteralView, Operator, Predicate, Rule, Sign, Symbol, Term,
+    Value,
 };
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::aggregates::{Aggregation, Purpose, local_variables};
 use crate::storage::{Table, Values};
 
 pub(crate) type Register = usize;
@@ -17,6 +21,9 @@ pub(crate) struct Compiled<'a> {
     pub positive: Vec<Access>,
     pub negative: Vec<Access>,
     pub conditions: Vec<Condition>,
+    pub aggregates: Vec<Aggregation<'a>>,
+    /// In an element of an aggregate, the first so many registers get their values from the rule.
+    pub parameters: usize,
     /// The value of each register that holds a constant.
     pub constants: Vec<Option<Cell>>,
 }
@@ -34,6 +41,12 @@ pub(crate) enum Condition {
         whole: Register,
         name: Symbol,
         arguments: Vec<Register>,
+    },
+    /// The number of an aggregate, the registers that it reads, and the one that it fills unless it is a test.
+    Aggregate {
+        number: usize,
+        reads: Vec<Register>,
+        value: Option<Register>,
     },
     /// Each is the other with a minus before it.
     Opposite(Register, Register),
@@ -87,45 +100,99 @@ impl Operand {
     }
 }
 
-/// Compiles `head :- body`, which is desugared and has no `_`. `table` numbers a predicate, given
-/// whether it is negated.
+/// The tables that hold what is known of each predicate.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds<'b> {
+    pub possible: &'b FxHashMap<Predicate, usize>,
+    /// For those that have undefined facts.
+    pub certain: &'b FxHashMap<Predicate, usize>,
+    /// For those whose possible facts are being worked out, a complete table of those found so far.
+    pub growing: &'b FxHashMap<Predicate, usize>,
+}
+
+/// Which instances of a body are wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reading {
+    /// Those that may hold in some model.
+    Lenient,
+    /// Those that hold in all. The body has no aggregate or condition over undefined facts.
+    Strict,
+}
+
+impl Bounds<'_> {
+    fn table(self, predicate: Predicate, is_certain: bool) -> usize {
+        *self.certain.get(&predicate).filter(|_| is_certain).unwrap_or(&self.possible[&predicate])
+    }
+
+    fn is_growing(self, atom: &Atom) -> bool {
+        self.growing.contains_key(&atom.predicate())
+    }
+
+    /// Whether its predicate may have undefined facts.
+    pub fn is_open(self, atom: &Atom) -> bool {
+        self.is_growing(atom) || self.certain.contains_key(&atom.predicate())
+    }
+}
+
+/// Compiles `head :- body`, which are parts of a [`Core`](crate::core::Core) rule.
 pub(crate) fn compile<'a>(
     source: &'a Rule,
     head: &Atom,
     body: &[Literal],
+    reading: Reading,
+    bounds: Bounds,
     values: &Values,
-    table: &mut dyn FnMut(Predicate, bool) -> usize,
 ) -> Compiled<'a> {
-    let mut compiler =
-        Compiler { values, variables: FxHashMap::default(), constants: Vec::new(), conditions: Vec::new() };
-    let (mut positive, mut negative) = (Vec::new(), Vec::new());
-    for literal in body {
-        match literal {
-            Literal::Positive(atom) => positive.push(compiler.atom(atom, table(atom.predicate(), false))),
-            Literal::Negative(atom) => negative.push(compiler.atom(atom, table(atom.predicate(), true))),
-            Literal::Comparison(comparison) => compiler.comparison(comparison),
-            other => unreachable!("{other:?} is newer than this code"),
-        }
-    }
-    let head = compiler.atom(head, table(head.predicate(), false));
-    Compiled {
-        source,
-        head,
-        positive,
-        negative,
-        conditions: compiler.conditions,
-        constants: compiler.constants,
-    }
+    let mut compiler = Compiler::new(source, bounds, values);
+    body.iter().for_each(|literal| compiler.literal(literal, reading, false));
+    compiler.nested_literals(body);
+    compiler.finish(&head.arguments, bounds.table(head.predicate(), reading == Reading::Strict), 0)
 }
 
-struct Compiler<'a> {
-    values: &'a Values<'a>,
+struct Compiler<'a, 'b> {
+    source: &'a Rule,
+    bounds: Bounds<'b>,
+    values: &'b Values<'b>,
     variables: FxHashMap<Symbol, Register>,
     constants: Vec<Option<Cell>>,
+    positive: Vec<Access>,
+    negative: Vec<Access>,
     conditions: Vec<Condition>,
+    aggregates: Vec<Aggregation<'a>>,
 }
 
-impl Compiler<'_> {
+impl<'a, 'b> Compiler<'a, 'b> {
+    fn new(source: &'a Rule, bounds: Bounds<'b>, values: &'b Values<'b>) -> Self {
+        let (variables, constants, positive, negative, conditions, aggregates) = Default::default();
+        Self { source, bounds, values, variables, constants, positive, negative, conditions, aggregates }
+    }
+
+    fn finish(mut self, head: &[Term], table: usize, parameters: usize) -> Compiled<'a> {
+        let head = self.access(head, table);
+        let Self { source, constants, positive, negative, conditions, aggregates, .. } = self;
+        Compiled { source, head, positive, negative, conditions, aggregates, parameters, constants }
+    }
+
+    /// Passes over a nested one.
+    fn literal(&mut self, literal: &Literal, reading: Reading, is_in_element: bool) {
+        let (sign, atom) = match literal.view() {
+            LiteralView::Positive(atom) => (Sign::Positive, atom),
+            LiteralView::Negative(atom) => (Sign::Negative, atom),
+            LiteralView::DoubleNegative(atom) => (Sign::DoubleNegative, atom),
+            LiteralView::Comparison(comparison) => return self.comparison(comparison),
+            LiteralView::Aggregate(_) | LiteralView::Conditional(_) => return,
+        };
+        let is_negated = sign == Sign::Negative;
+        let table = match self.bounds.growing.get(&atom.predicate()) {
+            // A negation within the recursion may hold, whatever has been found so far.
+            Some(_) if sign != Sign::Positive => return,
+            Some(so_far) if is_in_element => *so_far,
+            _ => self.bounds.table(atom.predicate(), is_negated == (reading == Reading::Lenient)),
+        };
+        let access = self.access(&atom.arguments, table);
+        if is_negated { &mut self.negative } else { &mut self.positive }.push(access);
+    }
+
     fn new_register(&mut self, constant: Option<Cell>) -> Register {
         self.constants.push(constant);
         self.constants.len() - 1
@@ -138,8 +205,8 @@ impl Compiler<'_> {
         })
     }
 
-    fn atom(&mut self, atom: &Atom, table: usize) -> Access {
-        let mut arguments: Vec<Register> = atom.arguments.iter().map(|term| self.register(term)).collect();
+    fn access(&mut self, terms: &[Term], table: usize) -> Access {
+        let mut arguments: Vec<Register> = terms.iter().map(|term| self.register(term)).collect();
         if arguments.is_empty() {
             arguments.push(self.new_register(Some(Table::UNIT)));
         }

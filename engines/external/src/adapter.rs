@@ -1,10 +1,9 @@
 //! The [`Engine`] that every external engine is.
 
 use rulediff_api::{Engine, Limits, Mode, Outcome, Script, Stop, Task};
-use rulediff_syntax::Answer;
+use rulediff_syntax::{Answer, Constructs};
 
 use crate::engines::clingo;
-use crate::job::Job;
 use crate::kind::Kind;
 use crate::process::batch;
 use crate::process::build::Build;
@@ -48,12 +47,6 @@ impl Kind {
     }
 }
 
-impl Adapter {
-    fn script_of(&self, Job { files, arguments, .. }: Job) -> Script {
-        Script { files, command: [self.build.command.words.clone(), arguments].concat() }
-    }
-}
-
 impl Engine for Adapter {
     fn name(&self) -> &str {
         &self.name
@@ -69,6 +62,10 @@ impl Engine for Adapter {
 
     fn semantics(&self) -> Mode {
         self.build.kind.semantics
+    }
+
+    fn constructs(&self) -> Constructs {
+        self.build.kind.constructs
     }
 
     fn is_external(&self) -> bool {
@@ -92,7 +89,7 @@ impl Engine for Adapter {
     }
 
     fn batch_script(&self, tasks: &[Task]) -> Option<Script> {
-        Some(self.script_of(batch::job(&self.build, tasks).ok()?))
+        batch::script(&self.build, tasks).ok()
     }
 
     fn without_variant(&self) -> Option<Box<dyn Engine>> {
@@ -116,6 +113,6 @@ impl Engine for Adapter {
     }
 
     fn script(&self, task: Task) -> Option<Script> {
-        Some(self.script_of(self.build.translate(task, &Limits::default()).ok()?))
+        Some(self.build.script(self.build.translate(task, &Limits::default()).ok()?))
     }
 }

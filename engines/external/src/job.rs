@@ -26,7 +26,17 @@ pub(crate) struct Job {
     pub files: Vec<(String, String)>,
     pub arguments: Vec<String>,
     pub compilation: Option<Compilation>,
+    pub sequel: Option<Sequel>,
     pub read: Read,
+    /// Whether an output says that the engine stopped at the task's `most_models`.
+    pub may_have_more: fn(&str) -> bool,
+}
+
+/// A second run on the same files, whose output is read after that of the first.
+pub(crate) struct Sequel {
+    pub arguments: Vec<String>,
+    /// Given the output of the first.
+    pub is_needed: Box<dyn Fn(&str) -> bool>,
 }
 
 /// The engine is run with these arguments, which have the placeholder [`BINARY`], and then that is run.
@@ -44,12 +54,11 @@ impl Job {
         arguments: Vec<String>,
         read: impl Fn(&str) -> Option<Answer> + 'static,
     ) -> Self {
-        Self {
-            files: vec![(file.to_owned(), text)],
-            arguments,
-            compilation: None,
-            read: Box::new(move |text| read(text).map(Ok)),
-        }
+        Self::of_files(vec![(file.to_owned(), text)], arguments, Box::new(move |text| read(text).map(Ok)))
+    }
+
+    pub fn of_files(files: Vec<(String, String)>, arguments: Vec<String>, read: Read) -> Self {
+        Self { files, arguments, compilation: None, sequel: None, read, may_have_more: |_| false }
     }
 }
 

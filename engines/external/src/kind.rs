@@ -1,7 +1,7 @@
 //! What has to be said of an engine to run it.
 
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Import};
+use rulediff_syntax::{Answer, Constructs, Import};
 
 use crate::job::{Job, Setup};
 
@@ -20,6 +20,7 @@ pub struct Kind {
     /// If it is a Python module, the package that has its version.
     pub(crate) package: Option<&'static str>,
     pub(crate) semantics: Mode,
+    pub(crate) constructs: Constructs,
     pub(crate) success: &'static [i32],
     pub(crate) batching: Batching,
     pub(crate) translate: fn(Task, &Setup) -> Result<Job, Stop>,
@@ -33,6 +34,8 @@ pub(crate) enum Batching {
     Apart(usize),
     /// As several files, whose names end the command line.
     Sequence(usize),
+    /// Each in a process of its own, forked from one Python.
+    Forks(usize),
 }
 
 impl Kind {
@@ -54,6 +57,7 @@ impl Kind {
     }
 
     fn job(&self, task: Task, imports: &[Import]) -> Result<Job, Stop> {
+        Stop::unless_within(self.constructs, task)?;
         let setup =
             Setup { variant: "", threads: 1, is_python: true, is_one_file: true, is_timed: false, imports };
         (self.translate)(task.in_mode(self.semantics), &setup)

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Class, Database, Head, Operator, Term, parse_model};
+use rulediff_syntax::{Answer, Atom, Class, Constructs, Database, Head, Operator, Term, parse_model};
 
 use crate::job::{Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
@@ -17,6 +17,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| on_path(&["dlv2"]),
     package: None,
     semantics: Mode::Models,
+    constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Alone,
     translate,

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Column, Dependencies, Import, Operator, Predicate, Symbol, Term, Value};
+use rulediff_syntax::{
+    Answer, Atom, Column, Constructs, Dependencies, Import, Operator, Predicate, Symbol, Term, Value,
+};
 
 use crate::job::{BINARY, Compilation, Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
@@ -17,6 +19,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| on_path(&["souffle"]),
     package: None,
     semantics: Mode::Models,
+    constructs: Constructs::of(&[]),
     success: &[0],
     // Some of its passes are quadratic in the number of rules.
     batching: Batching::Apart(8),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Comparator, Database, Term, Value};
+use rulediff_syntax::{Answer, Atom, Comparator, Constructs, Database, Term, Value};
 
 use crate::job::{END, Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
@@ -19,6 +19,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| on_path(&["z3"]),
     package: None,
     semantics: Mode::Models,
+    constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Apart(8),
     translate,

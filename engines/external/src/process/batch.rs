@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use rulediff_api::{Limits, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Database, Fact, Head, Language, Literal, Program, Rule, Symbol};
+use rulediff_api::{Limits, Script, Stop, Task};
+use rulediff_syntax::{Answer, Atom, Class, Database, Fact, Head, Language, Literal, Program, Rule, Symbol};
 
 use super::build::Build;
+use super::forks::Forks;
 use crate::job::{END, Job};
 use crate::kind::Batching;
 
@@ -25,16 +26,25 @@ type Answers = Result<Vec<Result<Answer, Stop>>, Stop>;
 
 /// The groups of `tasks`, by index, that are worth one process each.
 pub(crate) fn groups(build: &Build, tasks: &[Task]) -> Vec<Vec<usize>> {
-    let (Batching::Apart(most) | Batching::Sequence(most)) = build.batching() else { return Vec::new() };
+    let (Batching::Apart(most) | Batching::Sequence(most) | Batching::Forks(most)) = build.batching() else {
+        return Vec::new();
+    };
     let is_apart = matches!(build.batching(), Batching::Apart(_));
     let is_batched = |i: &usize| {
-        !(is_apart && (i + 1).is_multiple_of(ALONE_EVERY))
+        (!is_apart || (!(i + 1).is_multiple_of(ALONE_EVERY) && can_join(&tasks[*i])))
             && build.translate(tasks[*i], &Limits::default()).is_ok()
     };
     let (guessing, plain): (Vec<_>, Vec<_>) =
         (0..tasks.len()).filter(is_batched).partition(|i| is_apart && !tasks[*i].has_one_model);
     let groups = guessing.chunks(MAX_GUESSING).chain(plain.chunks(most));
     groups.filter(|group| group.len() > 1).map(<[usize]>::to_vec).collect()
+}
+
+/// Whether it may be part of a union. Costs, edges and projections would act on the others too. And a solver's
+/// faults on aggregates and conditions turn on what it knows to be a fact, which a switch in a body changes.
+fn can_join(task: &Task) -> bool {
+    task.most_models.is_none()
+        && (task.program.constructs().is_empty() || task.program.class() <= Class::Stratified)
 }
 
 /// The answers that batches give. `None` for a task that has to be run alone.
@@ -56,6 +66,7 @@ pub(crate) fn run(build: &Build, tasks: &[Task], limits: &Limits) -> Answers {
     match build.batching() {
         Batching::Alone => Err(Stop::declined("not for a batch", "it takes one program at a time", None)),
         Batching::Sequence(_) => in_sequence(build, tasks, limits),
+        Batching::Forks(_) => Forks::new(build, tasks)?.run(build, limits),
         Batching::Apart(_) => {
             let models = build.execute(&union(build, tasks)?, limits)?.answer.models;
             let stray =
@@ -66,11 +77,12 @@ pub(crate) fn run(build: &Build, tasks: &[Task], limits: &Limits) -> Answers {
 }
 
 /// The files and the arguments of that process.
-pub(crate) fn job(build: &Build, tasks: &[Task]) -> Result<Job, Stop> {
-    match build.batching() {
-        Batching::Sequence(_) => Ok(sequence(build, tasks)?.0),
-        _ => union(build, tasks),
-    }
+pub(crate) fn script(build: &Build, tasks: &[Task]) -> Result<Script, Stop> {
+    Ok(match build.batching() {
+        Batching::Sequence(_) => build.script(sequence(build, tasks)?.0),
+        Batching::Forks(_) => Forks::new(build, tasks)?.script(),
+        Batching::Alone | Batching::Apart(_) => build.script(union(build, tasks)?),
+    })
 }
 
 /// One job with the files of all, and the job of each, which reads its part of the output.
@@ -121,6 +133,9 @@ fn switch(task: usize) -> Atom {
 
 /// One program that has all of `tasks`.
 fn union(build: &Build, tasks: &[Task]) -> Result<Job, Stop> {
+    if !tasks.iter().all(can_join) {
+        return Err(Stop::declined("not for a batch", "one of the programs has to be run alone", None));
+    }
     let (mut union, mut database, mut goals) = (Program::default(), Database::default(), Vec::new());
     for (i, task) in tasks.iter().enumerate() {
         debug_assert!(task.program.language == Language::Rules);

@@ -1,8 +1,9 @@
 //! One installed copy of an engine: translates a task for it, runs it, and reads its answer.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
-use rulediff_api::{Limits, Outcome, Stats, Stop, Task};
+use rulediff_api::{Limits, Outcome, Script, Stats, Stop, Task};
 
 use super::python;
 use super::runner::{Command, Finished};
@@ -31,7 +32,7 @@ impl Build {
     }
 
     pub fn translate(&self, task: Task, limits: &Limits) -> Result<Job, Stop> {
-        Stop::unless_within(rulediff_syntax::Constructs::default(), task)?;
+        Stop::unless_within(self.kind.constructs, task)?;
         let (threads, is_timed, is_python) =
             (limits.threads, limits.stopwatch.is_some(), is_python(&self.command));
         let setup =
@@ -47,9 +48,18 @@ impl Build {
             Some(compilation) => self.compile_and_run(job, compilation, limits, &mut stats)?,
             None => self.command.run(&job.arguments, &job.files, limits)?,
         };
-        let answer = (job.read)(self.output(&run)?);
+        let mut output = Cow::Borrowed(self.output(&run)?);
+        if let Some(sequel) = job.sequel.as_ref().filter(|sequel| (sequel.is_needed)(&output)) {
+            *output.to_mut() += self.output(&self.command.run(&sequel.arguments, &job.files, limits)?)?;
+        }
+        let answer = (job.read)(&output);
+        stats.may_have_more = (job.may_have_more)(&output);
         stats.usage = run.usage;
         Ok(Outcome { answer: answer.ok_or_else(|| self.garbled(&run))??, stats })
+    }
+
+    pub fn script(&self, Job { files, arguments, .. }: Job) -> Script {
+        Script { files, command: [self.command.words.clone(), arguments].concat() }
     }
 
     pub fn garbled(&self, run: &Finished) -> Stop {
@@ -60,6 +70,8 @@ impl Build {
     pub fn batching(&self) -> Batching {
         if self.kind.package.is_some() && !is_python(&self.command) {
             Batching::Alone
+        } else if self.command.as_module().is_some_and(|(_, module)| module == self.kind.name) {
+            Batching::Forks(128)
         } else {
             self.kind.batching
         }

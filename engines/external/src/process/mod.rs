@@ -2,6 +2,7 @@
 
 pub(crate) mod batch;
 pub(crate) mod build;
+mod forks;
 pub(crate) mod python;
 pub(crate) mod runner;
 pub mod stopwatch;

@@ -63,5 +63,5 @@ pub(crate) fn job(
         }
     };
     let files = vec![(file.to_owned(), text), ("driver.py".to_owned(), driver.to_owned())];
-    Job { files, arguments: words(["driver.py", file]), compilation: None, read: Box::new(read) }
+    Job::of_files(files, words(["driver.py", file]), Box::new(read))
 }

@@ -101,6 +101,13 @@ impl Command {
         self.words[0].rsplit('/').next().unwrap_or_default()
     }
 
+    /// The Python and the module, if it is `python -m MODULE` and no more.
+    pub(crate) fn as_module(&self) -> Option<(Self, &str)> {
+        let [python @ .., switch, module] = &self.words[..] else { return None };
+        (switch == "-m" && !python.is_empty())
+            .then(|| (Self { words: python.to_vec(), ..self.clone() }, &**module))
+    }
+
     pub fn version(&self) -> &str {
         self.stated_version().unwrap_or(UNKNOWN_VERSION)
     }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Atom, Comparator, Operator, Predicate, Term};
+use rulediff_syntax::{Atom, Comparator, Constructs, Operator, Predicate, Term};
 
 use crate::job::{Job, Setup};
 use crate::kind::{Batching, Kind};
@@ -18,6 +18,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| python::with_module("cozo_embedded"),
     package: Some("cozo-embedded"),
     semantics: Mode::Models,
+    constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Sequence(256),
     translate,

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Database, Language, Operator, Predicate, Symbol, Term, Value};
+use rulediff_syntax::{
+    Answer, Atom, Constructs, Database, Language, Operator, Predicate, Symbol, Term, Value,
+};
 
 use crate::job::{Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
@@ -20,6 +22,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| python::with_module("nmo_python").or_else(|| on_path(&["nmo"])),
     package: Some("nemo-python"),
     semantics: Mode::Models,
+    constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Sequence(128),
     translate,

@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Answer, Atom, Class, Comparator, Database, Legend, Operator, Predicate, Term, Value};
+use rulediff_syntax::{
+    Answer, Atom, Class, Comparator, Constructs, Database, Legend, Operator, Predicate, Term, Value,
+};
 
 use self::terms::{read_fact, term};
 use crate::job::{END, Job, Setup};
@@ -25,6 +27,7 @@ pub(crate) const SWIPL: Kind = Kind {
     locate: |_| on_path(&["swipl"]),
     package: None,
     semantics: Mode::WellFounded,
+    constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Sequence(128),
     translate: |task, setup| translate(task, setup, &SWI_PROLOG),
@@ -163,12 +166,7 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         }
         Some(Ok(Answer { models: vec![truths], undefined }.select(&outputs.goals)))
     };
-    Ok(Job {
-        files: vec![(system.file.to_owned(), text)],
-        arguments,
-        compilation: None,
-        read: Box::new(read),
-    })
+    Ok(Job::of_files(vec![(system.file.to_owned(), text)], arguments, Box::new(read)))
 }
 
 fn atom(atom: &Atom, lowered: &Lowered) -> String {

@@ -1,0 +1,62 @@
+"""Runs a module once for each list of arguments in a JSON file, and starts Python only once.
+
+Each run is a forked process that does what `python -m MODULE ARGUMENTS` does. Its output
+is printed as a JSON string on one line, or as null if it failed.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import json
+import os
+import sys
+import traceback
+from types import CodeType
+from typing import NoReturn
+
+
+def be_child(code: CodeType, arguments: list[str], pipe: int) -> NoReturn:
+    status = 1
+    try:
+        os.dup2(pipe, sys.stdout.fileno())
+        sys.argv[1:] = arguments
+        exec(code, {"__name__": "__main__"})  # noqa: S102
+        status = 0
+    except SystemExit as stop:
+        status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except Exception:  # noqa: BLE001
+        traceback.print_exc()
+    finally:
+        sys.stdout.flush()
+        os._exit(status)
+
+
+def run(code: CodeType, arguments: list[str], success: list[int]) -> str | None:
+    ours, theirs = os.pipe()
+    child = os.fork()
+    if child == 0:
+        be_child(code, arguments, theirs)
+    os.close(theirs)
+    with open(ours, "rb") as pipe:
+        output = pipe.read()
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    try:
+        return output.decode() if status in success else None
+    except UnicodeDecodeError:
+        return None
+
+
+def main() -> None:
+    with open(sys.argv[1], encoding="utf-8") as file:
+        order = json.load(file)
+    spec = importlib.util.find_spec(order["module"] + ".__main__")
+    if spec is None or spec.origin is None:
+        sys.exit(f"error: {order['module']} can't be run as a module")
+    with open(spec.origin, "rb") as source:
+        code = compile(source.read(), spec.origin, "exec")
+    os.chdir(os.path.dirname(os.path.abspath(sys.argv[1])))
+    for arguments in order["runs"]:
+        print(json.dumps(run(code, arguments, order["success"])), flush=True)
+
+
+main()

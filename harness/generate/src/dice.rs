@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::Profile;
-use crate::features::{Feature, SHARES};
+use crate::features::{Feature, NESTED_SHARES, SHARES};
 
 pub(crate) struct Dice {
     random: ChaCha8Rng,
@@ -20,6 +20,9 @@ impl Dice {
         if profile == Profile::Positive {
             dice.switch_off(Feature::Negation);
         }
+        if let Profile::Aggregates | Profile::Encodings = profile {
+            dice.draw(&NESTED_SHARES);
+        }
         dice
     }
 
@@ -28,12 +31,16 @@ impl Dice {
         let parts = seed.to_le_bytes().into_iter().chain(index.to_le_bytes()).chain(name.bytes());
         key.iter_mut().zip(parts).for_each(|(slot, byte)| *slot = byte);
         let mut dice = Self { random: ChaCha8Rng::from_seed(key), features: Vec::new() };
-        dice.features = SHARES
-            .into_iter()
-            .filter(|(_, share)| dice.percent(*share))
-            .map(|(feature, _)| feature)
-            .collect();
+        dice.draw(&SHARES);
         dice
+    }
+
+    fn draw(&mut self, shares: &[(Feature, u32)]) {
+        for (feature, share) in shares {
+            if self.percent(*share) {
+                self.features.push(*feature);
+            }
+        }
     }
 
     pub fn switch_off(&mut self, unwanted: Feature) {

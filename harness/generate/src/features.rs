@@ -40,6 +40,30 @@ pub(crate) enum Feature {
     Shuffling,
     /// Keywords, names like invented ones, and one name at two arities.
     OddNames,
+    /// Aggregates in bodies. The features from here on are those of `aggregates` and `encodings`.
+    Aggregates,
+    /// Aggregates with several elements, or with none.
+    Elements,
+    /// Weights that are 0, negative or no integers, and `#sum+`.
+    OddWeights,
+    TwoGuards,
+    NegatedAggregates,
+    /// `{ L : C }` in a body.
+    Cardinalities,
+    ConditionalLiterals,
+    DoubleNegation,
+    Pools,
+    Bitwise,
+    /// `#inf` and `#sup`.
+    Extremes,
+    /// Recursion through aggregates and conditions.
+    NestedRecursion,
+    HeadAggregates,
+    /// Conditions, negations and comparisons in heads.
+    ConditionalHeads,
+    Costs,
+    /// `#external`, `#heuristic`, `#project` and `#edge`.
+    Directives,
 }
 
 use Feature::*;
@@ -74,4 +98,24 @@ pub(crate) const SHARES: [(Feature, u32); 28] = [
     (Duplicates, 20),
     (Shuffling, 50),
     (OddNames, 30),
+];
+
+/// The same for the features that only `aggregates` and `encodings` draw.
+pub(crate) const NESTED_SHARES: [(Feature, u32); 16] = [
+    (Aggregates, 100),
+    (Elements, 60),
+    (OddWeights, 55),
+    (TwoGuards, 55),
+    (NegatedAggregates, 50),
+    (Cardinalities, 50),
+    (ConditionalLiterals, 60),
+    (DoubleNegation, 40),
+    (Pools, 30),
+    (Bitwise, 20),
+    (Extremes, 25),
+    (NestedRecursion, 40),
+    (HeadAggregates, 45),
+    (ConditionalHeads, 50),
+    (Costs, 50),
+    (Directives, 30),
 ];

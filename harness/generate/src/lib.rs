@@ -13,6 +13,7 @@ mod benchmark;
 mod databases;
 mod dice;
 mod features;
+mod guards;
 mod programs;
 mod rule;
 
@@ -32,7 +33,9 @@ pub use crate::programs::dense::generate_dense;
 #[doc(hidden)]
 pub use crate::programs::large::is_large;
 use crate::programs::layers::Layers;
-use crate::programs::{dependencies, functions, guesses, large, naming, negation_cycles, outputs};
+use crate::programs::{
+    aggregates, dependencies, encodings, functions, guesses, knots, large, naming, negation_cycles, outputs,
+};
 
 /// A kind of program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,6 +54,10 @@ pub enum Profile {
     Tgd,
     /// Function terms too, and equalities in bodies.
     SecondOrder,
+    /// Stratified, with aggregates, conditional literals and `not not` over lower strata.
+    Aggregates,
+    /// The whole language of one-shot clingo: bounded choices, recursive aggregates, costs and directives.
+    Encodings,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,6 +79,13 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
     if let Profile::Tgd | Profile::SecondOrder = profile {
         return dependencies::case(&mut dice, profile == Profile::SecondOrder);
     }
+    if profile == Profile::Encodings {
+        let case = if dice.percent(45) { knots::case(&mut dice) } else { encodings::case(&mut dice) };
+        return naming::disguise(&mut dice, case);
+    }
+    if profile == Profile::Aggregates {
+        aggregates::narrow(&mut dice);
+    }
     let cycles = match profile {
         Profile::Asp => 30,
         Profile::Disjunctive => 15,
@@ -85,6 +99,7 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
     let mut program = match profile {
         Profile::Asp | Profile::Disjunctive => guesses::program(&mut dice, profile, &schema, &first),
         Profile::Functions => functions::program(&mut dice, &schema, &first),
+        Profile::Aggregates => aggregates::program(&mut dice, &schema, &first),
         _ => {
             let layers = Layers::random(&mut dice, &schema, &first);
             outputs::program(&mut dice, layers)
@@ -109,6 +124,8 @@ impl Profile {
         Self::Functions,
         Self::Tgd,
         Self::SecondOrder,
+        Self::Aggregates,
+        Self::Encodings,
     ];
 
     pub fn name(self) -> &'static str {
@@ -120,6 +137,8 @@ impl Profile {
             Self::Functions => "functions",
             Self::Tgd => "tgd",
             Self::SecondOrder => "second-order",
+            Self::Aggregates => "aggregates",
+            Self::Encodings => "encodings",
         }
     }
 }

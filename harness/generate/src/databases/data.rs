@@ -136,3 +136,8 @@ pub(crate) fn functor(dice: &mut Dice) -> (Symbol, usize) {
         dice.one_of(&[("f", 1), ("f", 1), ("f", 1), ("g", 1), ("f", 2), ("", 2), ("_cons", 2)]);
     (Symbol::new(name), arity)
 }
+
+/// Whether a function term with its name and arguments matches `value`. `#inf` and `-f(1)` are compounds too.
+pub(crate) fn is_function_term(value: &Value) -> bool {
+    matches!(value, Value::Compound(c) if !c.is_negated() && !value.is_extreme())
+}

@@ -149,7 +149,9 @@ impl<'a> Layers<'a> {
 
     /// A rule for `head`, with an atom for each of the recursive `calls`.
     pub fn rule(&self, dice: &mut Dice, head: Predicate, calls: &[&Known]) -> Rule {
+        let is_aggregate_alone = calls.is_empty() && dice.uses(Aggregates, 10);
         let lower = match calls.len() {
+            0 if is_aggregate_alone => 0,
             0 => dice.one_of(&[1, 1, 2, 2, 2, 3]),
             1 => dice.one_of(&[0, 1, 1, 1, 1, 2]),
             _ => dice.one_of(&[0, 0, 1]),
@@ -161,7 +163,7 @@ impl<'a> Layers<'a> {
         dice.shuffle(&mut atoms);
 
         let mut draft = Draft::new(dice, self.values);
-        let (mut recursion, last) = (None, atoms.len() - 1);
+        let (mut recursion, last) = (None, atoms.len().saturating_sub(1));
         for (i, (known, is_recursive)) in atoms.into_iter().enumerate() {
             if is_recursive {
                 recursion = Some(draft.atom(known));
@@ -173,6 +175,9 @@ impl<'a> Layers<'a> {
             if i == 0 || i == last {
                 draft.definitions();
             }
+        }
+        if is_aggregate_alone || draft.dice().uses(Aggregates, if calls.is_empty() { 50 } else { 30 }) {
+            draft.nested_literals(&self.known, is_aggregate_alone);
         }
         draft.tests(&self.known);
         draft.finish(head, recursion.as_ref())

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Predicate, Program, Symbol, Term, Value};
 
+use crate::databases::data::is_function_term;
 use crate::dice::Dice;
 use crate::features::Feature::*;
 use crate::programs::layers::Layers;
@@ -53,7 +54,7 @@ fn query(dice: &mut Dice, known: &Known) -> Atom {
         let earlier = (0..i).find(|k| tuple[*k] == *value && arguments[*k].as_variable().is_some());
         arguments.push(match (earlier, value) {
             (Some(k), _) if dice.has(RepeatedVariables) => arguments[k].clone(),
-            (_, Value::Compound(c)) if !c.is_negated() && dice.percent(30) => {
+            (_, Value::Compound(c)) if is_function_term(value) && dice.percent(30) => {
                 let rest = c.arguments()[1..].iter().cloned().map(Term::Value);
                 Term::function(c.name(), std::iter::once(variable(i)).chain(rest).collect())
             }

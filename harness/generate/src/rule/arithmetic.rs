@@ -38,7 +38,12 @@ impl Draft<'_> {
 
     fn operation(&mut self, term: Term) -> Option<Term> {
         let operand = if self.dice.percent(30) { self.integer_variable()? } else { self.small_integer() };
-        let operator = if self.dice.uses(Division, 45) {
+        if self.dice.uses(Bitwise, 10) {
+            return Some(Term::binary(Operator::Xor, Term::integer(-1), term));
+        }
+        let operator = if self.dice.uses(Bitwise, 50) {
+            self.dice.one_of(&[Operator::And, Operator::Or, Operator::Xor])
+        } else if self.dice.uses(Division, 45) {
             self.dice.one_of(&[Operator::Divide, Operator::Remainder])
         } else {
             self.dice.one_of(&[

@@ -5,7 +5,7 @@ use rulediff_syntax::{Atom, Comparator, Literal, Term, Value};
 
 use super::arithmetic::shifted;
 use super::{Draft, Known};
-use crate::databases::data::functor;
+use crate::databases::data::{functor, is_function_term};
 use crate::features::Feature::*;
 
 impl Draft<'_> {
@@ -47,7 +47,7 @@ impl Draft<'_> {
     fn unification(&mut self) -> Option<()> {
         let variable = self.dice.pick(&self.variables)?;
         let (left, right) = match &variable.witness {
-            Value::Compound(c) if !c.is_negated() => {
+            Value::Compound(c) if is_function_term(&variable.witness) => {
                 let parts =
                     c.arguments().iter().map(|part| self.new_variable(part.clone(), variable.is_computed));
                 (variable.term(), Term::function(c.name(), parts.collect()))
@@ -80,9 +80,14 @@ impl Draft<'_> {
                 self.negation(known);
             }
         }
+        if self.dice.uses(DoubleNegation, 25) {
+            let known = &lower[self.dice.count(0..=lower.len() - 1)];
+            let atom = self.bound_atom(known, true);
+            self.body.push(Literal::DoubleNegative(atom));
+        }
     }
 
-    fn comparison(&mut self) -> Option<()> {
+    pub(super) fn comparison(&mut self) -> Option<()> {
         let left = self.dice.uses(Equations, 20).then(|| self.expression()).flatten();
         let left = left.or_else(|| Some(self.dice.pick(&self.variables)?.term()))?;
         let value = self.witness(&left)?;
@@ -114,7 +119,7 @@ impl Draft<'_> {
         Some(())
     }
 
-    fn negation(&mut self, known: &Known) {
+    pub(super) fn negation(&mut self, known: &Known) {
         for _ in 0..4 {
             let arguments =
                 (0..known.predicate.arity).map(|column| self.negated_term(known, column)).collect_vec();
@@ -132,6 +137,21 @@ impl Draft<'_> {
         }
     }
 
+    /// An atom that holds under the witness, and has no new variable.
+    pub(super) fn bound_atom(&mut self, known: &Known, may_project: bool) -> Atom {
+        let is_met = |value: &&Value| self.variables.iter().any(|variable| variable.witness == **value);
+        let best = known.tuples.iter().max_set_by_key(|tuple| tuple.iter().filter(is_met).count());
+        let tuple = self.dice.pick(&best).cloned();
+        let tuple = tuple
+            .unwrap_or_else(|| (0..known.predicate.arity).map(|_| self.dice.one_of(self.values)).collect());
+        let argument = |value: Value| match self.variables.iter().rfind(|other| other.witness == value) {
+            Some(variable) => variable.term(),
+            None if may_project && self.dice.uses(AnonymousVariables, 70) => Term::Anonymous,
+            None => value.into(),
+        };
+        Atom::new(known.predicate.name, tuple.into_iter().map(argument).collect())
+    }
+
     fn negated_term(&mut self, known: &Known, column: usize) -> Term {
         let constant = self
             .dice
@@ -142,7 +162,7 @@ impl Draft<'_> {
         };
         if self.dice.uses(AnonymousVariables, 35) {
             return match constant {
-                Value::Compound(c) if self.dice.percent(60) => {
+                Value::Compound(c) if !c.arguments().is_empty() && self.dice.percent(60) => {
                     let part = |i| if i == 0 { Term::Anonymous } else { variable.term() };
                     Term::function(c.name(), (0..c.arguments().len()).map(part).collect())
                 }

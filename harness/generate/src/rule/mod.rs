@@ -5,11 +5,12 @@
 
 mod arithmetic;
 mod conditions;
+mod nested;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Comparator, Literal, Operator, Predicate, Rule, Symbol, Term, Value};
+use rulediff_syntax::{Aggregate, Atom, Comparator, Literal, Operator, Predicate, Rule, Symbol, Term, Value};
 
-use crate::databases::data::functor;
+use crate::databases::data::{functor, is_function_term};
 use crate::dice::Dice;
 use crate::features::Feature::*;
 
@@ -40,6 +41,10 @@ pub(crate) struct Draft<'a> {
     variables: Vec<Variable>,
     body: Vec<Literal>,
     has_odd_names: bool,
+    /// While an element is drafted, how many of `variables` are global.
+    globals: Option<usize>,
+    /// The numbers of the names that elements have used. They share them, and no global variable gets one.
+    local_names: Vec<usize>,
 }
 
 impl Variable {
@@ -51,7 +56,15 @@ impl Variable {
 impl<'a> Draft<'a> {
     pub fn new(dice: &'a mut Dice, values: &'a [Value]) -> Self {
         let has_odd_names = dice.uses(OddNames, 30);
-        Self { dice, values, variables: Vec::new(), body: Vec::new(), has_odd_names }
+        Self {
+            dice,
+            values,
+            variables: Vec::new(),
+            body: Vec::new(),
+            has_odd_names,
+            globals: None,
+            local_names: Vec::new(),
+        }
     }
 
     pub fn dice(&mut self) -> &mut Dice {
@@ -59,7 +72,12 @@ impl<'a> Draft<'a> {
     }
 
     fn new_variable(&mut self, witness: Value, is_computed: bool) -> Term {
-        let number = self.variables.len();
+        let number = self.globals.unwrap_or(self.variables.len()) + self.local_names.len();
+        let number = self.globals.map_or(number, |globals| {
+            let nth = self.variables.len() - globals;
+            self.local_names.extend((nth == self.local_names.len()).then_some(number));
+            self.local_names[nth]
+        });
         let names = if self.has_odd_names { ODD_VARIABLES } else { VARIABLES };
         let name =
             names.get(number).map_or_else(|| Symbol::new(&format!("N{number}")), |name| Symbol::new(name));
@@ -69,8 +87,13 @@ impl<'a> Draft<'a> {
 
     /// The value of `term` under the witness.
     fn witness(&self, term: &Term) -> Option<Value> {
+        self.instantiate(term).constant()
+    }
+
+    /// `term` with the witness put in. Local variables of finished elements stay.
+    fn instantiate(&self, term: &Term) -> Term {
         let value_of = |name| self.variables.iter().find(|variable| variable.name == name);
-        term.replace(&mut |term| Some(value_of(term.as_variable()?)?.witness.clone().into())).constant()
+        term.replace(&mut |term| Some(value_of(term.as_variable()?)?.witness.clone().into()))
     }
 
     fn push_comparison(&mut self, left: Term, comparator: Comparator, right: Term) {
@@ -120,7 +143,7 @@ impl<'a> Draft<'a> {
                 let term = if self.dice.percent(60) { self.term_worth(*n) } else { None };
                 term.or_else(|| self.solvable(*n)).unwrap_or_else(|| value.clone().into())
             }
-            Value::Compound(c) if !c.is_negated() && self.dice.percent(50) => Term::function(
+            Value::Compound(c) if is_function_term(value) && self.dice.percent(50) => Term::function(
                 c.name(),
                 c.arguments().iter().map(|part| self.pattern(part, earlier, is_derived)).collect(),
             ),
@@ -153,6 +176,10 @@ impl<'a> Draft<'a> {
     pub fn finish(mut self, predicate: Predicate, recursion: Option<&Atom>) -> Rule {
         let mut unused = self.variables.iter().map(Variable::term).collect_vec();
         self.dice.shuffle(&mut unused);
+        // The value of an aggregate is what its rule is for, so it comes first.
+        let assigned = self.body.iter().filter_map(Literal::as_aggregate).flat_map(Aggregate::assigned);
+        let assigned = assigned.collect_vec();
+        unused.sort_by_key(|term| assigned.contains(&term));
         let mut arguments = Vec::new();
         match recursion.filter(|atom| {
             atom.arguments.len() == predicate.arity && predicate.arity > 0 && self.dice.percent(80)

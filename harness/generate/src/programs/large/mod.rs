@@ -71,7 +71,13 @@ fn program(dice: &mut Dice, profile: Profile, shape: &Shape) -> Program {
             "key(?k) -> owns(?k,f(?k)) . owns(?k,?z), f(?k) = ?z -> seed(?k) .",
             "key(?k) -> seed(f(?k)) . key(?k) -> f(?k) = ?k .",
         ]),
-        Profile::Positive | Profile::Stratified | Profile::Functions => "seed(K) :- key(K).",
+        Profile::Encodings => dice.one_of(&[
+            "1 { on; off } 1. seed(K) :- key(K), on.",
+            "{ on }. seed(K) : key(K), K = J :- key(J), on.",
+        ]),
+        Profile::Positive | Profile::Stratified | Profile::Functions | Profile::Aggregates => {
+            "seed(K) :- key(K)."
+        }
     };
     let [mut program, above] =
         [below, &shape.rules].map(|text| parse(text).expect("each shape is a program").program);

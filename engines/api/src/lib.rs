@@ -135,6 +135,12 @@ pub trait Engine: Send + Sync {
         Vec::from_iter(self.is_external().then(|| (0..tasks.len()).collect()))
     }
 
+    /// Whether each task of such a group is run just as it would be alone.
+    #[doc(hidden)]
+    fn isolates_tasks(&self) -> bool {
+        false
+    }
+
     /// Runs one such group. The outer error is that of the whole process, and a task that is declined
     /// has to be run alone.
     #[doc(hidden)]

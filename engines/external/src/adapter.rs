@@ -4,7 +4,7 @@ use rulediff_api::{Engine, Limits, Mode, Outcome, Script, Stop, Task};
 use rulediff_syntax::{Answer, Constructs};
 
 use crate::engines::clingo;
-use crate::kind::Kind;
+use crate::kind::{Batching, Kind};
 use crate::process::batch;
 use crate::process::build::Build;
 use crate::process::runner::Command;
@@ -82,6 +82,10 @@ impl Engine for Adapter {
 
     fn batches(&self, tasks: &[Task]) -> Vec<Vec<usize>> {
         batch::groups(&self.build, tasks)
+    }
+
+    fn isolates_tasks(&self) -> bool {
+        matches!(self.build.batching(), Batching::Forks(_))
     }
 
     fn run_together(&self, tasks: &[Task], limits: &Limits) -> Result<Vec<Result<Answer, Stop>>, Stop> {

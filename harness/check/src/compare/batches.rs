@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-use rulediff_api::{Limit, Limits, Mode, Stop, is_past_deadline};
+use rulediff_api::{Engine, Limit, Limits, Mode, Stop, is_past_deadline};
 
 use super::engines::{Asker, TOO_LARGE};
 use super::question::{Put, Question, may_chase_for_ever};
@@ -23,8 +23,7 @@ pub(crate) fn ask(asker: Asker, oracle: &Oracle, questions: &[&Question]) -> Vec
         verdicts.push(put.as_ref().err().map(|reason| Verdict::skip(*reason)));
         members.extend(put.ok().map(|put| Asked { question, put, alone: None, verdict: None }));
     }
-    let batched =
-        members.iter().positions(|asked| asker.engine.is_external() && asked.is_batched()).collect_vec();
+    let batched = members.iter().positions(|asked| asked.is_batched(asker.engine)).collect_vec();
     let groups = asker.engine.batches(&batched.iter().map(|i| members[*i].put.task).collect_vec());
     let mut sieve = Sieve { asker, members, hung_on: Vec::new() };
     for group in groups {
@@ -88,11 +87,13 @@ struct Asked<'a> {
 }
 
 impl Asked<'_> {
-    /// One program with guesses from each case is run alone, since a batch changes what a solver's
+    /// One program with guesses from each case is run alone, where a batch changes what a solver's
     /// preprocessing sees. So is whatever may well reach a limit.
-    fn is_batched(&self) -> bool {
+    fn is_batched(&self, engine: &dyn Engine) -> bool {
         let Put { task, at_size, .. } = self.put;
-        (task.has_one_model || task.mode == Mode::WellFounded || !self.question.is_first)
+        let guesses = !task.has_one_model && task.mode != Mode::WellFounded;
+        engine.is_external()
+            && (!guesses || !self.question.is_first || engine.isolates_tasks())
             && at_size.is_none()
             && !may_chase_for_ever(task.program)
     }

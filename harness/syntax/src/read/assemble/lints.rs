@@ -68,6 +68,7 @@ impl Input {
             describe((goal, place), "is asked for, but is in no rule and has no data")
         });
         warnings.extend(self.unset_warnings());
+        warnings.extend(self.aggregate_warnings());
         warnings.extend(self.near_misses());
         if is_data_whole {
             warnings.extend(self.missing_files());

@@ -1,5 +1,6 @@
 //! From statements to an [`Input`](input::Input): constants, data, outputs and warnings.
 
+mod aggregate_lints;
 mod bounds;
 pub(super) mod ground;
 pub(super) mod imports;

@@ -45,6 +45,8 @@ pub(in crate::read) fn token(text: &str, offset: usize) -> Result<Token<'_>, Fau
         Some(b'0'..=b'9') => (Kind::Number, word(0)),
         Some(b'"') => (Kind::String, string_length(rest.as_bytes(), offset)?),
         Some(b'#') if rest.starts_with("#sum+") => (Kind::Directive, 5),
+        // clingo takes `#showp/1.` too.
+        Some(b'#') if rest.starts_with("#show") && rest[word(1)..].starts_with('/') => (Kind::Directive, 5),
         Some(b'#') => (Kind::Directive, word(1)),
         Some(b'_' | b'a'..=b'z' | b'A'..=b'Z') => {
             let word = &rest[..word(0)];

@@ -82,24 +82,26 @@ fn stable_models<'a>(
     stats.result_bits = Some(evaluation.store.values.result_bits());
     stats.sizes = Some(program.derived().into_iter().map(size).collect());
     let held = evaluation.store.bytes() + ground.bytes();
-    // Each model gets a copy, so it should hold no value that it doesn't need.
-    let settled = evaluation.outcome(program).answer.models.remove(0).select(&goals);
-    let (facts, shown): (Vec<Fact>, Vec<_>) = shown.into_iter().unzip();
-    let bytes_per_model =
-        300 + 8 * settled.rows() + 16 * facts.len() + 64 * settled.dictionary().entries().len();
+    // Each model gets a copy, and they share one dictionary, without the values that no output has.
+    let mut settled = evaluation.outcome(program).answer.models.remove(0).select(&goals);
+    let (facts, shown): (Vec<_>, Vec<_>) =
+        shown.into_iter().map(|(fact, atom)| ((fact.name, settled.intern(fact.arguments)), atom)).unzip();
+    let cells: usize = settled.relations().map(|(_, relation)| relation.cells.len()).sum();
+    let bytes_per_model = 300 + 100 * goals.len() + 8 * (cells + settled.rows()) + 8 * facts.len();
     let check = |models: usize, bytes: usize| meter.check(held + bytes + models * bytes_per_model);
     let solution = solve(ground, Question { shown: &shown, mode, most_models }, &check)?;
-    let model = |holding: Vec<u32>| {
+    let model = |(number, holding): (usize, Vec<u32>)| {
+        (number % 1024 == 1023).then(|| check(number, 0)).transpose()?;
         let mut model = settled.clone();
         holding
             .into_iter()
             .map(|index| &facts[index as usize])
-            .for_each(|fact| model.insert(fact.name, fact.arguments.iter().cloned()));
-        model
+            .for_each(|(name, cells)| model.insert_cells(*name, cells));
+        Ok(model)
     };
+    let models = solution.models.into_iter().enumerate().map(model).collect::<Result<_, Stop>>()?;
     stats.may_have_more = solution.may_have_more;
-    let answer =
-        Answer { models: solution.models.into_iter().map(model).collect(), undefined: Database::default() };
+    let answer = Answer { models, undefined: Database::default() };
     Ok(Outcome { answer: answer.with_costs(Stop::unless_costs_fit(solution.costs, program)?), stats })
 }
 

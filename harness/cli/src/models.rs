@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use itertools::Itertools;
-use rulediff_syntax::{Answer, Construct, Database, Program};
+use rulediff_syntax::{Answer, Construct, Database, Fact, Program};
 use serde_json::json;
 
 use crate::terminal::Out;
 
 /// An answer as the user sees it.
 pub struct Listing {
-    /// Distinct, and sorted.
-    models: Vec<Database>,
+    models: Models,
     undefined: Database,
     /// `None` if the program has no weak constraint.
     costs: Option<BTreeMap<i64, i64>>,
@@ -20,35 +19,83 @@ pub struct Listing {
     pub may_have_more: bool,
 }
 
+enum Models {
+    /// It may be huge, so it is not turned into text before it is written.
+    One(Database),
+    /// The sorted texts of all their atoms, and the distinct models as sorted numbers of those.
+    Several(Vec<String>, Vec<Vec<usize>>),
+}
+
+impl Models {
+    fn of(answer: Answer) -> Self {
+        if answer.models.len() == 1 {
+            return Self::One(answer.with_terms_unwrapped().models.remove(0));
+        }
+        let (facts, mut models) = answer.numbered_models();
+        let texts = facts.into_iter().map(|fact| fact.unwrapped().to_string()).collect_vec();
+        let sorted = texts.iter().cloned().sorted().dedup().collect_vec();
+        let ranks = texts.iter().map(|text| sorted.partition_point(|other| other < text)).collect_vec();
+        for model in &mut models {
+            *model = model.iter().map(|fact| ranks[*fact]).sorted_unstable().dedup().collect();
+        }
+        Self::Several(sorted, models.into_iter().sorted_unstable().dedup().collect())
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::One(_) => 1,
+            Self::Several(_, models) => models.len(),
+        }
+    }
+
+    /// Has `write` write each model, given its number from 0, and a way to visit its atoms as `escape` has them.
+    fn for_each(
+        &self,
+        escape: fn(String) -> String,
+        mut write: impl FnMut(usize, &Atoms) -> io::Result<()>,
+    ) -> io::Result<()> {
+        match self {
+            Self::One(model) => write(0, &|visit| model.for_each_line(escape, visit)),
+            Self::Several(texts, models) => {
+                let texts = texts.iter().cloned().map(escape).collect_vec();
+                let mut models = models.iter().enumerate();
+                models.try_for_each(|(number, model)| {
+                    write(number, &|visit| model.iter().try_for_each(|atom| visit(&texts[*atom])))
+                })
+            }
+        }
+    }
+}
+
+type Atoms<'a> = dyn Fn(&mut dyn FnMut(&str) -> io::Result<()>) -> io::Result<()> + 'a;
+
 impl Listing {
     /// The first `most` outputs that `answer` has for `program`.
     pub fn of(mut answer: Answer, program: &Program, most: Option<usize>) -> Self {
         let costs = Some(answer.take_costs()).filter(|_| program.constructs().contains(Construct::Cost));
-        let Answer { mut models, undefined } = answer.with_terms_unwrapped();
-        // A single model, which may be huge, is not turned into text for sorting.
-        if models.len() > 1 {
-            let by_text: BTreeMap<_, _> = models.into_iter().map(|model| (model.lines(), model)).collect();
-            models = by_text.into_values().collect();
-        }
+        let undefined = std::mem::take(&mut answer.undefined).iter().map(Fact::unwrapped).collect();
+        let mut models = Models::of(answer);
         let may_have_more = most.is_some_and(|most| models.len() > most);
-        models.truncate(most.unwrap_or(usize::MAX));
+        if let (Models::Several(_, models), Some(most)) = (&mut models, most) {
+            models.truncate(most);
+        }
         Self { models, undefined, costs, may_have_more }
     }
 
     /// Facts, one on each line, so that the output is a program again.
     pub fn write_text(&self, out: &mut Out) -> io::Result<()> {
-        if self.models.is_empty() {
+        if self.models.len() == 0 {
             return writeln!(out, "% no stable model");
         }
-        for (number, model) in (1..).zip(&self.models) {
-            if self.models.len() > 1 {
-                writeln!(out, "% model {number}")?;
-            }
-            model.for_each_line(
-                |text| text,
-                |line| out.write_all(line.as_bytes()).and_then(|()| out.write_all(b".\n")),
-            )?;
-        }
+        self.models.for_each(
+            |text| text,
+            |number, atoms| {
+                if self.models.len() > 1 {
+                    writeln!(out, "% model {}", number + 1)?;
+                }
+                atoms(&mut |line| out.write_all(line.as_bytes()).and_then(|()| out.write_all(b".\n")))
+            },
+        )?;
         if let Some(costs) = &self.costs {
             let totals = costs
                 .iter()
@@ -71,10 +118,10 @@ impl Listing {
         has_undefined: bool,
     ) -> io::Result<()> {
         out.write_all(b"{\"models\": [")?;
-        for (i, model) in self.models.iter().enumerate() {
-            out.write_all(if i > 0 { b", " } else { b"" })?;
-            write_atoms(out, model)?;
-        }
+        self.models.for_each(escaped, |number, atoms| {
+            out.write_all(if number > 0 { b", " } else { b"" })?;
+            write_atoms(out, atoms)
+        })?;
         out.write_all(b"]")?;
         if let Some(costs) = &self.costs {
             let totals = costs.iter().rev().map(|(priority, total)| format!("\"{priority}\": {total}"));
@@ -85,21 +132,24 @@ impl Listing {
         }
         if has_undefined {
             out.write_all(b", \"undefined\": ")?;
-            write_atoms(out, &self.undefined)?;
+            write_atoms(out, &|visit| self.undefined.for_each_line(escaped, visit))?;
         }
         let stats = stats.iter().map(|(name, value)| format!("\"{name}\": {value}"));
         writeln!(out, ", \"stats\": {{{}}}}}", stats.format(", "))
     }
 }
 
-fn write_atoms(out: &mut Out, atoms: &Database) -> io::Result<()> {
-    let escape = |text: String| {
-        let quoted = json!(text).to_string();
-        quoted[1..quoted.len() - 1].to_owned()
-    };
-    let mut before: &[u8] = b"[\"";
-    atoms.for_each_line(escape, |line| {
-        out.write_all(std::mem::replace(&mut before, b"\", \"")).and_then(|()| out.write_all(line.as_bytes()))
+/// As it stands between the quotes of a JSON string.
+fn escaped(text: String) -> String {
+    let quoted = json!(text).to_string();
+    quoted[1..quoted.len() - 1].to_owned()
+}
+
+fn write_atoms(out: &mut Out, atoms: &Atoms) -> io::Result<()> {
+    let mut is_first = true;
+    atoms(&mut |line| {
+        out.write_all(if std::mem::take(&mut is_first) { b"[\"" } else { b"\", \"" })?;
+        out.write_all(line.as_bytes())
     })?;
-    out.write_all(if atoms.is_empty() { b"[]" } else { b"\"]" })
+    out.write_all(if is_first { b"[]" } else { b"\"]" })
 }

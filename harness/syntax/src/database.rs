@@ -1,5 +1,7 @@
 //! Sets of facts in flat storage: the data that goes into an engine, and the models that come out.
 
+use std::sync::Arc;
+
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -20,9 +22,10 @@ pub struct Fact {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cell(pub u32);
 
-/// The values that are too large for a [`Cell`].
+/// The values that are too large for a [`Cell`]. Copies share them until one changes, since many models may
+/// have the same.
 #[derive(Clone, Default)]
-pub struct Dictionary(IndexSet<Value, FxBuildHasher>);
+pub struct Dictionary(Arc<IndexSet<Value, FxBuildHasher>>);
 
 /// The rows of one predicate, one after another. A row may occur twice.
 #[derive(Clone, Default)]
@@ -101,7 +104,7 @@ impl Dictionary {
     #[inline]
     pub fn intern(&mut self, value: Value) -> Cell {
         let small = value.as_integer().and_then(Cell::small);
-        small.unwrap_or_else(|| Cell::entry(self.0.insert_full(value).0))
+        small.unwrap_or_else(|| Cell::entry(Arc::make_mut(&mut self.0).insert_full(value).0))
     }
 
     /// The value of a cell that this dictionary gave out.
@@ -124,7 +127,10 @@ impl Dictionary {
     /// Our cell for the value that `cell` has in `other`.
     #[inline]
     pub(crate) fn adopt(&mut self, other: &Self, cell: Cell) -> Cell {
-        cell.as_small().map_or_else(|index| self.intern(other.0[index].clone()), |_| cell)
+        match cell.as_small() {
+            Err(index) if !Arc::ptr_eq(&self.0, &other.0) => self.intern(other.0[index].clone()),
+            _ => cell,
+        }
     }
 
     /// The entries, by index.
@@ -153,6 +159,19 @@ impl Database {
     pub fn insert(&mut self, name: Symbol, arguments: impl ExactSizeIterator<Item = Value>) {
         let relation = self.relations.entry(Predicate { name, arity: arguments.len() }).or_default();
         relation.cells.extend(arguments.map(|value| self.dictionary.intern(value)));
+        relation.rows += 1;
+    }
+
+    /// The cells of `values`, for [`insert_cells`](Self::insert_cells) into this database or a copy of it.
+    #[doc(hidden)]
+    pub fn intern(&mut self, values: impl IntoIterator<Item = Value>) -> Vec<Cell> {
+        values.into_iter().map(|value| self.dictionary.intern(value)).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn insert_cells(&mut self, name: Symbol, cells: &[Cell]) {
+        let relation = self.relations.entry(Predicate { name, arity: cells.len() }).or_default();
+        relation.cells.extend_from_slice(cells);
         relation.rows += 1;
     }
 

@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Answer, Cell, Database, Dictionary, Predicate, Relation};
+use crate::{Answer, Cell, Database, Dictionary, Fact, Predicate, Relation};
 
 impl PartialEq for Database {
     fn eq(&self, other: &Self) -> bool {
@@ -47,6 +47,21 @@ impl PartialEq for Answer {
 }
 
 impl Eq for Answer {}
+
+impl Answer {
+    /// The distinct facts of all its models, and each distinct model as their ascending numbers.
+    #[doc(hidden)]
+    pub fn numbered_models(&self) -> (Vec<Fact>, Vec<Vec<usize>>) {
+        let dictionary = self.models.first().map(|model| model.dictionary.clone()).unwrap_or_default();
+        let mut numbering = Numbering { dictionary, ..Numbering::default() };
+        let models = numbering.models(&self.models);
+        let fact = |key: &Vec<Cell>| Fact {
+            name: numbering.predicates[key[0].0 as usize].name,
+            arguments: key[1..].iter().map(|cell| numbering.dictionary.value(*cell)).collect(),
+        };
+        (numbering.facts.iter().map(fact).collect(), models)
+    }
+}
 
 /// Gives each distinct fact a number, whichever database it is in.
 #[derive(Default)]

@@ -65,18 +65,25 @@ impl Program {
     }
 }
 
+impl Fact {
+    /// The term that it shows, if it wraps one. One that is no atom becomes a fact whose name is its text.
+    #[doc(hidden)]
+    pub fn unwrapped(self) -> Self {
+        match &self.arguments[..] {
+            [term] if self.predicate() == wrapper() => {
+                let atom = as_atom(term.clone().into(), 0).ok().and_then(|atom| atom.as_fact());
+                atom.unwrap_or_else(|| Self { name: term.to_string().as_str().into(), arguments: Vec::new() })
+            }
+            _ => self,
+        }
+    }
+}
+
 impl Answer {
     /// For printing. A shown term that is no atom becomes a fact whose name is its text.
     pub fn with_terms_unwrapped(self) -> Self {
-        let unwrap = |fact: Fact| match &fact.arguments[..] {
-            [term] if fact.predicate() == wrapper() => {
-                let atom = as_atom(term.clone().into(), 0).ok().and_then(|atom| atom.as_fact());
-                atom.unwrap_or_else(|| Fact { name: term.to_string().as_str().into(), arguments: Vec::new() })
-            }
-            _ => fact,
-        };
         let unwrap_all = |model: Database| match model.relation(wrapper()) {
-            Some(_) => model.iter().map(unwrap).collect(),
+            Some(_) => model.iter().map(Fact::unwrapped).collect(),
             None => model,
         };
         Self {

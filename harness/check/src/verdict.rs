@@ -213,7 +213,10 @@ impl From<Box<Fault>> for Verdict {
 /// What `actual` lacks and what it has too much: atoms if each answer is one model, else models.
 fn difference(expected: &Answer, actual: &Answer) -> String {
     let items = |answer: &Answer| -> BTreeSet<String> {
-        let undefined = answer.undefined.iter().map(|fact| format!("undefined {fact}"));
+        let mut answer = answer.clone();
+        let costs =
+            answer.take_costs().into_iter().map(|(priority, total)| format!("cost {total}@{priority}"));
+        let undefined = answer.undefined.iter().map(|fact| format!("undefined {fact}")).chain(costs);
         let whole = |model: &Vec<Fact>| format!("{{{}}}", model.iter().join(", "));
         match (&expected.models[..], &actual.models[..]) {
             ([_], [_]) => answer.models[0].iter().map(|fact| fact.to_string()).chain(undefined).collect(),

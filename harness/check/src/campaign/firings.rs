@@ -7,7 +7,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use itertools::Itertools;
 use rulediff_api::{Limits, Mode, Task};
 use rulediff_native::Native;
-use rulediff_syntax::{Atom, Database, Head, Language, Literal, Names, Predicate, Program, Rule};
+use rulediff_syntax::{
+    Aggregate, Atom, Database, Directive, Element, Function, Head, HeadView, Language, Literal, Names,
+    Polarity, Predicate, Program, Rule,
+};
 
 use crate::oracle::run;
 
@@ -28,13 +31,24 @@ impl Firings {
         let dependencies = program.dependencies();
         let lenient = |rule: &Rule| {
             let is_odd = rule.head.atoms().iter().any(|head| odd.contains(&head.predicate()));
-            match &rule.head {
-                Head::Constraint => None,
-                head if is_odd && dependencies.recursive_negations(rule).next().is_some() => {
-                    Some(Rule { head: Head::Choice(head.atoms().to_vec()), body: rule.body.clone() })
+            let may_remove_models = rule.readings().any(|(atom, polarity)| {
+                (polarity == Polarity::Nested || (polarity == Polarity::Negative && is_odd))
+                    && dependencies.is_recursive(rule, atom)
+            });
+            let head = match rule.head.view() {
+                HeadView::Constraint => return None,
+                HeadView::Directive(_) if rule.head.atoms().is_empty() => return None,
+                HeadView::Aggregate(_) | HeadView::Conditional(_) => free_choice(rule.head.elements()),
+                HeadView::Normal(_) | HeadView::Disjunction(_) if may_remove_models => {
+                    Head::Choice(rule.head.atoms().to_vec())
                 }
-                _ => Some(rule.clone()),
-            }
+                HeadView::Normal(_)
+                | HeadView::Disjunction(_)
+                | HeadView::Choice(_)
+                | HeadView::Dependency(_)
+                | HeadView::Directive(_) => rule.head.clone(),
+            };
+            Some(Rule { head, body: rule.body.clone() })
         };
         Self {
             rules: program.rules.clone(),
@@ -57,7 +71,9 @@ impl Firings {
             let is_rules = self.lenient.language == Language::Rules;
             let head =
                 if is_rules { Head::Normal(atom.clone()) } else { Head::Dependency(vec![atom.clone()]) };
-            Rule { head, body: self.rules[*i].body.clone() }
+            let Rule { head: said, body } = &self.rules[*i];
+            let subject = said.as_directive().and_then(Directive::subject).cloned().map(Literal::Positive);
+            Rule { head, body: body.iter().cloned().chain(subject).collect() }
         }));
         (program.query, program.shows) = (None, Some(probes.iter().map(|(_, atom)| atom.clone()).collect()));
         let Ok(outcome) = run(&Native, Task::new(&program, database).in_mode(Mode::Brave), limits) else {
@@ -83,6 +99,15 @@ impl Firings {
     fn numbers(&self) -> MutexGuard<'_, Vec<usize>> {
         self.unfired.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// A choice without bounds among all that `elements` may derive.
+fn free_choice(elements: &[Element]) -> Head {
+    let atoms = elements.iter().flat_map(|element| {
+        let derived = element.literals.iter().filter(|literal| literal.as_positive().is_some());
+        derived.map(|atom| Element::of_literal(atom.clone(), element.condition.clone()))
+    });
+    Head::aggregate(Aggregate::new(Function::Cardinality, atoms.collect(), Vec::new()))
 }
 
 /// The predicates that are mutually recursive with a loop through an odd number of negations. Those of any other
@@ -129,6 +154,8 @@ fn a_rule_that_only_removes_models_has_fired() {
         ("d(1). a :- d(1), not b. b :- not c. c :- not a.", 0),
         ("d(1). a :- d(1), not b. b :- not a. c :- not a, not b.", 1),
         ("d(1). {a}. :- a, d(1).", 0),
+        ("d(1). 2 { a(X) : d(X) } :- d(_). :~ a(1). [1] b :- a(2).", 1),
+        ("d(1). a :- d(1), #count { 1 : a } = 0. #heuristic d(X) : X > 0. [1,true]", 0),
     ] {
         let input = rulediff_syntax::parse(text).unwrap();
         let firings = Firings::of(&input.program);

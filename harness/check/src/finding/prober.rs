@@ -34,7 +34,7 @@ pub(super) fn largest_model(judge: &Judge, sample: &Sample) -> Vec<Fact> {
         Subject::original(if is_fast { sample.program.showing_all() } else { sample.program.clone() });
     let Ok(truth) = judge.oracle.on_original(&subject, &sample.database()) else { return Vec::new() };
     let models = if truth.is_by_oracle() { truth.models().clone() } else { truth.outputs.distinct_models() };
-    models.into_iter().max_by_key(Vec::len).unwrap_or_default()
+    models.into_iter().max_by_key(Vec::len).into_iter().flatten().filter(|fact| !fact.is_cost()).collect()
 }
 
 impl Prober {
@@ -121,7 +121,12 @@ impl Probe for Prober {
 
     fn culprits(&self) -> BTreeSet<Predicate> {
         let facts = |answer: &Option<Answer>| -> BTreeSet<Fact> {
-            answer.iter().flat_map(|answer| &answer.models).flat_map(Database::iter).collect()
+            answer
+                .iter()
+                .flat_map(|answer| &answer.models)
+                .flat_map(Database::iter)
+                .filter(|fact| !fact.is_cost())
+                .collect()
         };
         (&facts(&self.suspect.fault.expected) ^ &facts(&self.suspect.fault.actual))
             .iter()

@@ -1,5 +1,6 @@
 //! Makes a failing case smaller: `shrinker` tries the edits that the other files propose.
 
+mod elements;
 mod predicates;
 mod rules;
 pub(crate) mod sample;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use rulediff_syntax::{
-    Atom, Comparator, Fact, Head, Language, Literal, Names, Predicate, Rule, Symbol, Term,
+    Atom, Comparator, Fact, HeadView, Language, Literal, Names, Predicate, Rule, Symbol, Term,
 };
 
 use super::sample::Sample;
@@ -17,13 +17,18 @@ fn defines(rule: &Rule, predicate: Predicate) -> bool {
 pub(super) fn slice(sample: &Sample, predicate: Predicate) -> Sample {
     let (needed, goals) = (sample.program.dependencies().below([predicate]), sample.program.goals());
     let is_needed = |head: &Atom| needed.contains(&head.predicate());
-    let is_kept = |rule: &&Rule| match &rule.head {
+    let is_kept = |rule: &&Rule| match rule.head.view() {
         // Through equality, any dependency may matter but a query.
-        Head::Dependency(atoms) => atoms
+        HeadView::Dependency(atoms) => atoms
             .iter()
             .any(|head| is_needed(head) || goals.iter().all(|goal| goal.predicate() != head.predicate())),
-        Head::Constraint => rule.body_atoms().any(is_needed),
-        head => head.atoms().iter().any(is_needed),
+        HeadView::Normal(_) | HeadView::Disjunction(_) | HeadView::Choice(_) => {
+            rule.head.atoms().iter().any(is_needed)
+        }
+        // These may take models away.
+        HeadView::Constraint | HeadView::Aggregate(_) | HeadView::Conditional(_) | HeadView::Directive(_) => {
+            rule.atoms().any(is_needed)
+        }
     };
     let mut slice = sample.with_rules(sample.program.rules.iter().filter(is_kept).cloned().collect());
     (slice.program.query, slice.program.shows) = (None, Some(vec![predicate.general_atom()]));

@@ -1,11 +1,11 @@
 //! Edits within one rule.
 
 use itertools::Itertools;
-use rulediff_syntax::{Fact, Head, Literal, Rule, Term, Value};
+use rulediff_syntax::{Atom, Fact, Head, HeadView, Literal, Rule, Term, Value};
 
 use super::sample::Sample;
 
-fn edit_each_rule(sample: &Sample, variants: impl Fn(&Rule) -> Vec<Rule>) -> Vec<Sample> {
+pub(super) fn edit_each_rule(sample: &Sample, variants: impl Fn(&Rule) -> Vec<Rule>) -> Vec<Sample> {
     let mut candidates = Vec::new();
     for (i, rule) in sample.program.rules.iter().enumerate() {
         for variant in variants(rule) {
@@ -43,15 +43,20 @@ pub(super) fn drop_literals(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
                 );
             }
         }
-        if let Head::Disjunction(atoms) | Head::Choice(atoms) | Head::Dependency(atoms) = &rule.head {
-            let smaller = atoms.iter().cloned().combinations(atoms.len().saturating_sub(1));
-            let head = |atoms| match rule.head {
-                Head::Choice(_) => Head::Choice(atoms),
-                Head::Dependency(_) => Head::Dependency(atoms),
-                _ => Head::one_of(atoms),
-            };
-            variants.extend(smaller.map(|atoms| Rule { head: head(atoms), body: rule.body.clone() }));
-        }
+        let smaller = |atoms: &[Atom], head: fn(Vec<Atom>) -> Head| {
+            atoms.iter().cloned().combinations(atoms.len().saturating_sub(1)).map(head).collect()
+        };
+        let heads: Vec<Head> = match rule.head.view() {
+            HeadView::Disjunction(atoms) => smaller(atoms, Head::one_of),
+            HeadView::Choice(atoms) => smaller(atoms, Head::Choice),
+            HeadView::Dependency(atoms) => smaller(atoms, Head::Dependency),
+            HeadView::Normal(_)
+            | HeadView::Constraint
+            | HeadView::Aggregate(_)
+            | HeadView::Conditional(_)
+            | HeadView::Directive(_) => Vec::new(),
+        };
+        variants.extend(heads.into_iter().map(|head| Rule { head, body: rule.body.clone() }));
         variants
     })
 }
@@ -97,7 +102,7 @@ pub(super) fn merge_variables(sample: &Sample, model: &[Fact]) -> Vec<Sample> {
 }
 
 /// A few values worth putting in place of a term.
-fn constants(model: &[Fact]) -> Vec<Term> {
+pub(super) fn constants(model: &[Fact]) -> Vec<Term> {
     let values = model.iter().flat_map(|fact| fact.arguments.iter().cloned()).unique().take(4);
     values.chain([Value::Integer(0)]).unique().map(Term::Value).collect()
 }

@@ -50,7 +50,7 @@ impl Sample {
     }
 
     /// Smaller is simpler. Each accepted step lowers it, so shrinking ends.
-    pub(super) fn size(&self) -> [usize; 6] {
+    pub(super) fn size(&self) -> [usize; 7] {
         let Self { program, facts } = self;
         let goals = program.query.iter().chain(program.shows.iter().flatten()).collect_vec();
         let (mut nodes, mut weight) = (0, 0);
@@ -63,8 +63,14 @@ impl Sample {
             term.visit(&mut |term| weight += term.as_value().map_or(0, weight_of));
         }
         let variables: usize = program.rules.iter().map(|rule| rule.variables().len()).sum();
-        let atoms = program.rules.iter().map(|rule| rule.body.len() + rule.head.atoms().len()).sum();
+        let atoms = program
+            .rules
+            .iter()
+            .map(|rule| rule.body.len() + rule.head.atoms().len() + super::elements::size(rule))
+            .sum();
         weight += facts.iter().flat_map(|fact| &fact.arguments).map(weight_of).sum::<usize>();
+        let integers =
+            program.rules.iter().flat_map(Rule::terms).filter_map(|term| term.as_value()?.as_integer());
         [
             program.rules.len(),
             atoms,
@@ -72,6 +78,7 @@ impl Sample {
             facts.len(),
             goals.len() + usize::from(program.una),
             weight,
+            integers.fold(0, |sum, n| sum.saturating_add(n.unsigned_abs() as usize)),
         ]
     }
 }

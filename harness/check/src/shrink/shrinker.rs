@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rulediff_syntax::{Atom, Class, Fact, Language, Predicate, Rule};
 
 use super::sample::Sample;
-use super::{predicates, rules, values};
+use super::{elements, predicates, rules, values};
 
 /// What the shrinker needs to know of the fault that it preserves.
 pub(crate) trait Probe {
@@ -53,12 +53,18 @@ pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
         return;
     }
     shrinker.cut_to_culprit();
-    let few: &[Edit] =
-        &[rules::drop_literals, predicates::materialise, predicates::drop_columns, rules::simplify_terms];
+    let few: &[Edit] = &[
+        rules::drop_literals,
+        elements::simplify,
+        predicates::materialise,
+        predicates::drop_columns,
+        rules::simplify_terms,
+    ];
     let all: &[Edit] = &[
         predicates::lower_goals,
         predicates::materialise,
         rules::drop_literals,
+        elements::simplify,
         predicates::drop_columns,
         predicates::unfold,
         predicates::merge,
@@ -67,6 +73,7 @@ pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
         values::simplify_goals,
         values::drop_una,
         values::simplify_values,
+        elements::lower_weights,
     ];
     loop {
         let before = shrinker.best.clone();

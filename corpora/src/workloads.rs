@@ -26,6 +26,8 @@ pub enum Data {
     Nested { depth: usize },
     /// The program gets the rules of a binary counter `p`, of so many bits and a tag.
     Counter { width: usize },
+    /// The program gets `#const n = N.`
+    Constant { n: u32 },
     /// Files of facts or further rules, and a folder of data files.
     Files {
         label: Option<String>,
@@ -103,6 +105,7 @@ impl Data {
         match self {
             Self::Nested { depth } => nested(program, *depth),
             Self::Counter { width } => counter(*width) + program,
+            Self::Constant { n } => format!("#const n = {n}. {program}"),
             _ => program.to_owned(),
         }
     }
@@ -119,6 +122,7 @@ impl Data {
             Self::RandomLists { lengths } => format!("{} elements", lengths.values().max().unwrap_or(&0)),
             Self::Nested { depth } => format!("depth {depth}"),
             Self::Counter { width } => format!("{width} bits"),
+            Self::Constant { n } => format!("n = {n}"),
             Self::Files { label: Some(label), .. } => label.clone(),
             Self::Files { files, facts, .. } if files.is_empty() && facts.is_none() => "own facts".to_owned(),
             Self::Files { files, facts, .. } => {
@@ -135,6 +139,7 @@ impl Data {
             Self::RandomLists { lengths } => Some(((*lengths.values().max()?).into(), "elements")),
             Self::Nested { depth } => Some((*depth as u64, "query depth")),
             Self::Counter { width } => Some((*width as u64, "bits")),
+            Self::Constant { n } => Some(((*n).into(), "n")),
             _ => None,
         }
     }

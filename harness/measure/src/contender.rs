@@ -40,6 +40,8 @@ pub(crate) type Failure = (Status, String);
 #[derive(Deserialize)]
 struct Printed {
     models: Models,
+    #[serde(default)]
+    costs: std::collections::BTreeMap<i64, i64>,
     stats: Counts,
 }
 
@@ -171,12 +173,12 @@ impl Problem<'_> {
             Some(3) => return Err((Status::OverLimit, error())),
             _ => {}
         }
-        let Printed { models, stats } =
+        let Printed { models, costs, stats } =
             serde_json::from_slice(&run.stdout).map_err(|_| failure(run.crash("it gave no answer")))?;
         note_usage(row, run.usage)?;
         [row.loading_seconds, row.rewriting_seconds, row.evaluation_seconds] = stats.phases.map(Some);
         (row.derived, row.useful, row.firings, row.rules) =
             (stats.derived, stats.useful, stats.firings, Some(stats.rules));
-        Ok(models)
+        Ok(digest::with_costs(models, costs))
     }
 }

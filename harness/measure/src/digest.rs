@@ -1,7 +1,8 @@
 //! Hashes of answers, which can have millions of atoms. They are stored, so they must never change.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
 use rulediff_syntax::{Answer, Database};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -10,6 +11,12 @@ pub(crate) type Models = Vec<Vec<String>>;
 
 pub(crate) fn models(answer: &Answer) -> Models {
     answer.models.iter().map(Database::lines).collect()
+}
+
+/// What [`models`] gives for an answer with these atoms and costs.
+pub(crate) fn with_costs(models: Models, costs: BTreeMap<i64, i64>) -> Models {
+    let costs = self::models(&Answer::single(Database::default()).with_costs(costs)).concat();
+    models.into_iter().map(|model| costs.iter().cloned().merge(model).collect()).collect()
 }
 
 pub(crate) fn of_texts<'a>(texts: impl IntoIterator<Item = &'a str>) -> u64 {

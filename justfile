@@ -17,7 +17,7 @@ test:
 
 lint:
     cargo fmt --check
-    cargo clippy --workspace --all-targets -- -D warnings
+    bash .ci/no-wildcard-arms --workspace --all-targets
 
 # Install the external engines.
 engines:

@@ -112,6 +112,14 @@ impl Rule {
                 .filter(|name| !universal.contains(name))
                 .collect();
         }
+        // clingo takes `not p(_)` in a disjunction, but not as a head by itself.
+        if let [Element { literals, condition, .. }] = self.head.elements()
+            && matches!(self.head, Head::Conditional(_))
+            && condition.is_empty()
+            && literals.iter().flat_map(Literal::terms).any(Term::has_anonymous)
+        {
+            return [Symbol::new("_")].into_iter().collect();
+        }
         let unbound: Variables = self.desugar().iter().flat_map(Rule::unbound).collect();
         if unbound.is_empty() {
             return unbound;

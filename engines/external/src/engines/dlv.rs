@@ -34,6 +34,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: false,
         has_wildcards: false,
+        aggregates_in_heads: false,
     };
     let lowered = Lowered::new(task, abilities)?;
     let values = Values::new(task, &lowered, 31)?;

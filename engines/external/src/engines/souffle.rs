@@ -8,7 +8,9 @@ use rulediff_syntax::{
 
 use crate::job::{BINARY, Compilation, Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
-use crate::lower::{Abilities, Clause, Constant, Goal, Lowered, Style, Values, expression};
+use crate::lower::{
+    Abilities, Clause, Constant, Goal, Lowered, Reducer, Reduction, Style, Values, expression,
+};
 
 pub(crate) const KIND: Kind = Kind {
     name: "souffle",
@@ -19,7 +21,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| on_path(&["souffle"]),
     package: None,
     semantics: Mode::Models,
-    constructs: Constructs::of(&[]),
+    constructs: Constructs::STRATIFIED,
     success: &[0],
     // Some of its passes are quadratic in the number of rules.
     batching: Batching::Apart(8),
@@ -43,6 +45,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: true,
         has_wildcards: true,
+        aggregates_in_heads: false,
     };
     let lowered = Lowered::new(task, abilities)?;
     // The least integer divided by -1 kills it, also in a row that a later test would have dropped.
@@ -127,7 +130,7 @@ fn input(name: Symbol, import: &Import) -> String {
 fn qualifier(predicate: Predicate, lowered: &Lowered, dependencies: &Dependencies) -> &'static str {
     let is_obstacle = |clause: &Clause| {
         clause.body.iter().any(|goal| match goal {
-            Goal::Not(atom) => atom.predicate() == predicate,
+            Goal::Not(atom) | Goal::Reduce(Reduction { rows: atom, .. }) => atom.predicate() == predicate,
             Goal::Atom(atom) => {
                 clause.head.atoms()[0].predicate() == predicate
                     && dependencies.are_mutual(predicate, atom.predicate())
@@ -149,11 +152,18 @@ fn qualifier(predicate: Predicate, lowered: &Lowered, dependencies: &Dependencie
 fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {
     // It dies of a division by 0. The head waits for the body's test of the divisor, but no order is
     // promised within the body, so there `lnot` turns a divisor of 0 into 1.
-    let sign = |operator| if operator == Operator::Divide { '/' } else { '%' };
+    let sign = |operator| match operator {
+        Operator::Remainder => "%",
+        Operator::And => "band",
+        Operator::Or => "bor",
+        Operator::Xor => "bxor",
+        _ => "/",
+    };
     let plain = |operator, a, b| format!("({a} {} {b})", sign(operator));
     let total = |operator, a, b: String| {
-        let is_constant = b.trim_matches(['(', ')']).parse().is_ok_and(|n: i64| n != 0);
-        plain(operator, a, if is_constant { b } else { format!("({b} + (lnot {b}))") })
+        let is_total = !matches!(operator, Operator::Divide | Operator::Remainder)
+            || b.trim_matches(['(', ')']).parse().is_ok_and(|n: i64| n != 0);
+        plain(operator, a, if is_total { b } else { format!("({b} + (lnot {b}))") })
     };
     let absolute = |a| format!("max({a}, (0 - {a}))");
     let term = |term: &Term| expression(term, &|value| values.literal(value), &total, absolute);
@@ -167,6 +177,11 @@ fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {
         // Without a step it counts down from a low end that is the greater.
         Goal::Range(member, low, high) => {
             Some(format!("{} = range({}, {} + 1, 1)", term(member), term(low), term(high)))
+        }
+        Goal::Reduce(reduction @ Reduction { reducer, value, rows, .. }) => {
+            let weight =
+                if *reducer == Reducer::Count { String::new() } else { format!(" {}", reduction.weight()) };
+            Some(format!("{} = {}{weight} : {{ {} }}", term(value), reducer.name(), atom(rows)))
         }
         _ => goal.comparison(values, term),
     };

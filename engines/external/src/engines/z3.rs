@@ -52,6 +52,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: false,
         has_wildcards: false,
+        aggregates_in_heads: false,
     };
     let lowered = Lowered::new(Task::new(&folded, database), abilities)?;
     let cells: BTreeSet<_> = database.relations().flat_map(|(_, relation)| &relation.cells).collect();
@@ -84,6 +85,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         Goal::IsInteger(value) | Goal::IsNonZero(value) | Goal::Range(value, ..) => {
             format!("(bvult {} #x{integers:0digits$x})", term(value))
         }
+        Goal::Reduce(_) => unreachable!("its kind takes no aggregates"),
     };
 
     let mut text = format!("{OPTIONS}(define-sort Value () (_ BitVec {}))\n", 4 * digits);

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use rulediff_syntax::{Comparator, Operator, Term, Value};
 
 use super::order::Goal;
-use super::values::{FIRST_CODE, Values};
+use super::values::{FIRST_CODE, INFIMUM_CODE, Values};
 
-/// Arithmetic with every operation in parentheses. `binary` writes a division or a remainder, and
-/// `absolute` an absolute value.
+/// Arithmetic with every operation in parentheses. `binary` writes a division, a remainder or a bitwise
+/// operation, and `absolute` an absolute value.
 pub(crate) fn expression(
     term: &Term,
     constant: &dyn Fn(&Value) -> String,
@@ -22,9 +22,12 @@ pub(crate) fn expression(
     match term {
         Term::Value(value) => constant(value),
         Term::Minus(term) => format!("(0 - {})", operand(term)),
-        Term::Binary(operator @ (Operator::Divide | Operator::Remainder), a, b) => {
-            binary(*operator, operand(a), operand(b))
-        }
+        Term::Binary(
+            operator
+            @ (Operator::Divide | Operator::Remainder | Operator::And | Operator::Or | Operator::Xor),
+            a,
+            b,
+        ) => binary(*operator, operand(a), operand(b)),
         Term::Binary(Operator::Distance, a, b) if **b == Term::integer(0) => absolute(operand(a)),
         Term::Binary(Operator::Distance, a, b) => absolute(format!("({} - {})", operand(a), operand(b))),
         Term::Binary(Operator::Power, base, exponent) => {
@@ -43,11 +46,16 @@ impl Goal {
         let (left, comparator, right) = match self {
             Self::Test(left, comparator, right) => (left, *comparator, right),
             Self::Assign(left, right) => (left, Comparator::Equal, right),
+            Self::IsInteger(value) if values.has_infimum() => {
+                return Some(format!("{0} > {INFIMUM_CODE}, {0} < {FIRST_CODE}", term(value)));
+            }
             Self::IsInteger(left) if values.has_codes() => {
                 (left, Comparator::Less, &Term::integer(FIRST_CODE))
             }
             Self::IsNonZero(left) => (left, Comparator::NotEqual, &Term::integer(0)),
-            Self::IsInteger(_) | Self::Atom(_) | Self::Not(_) | Self::Range(..) => return None,
+            Self::IsInteger(_) | Self::Atom(_) | Self::Not(_) | Self::Range(..) | Self::Reduce(_) => {
+                return None;
+            }
         };
         Some(format!("{} {comparator} {}", term(left), term(right)))
     }

@@ -2,11 +2,14 @@
 //! each variable is bound before it is used.
 
 mod infix;
+mod nested;
 mod order;
 mod program;
+mod reduction;
 mod values;
 
 pub(crate) use self::infix::expression;
 pub(crate) use self::order::{Clause, Goal, Style, is_operation};
 pub(crate) use self::program::{Abilities, Lowered, Outputs, check_integers, decline, plain_names};
+pub(crate) use self::reduction::{Reducer, Reduction};
 pub(crate) use self::values::{Constant, Values};

@@ -1,9 +1,11 @@
 //! Orders a body, solves its linear terms, and guards its arithmetic.
 
 use rulediff_syntax::{
-    Atom, Comparator, Comparison, Head, Linear, Literal, Names, Operator, Rule, Symbol, Term, Value,
-    Variables,
+    Atom, Comparator, Comparison, Head, Linear, Literal, LiteralView, Names, Operator, Rule, Symbol, Term,
+    Value, Variables,
 };
+
+use super::reduction::Reduction;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
@@ -30,6 +32,8 @@ pub(crate) enum Goal {
     Range(Term, Term, Term),
     IsInteger(Term),
     IsNonZero(Term),
+    /// In a body its keys are known. For an engine that aggregates in heads, it is all the body of its clause.
+    Reduce(Reduction),
 }
 
 pub(crate) fn is_operation(term: &Term) -> bool {
@@ -48,7 +52,7 @@ struct Builder {
 }
 
 impl Clause {
-    /// `rule` is safe and desugared. `None` if it can never apply.
+    /// `rule` is safe, desugared and unnested. `None` if it can never apply.
     pub fn new(rule: &Rule, style: Style) -> Option<Self> {
         let variables = rule.variables();
         let name = |i: usize| "XYZUVW".get(i..=i).map_or_else(|| Symbol::new(&format!("X{i}")), Symbol::new);
@@ -77,10 +81,12 @@ impl Clause {
         literals.sort_by_key(|literal| {
             (literal.may_be_long_interval(), style == Style::Declarative && literal.as_positive().is_none())
         });
-        let mut waiting = Vec::new();
+        let (mut waiting, globals) = (Vec::new(), rule.global_variables());
         for literal in literals {
             waiting.push(literal);
-            while let Some(i) = waiting.iter().position(|literal| literal.bind(&mut builder.bound.clone())) {
+            while let Some(i) =
+                waiting.iter().position(|literal| literal.bind_among(&globals, &mut builder.bound.clone()))
+            {
                 builder.add(waiting.remove(i))?;
             }
         }
@@ -95,11 +101,17 @@ impl Clause {
         Some(Self { head, body: builder.goals })
     }
 
-    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        let body = self
-            .body
+    pub fn reductions(&self) -> impl Iterator<Item = &Reduction> {
+        self.body
             .iter()
-            .filter_map(|goal| if let Goal::Atom(atom) | Goal::Not(atom) = goal { Some(atom) } else { None });
+            .filter_map(|goal| if let Goal::Reduce(reduction) = goal { Some(reduction) } else { None })
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let body = self.body.iter().filter_map(|goal| match goal {
+            Goal::Atom(atom) | Goal::Not(atom) | Goal::Reduce(Reduction { rows: atom, .. }) => Some(atom),
+            _ => None,
+        });
         self.head.atoms().iter().chain(body)
     }
 
@@ -107,6 +119,7 @@ impl Clause {
         let others = self.body.iter().flat_map(|goal| match goal {
             Goal::Test(a, _, b) | Goal::Assign(a, b) => [Some(a), Some(b), None],
             Goal::Range(a, b, c) => [Some(a), Some(b), Some(c)],
+            Goal::Reduce(reduction) => [Some(&reduction.value), None, None],
             _ => [None; 3],
         });
         self.atoms().flat_map(|atom| &atom.arguments).chain(others.flatten())
@@ -136,58 +149,39 @@ impl Builder {
     }
 
     fn lift_literal(&mut self, literal: &Literal) -> Literal {
-        match literal {
-            Literal::Positive(_) => literal.map_terms(|term| self.lift_argument(term, true)),
-            _ if self.style == Style::Declarative => literal.clone(),
-            Literal::Comparison(Comparison { left, comparator: Comparator::Equal, right })
-                if [(left, right), (right, left)]
+        let is_assignment = |Comparison { left, comparator, right }: &Comparison| {
+            *comparator == Comparator::Equal
+                && [(left, right), (right, left)]
                     .iter()
-                    .any(|(a, b)| a.as_variable().is_some() && is_operation(b)) =>
-            {
-                literal.clone()
-            }
-            _ => literal.map_terms(|term| self.lift_operations(term)),
+                    .any(|(a, b)| a.as_variable().is_some() && is_operation(b))
+        };
+        if literal.as_positive().is_some() {
+            literal.map_terms(|term| self.lift_argument(term, true))
+        } else if self.style == Style::Declarative || literal.as_comparison().is_some_and(is_assignment) {
+            literal.clone()
+        } else {
+            literal.map_terms(|term| self.lift_operations(term))
         }
     }
 
     /// `None` if the literal can never hold.
     fn add(&mut self, literal: Literal) -> Option<()> {
-        let is_known = |term: &Term| term.is_bound(&self.bound);
-        let goal = match literal.clone() {
-            Literal::Positive(atom) => {
+        let goal = match literal.view() {
+            // Unnesting has left no `not not`, and here it would say the same as the atom.
+            LiteralView::Positive(atom) | LiteralView::DoubleNegative(atom) => {
                 // Its arithmetic, if it has any, binds nothing.
                 self.bound.extend(atom.arguments.iter().filter_map(Term::as_variable));
-                self.goals.push(Goal::Atom(atom));
+                self.goals.push(Goal::Atom(atom.clone()));
                 return Some(());
             }
-            Literal::Negative(atom) => Goal::Not(atom),
-            Literal::Comparison(Comparison { left, right: Term::Interval(low, high), .. }) => {
-                let is_test = is_known(&left);
-                [&*low, &*high]
-                    .into_iter()
-                    .chain(is_test.then_some(&left))
-                    .try_for_each(|term| self.require_integer(term))?;
-                if is_test {
-                    self.goals.push(Goal::Test(*low, Comparator::LessOrEqual, left.clone()));
-                    Goal::Test(left, Comparator::LessOrEqual, *high)
-                } else {
-                    Goal::Range(left, *low, *high)
-                }
+            LiteralView::Negative(atom) => Goal::Not(atom.clone()),
+            LiteralView::Comparison(comparison) => self.compare(comparison.clone())?,
+            LiteralView::Aggregate(_) | LiteralView::Conditional(_) => {
+                let reduction = literal.as_aggregate().and_then(Reduction::of);
+                let reduction = reduction.expect("unnesting leaves nothing nested but reductions");
+                self.bound.extend(reduction.value.as_variable());
+                Goal::Reduce(reduction)
             }
-            Literal::Comparison(Comparison { left, comparator, right })
-                if is_known(&left) && is_known(&right) =>
-            {
-                Goal::Test(left, comparator, right)
-            }
-            Literal::Comparison(Comparison { left, right, .. }) => {
-                let (pattern, known) = if is_known(&right) { (left, right) } else { (right, left) };
-                if is_operation(&pattern) {
-                    self.solve(pattern, known)?
-                } else {
-                    Goal::Assign(pattern, known)
-                }
-            }
-            other => unreachable!("{other:?} is newer than this code"),
         };
         literal
             .terms()
@@ -199,6 +193,27 @@ impl Builder {
         literal.bind(&mut self.bound);
         self.goals.push(goal);
         Some(())
+    }
+
+    /// The last goal of those that a comparison needs.
+    fn compare(&mut self, Comparison { left, comparator, right }: Comparison) -> Option<Goal> {
+        let [knows_left, knows_right] = [&left, &right].map(|side| side.is_bound(&self.bound));
+        if let Term::Interval(low, high) = right {
+            [&*low, &*high]
+                .into_iter()
+                .chain(knows_left.then_some(&left))
+                .try_for_each(|term| self.require_integer(term))?;
+            if !knows_left {
+                return Some(Goal::Range(left, *low, *high));
+            }
+            self.goals.push(Goal::Test(*low, Comparator::LessOrEqual, left.clone()));
+            return Some(Goal::Test(left, Comparator::LessOrEqual, *high));
+        }
+        if knows_left && knows_right {
+            return Some(Goal::Test(left, comparator, right));
+        }
+        let (pattern, known) = if knows_right { (left, right) } else { (right, left) };
+        if is_operation(&pattern) { self.solve(pattern, known) } else { Some(Goal::Assign(pattern, known)) }
     }
 
     /// The last goal of those that bind the variable of a linear `pattern`.

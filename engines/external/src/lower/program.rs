@@ -8,6 +8,7 @@ use rulediff_syntax::{
     Atom, Head, Legend, Literal, Names, Operator, Predicate, Program, Rule, Symbol, Term, Value,
 };
 
+use super::nested::{Unnested, unnest};
 use super::order::{Clause, Goal, Style};
 
 /// What an engine can do with a rule.
@@ -19,6 +20,8 @@ pub(crate) struct Abilities {
     pub has_ranges: bool,
     /// It reads `not p(X,_)` as we do.
     pub has_wildcards: bool,
+    /// It aggregates over the groups of a head's other arguments, and not by a goal of a body.
+    pub aggregates_in_heads: bool,
 }
 
 pub(crate) struct Lowered {
@@ -73,7 +76,9 @@ impl Lowered {
         Stop::unless_rules(program)?;
         check_negated_values(task)?;
         let mut invented = Names::of_predicates(program);
-        let mut rules = program.desugared_rules().into_iter().map(|rule| rule.into_owned()).collect_vec();
+        let rules = program.desugared_rules().into_iter().map(|rule| rule.into_owned()).collect_vec();
+        let Unnested { mut rules, groupings, weights } =
+            unnest(rules, abilities.aggregates_in_heads, &mut invented)?;
         let outputs = select_outputs(program, &mut rules, &mut invented);
         if !abilities.has_wildcards {
             project_wildcards(&mut rules, &mut invented);
@@ -103,8 +108,13 @@ impl Lowered {
                 }));
                 *goal = Goal::Atom(Atom::new(name, vec![member.clone()]));
             }
+            let weight = |head: &Atom| head.arguments[*weights.get(&head.predicate())?].as_variable();
+            clause.body.extend(
+                clause.head.atoms().iter().filter_map(weight).map(Term::Variable).map(Goal::IsInteger),
+            );
             clauses.push(clause);
         }
+        clauses.extend(groupings);
         let derived = clauses.iter().flat_map(|clause| clause.head.atoms()).map(Atom::predicate).collect();
         let mentioned = clauses
             .iter()

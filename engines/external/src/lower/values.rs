@@ -2,6 +2,7 @@
 //!
 //! If each column holds only integers, or only other values that are never ordered, those others are
 //! texts. Otherwise they are codes: numbers above every integer of the run, in the order of the values.
+//! The code of `#inf` is below every integer.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -12,10 +13,13 @@ use rulediff_syntax::{Answer, Comparator, Database, Predicate, Symbol, Term, Val
 
 use super::order::Goal;
 use super::program::{Lowered, Outputs, check_integers};
+use super::reduction::Reducer;
 use crate::job::Setup;
 
 /// Odd, so that no product of a code wraps to the least integer, whose division can trap.
 pub(crate) const FIRST_CODE: i64 = 1_500_000_001;
+
+pub(crate) const INFIMUM_CODE: i64 = -FIRST_CODE;
 
 type Declared = (Predicate, usize, bool);
 
@@ -37,6 +41,10 @@ pub(crate) struct Values {
 
 fn text(value: &Value) -> String {
     if let Value::String(text) = value { text.to_string() } else { value.to_string() }
+}
+
+fn is_infimum(value: &Value) -> bool {
+    value.is_extreme() && *value == Value::infimum()
 }
 
 fn is_plain(text: &str) -> bool {
@@ -92,6 +100,11 @@ impl Values {
         self.texts.is_none()
     }
 
+    /// Its text isn't plain, so then there are codes.
+    pub fn has_infimum(&self) -> bool {
+        self.others.first().is_some_and(is_infimum)
+    }
+
     pub fn is_text(&self, predicate: Predicate, column: usize) -> bool {
         self.text_columns.contains(&(predicate, column))
     }
@@ -99,6 +112,7 @@ impl Values {
     pub fn constant(&self, value: &Value) -> Constant {
         match value {
             Value::Integer(n) => Constant::Number(*n),
+            _ if is_infimum(value) => Constant::Number(INFIMUM_CODE),
             _ if self.has_codes() => {
                 Constant::Number(FIRST_CODE + self.others.partition_point(|other| other < value) as i64)
             }
@@ -155,6 +169,9 @@ impl Values {
                 }
                 _ => {
                     let n: i64 = cell.parse().ok()?;
+                    if n == INFIMUM_CODE && self.has_infimum() {
+                        return Some(Value::infimum());
+                    }
                     let code = n
                         .checked_sub(FIRST_CODE)
                         .and_then(|code| usize::try_from(code).ok())
@@ -221,6 +238,12 @@ fn text_columns(
                 }
                 Goal::Test(a, _, b) => links.extend([a, b].map(|side| (place(side), Place::Number))),
                 Goal::Range(term, ..) | Goal::IsInteger(term) => links.push((place(term), Place::Number)),
+                Goal::Reduce(reduction) => {
+                    let weight = (reduction.reducer != Reducer::Count).then(|| reduction.weight());
+                    links.extend(
+                        weight.into_iter().chain([&reduction.value]).map(|term| (place(term), Place::Number)),
+                    );
+                }
                 _ => {}
             }
         }

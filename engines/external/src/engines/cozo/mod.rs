@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Atom, Comparator, Constructs, Operator, Predicate, Term};
+use rulediff_syntax::{Atom, Comparator, Construct, Constructs, Operator, Predicate, Term};
 
 use crate::job::{Job, Setup};
 use crate::kind::{Batching, Kind};
-use crate::lower::{Abilities, Clause, Goal, Lowered, Style, Values, expression};
+use crate::lower::{Abilities, Clause, Goal, Lowered, Reducer, Reduction, Style, Values, expression};
 use crate::process::python;
 
 pub(crate) const KIND: Kind = Kind {
@@ -18,7 +18,8 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| python::with_module("cozo_embedded"),
     package: Some("cozo-embedded"),
     semantics: Mode::Models,
-    constructs: Constructs::of(&[]),
+    // Its bitwise functions are for bytes.
+    constructs: Constructs::STRATIFIED.without(Constructs::of(&[Construct::Bitwise])),
     success: &[0],
     batching: Batching::Sequence(256),
     translate,
@@ -33,10 +34,15 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: true,
         has_wildcards: false,
+        aggregates_in_heads: true,
     };
     let lowered = Lowered::new(task, abilities)?;
-    // Its division goes through floats, which hold 53 bits. It can't read the least integer of 64.
-    let values = Values::new(task, &lowered, if lowered.has_division() { 53 } else { 63 })?;
+    // Its division, sums, minima and maxima go through floats, which hold 53 bits. It can't read the least
+    // integer of 64.
+    let mut reductions = lowered.clauses.iter().flat_map(Clause::reductions);
+    let has_floats =
+        lowered.has_division() || reductions.any(|reduction| reduction.reducer != Reducer::Count);
+    let values = Values::new(task, &lowered, if has_floats { 53 } else { 63 })?;
 
     // No relation is nullary, so such a one has a column for 0.
     let columns = |predicate: Predicate| (0..predicate.arity.max(1)).map(|i| format!("c{i}")).join(", ");
@@ -73,7 +79,27 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     }))
 }
 
+/// Two rules for `head`, since a sum is a float, and without keys the minimum of no rows is null.
+fn grouping(head: &Atom, reduction: &Reduction, lowered: &Lowered) -> String {
+    let Reduction { reducer, rows, value, .. } = reduction;
+    let (name, source) = (lowered.names[&head.predicate()], lowered.names[&rows.predicate()]);
+    let keys: String = reduction.keys().iter().map(|key| format!("{key}, ")).collect();
+    let (function, weight, columns) = (reducer.name(), reduction.weight(), rows.arguments.iter().join(", "));
+    let conversion = match reducer {
+        Reducer::Count => format!("{value} = raw"),
+        Reducer::Sum => format!("{value} = to_int(raw)"),
+        Reducer::Min | Reducer::Max => format!("!is_null(raw), {value} = raw"),
+    };
+    format!(
+        "raw_{name}[{keys}{function}({weight})] := {source}[{columns}]\n\
+         {name}[{keys}{value}] := raw_{name}[{keys}raw], {conversion}\n"
+    )
+}
+
 fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {
+    if let Some(reduction) = clause.reductions().next() {
+        return grouping(&clause.head.atoms()[0], reduction, lowered);
+    }
     // A remainder by 0 fails the whole query, and Cozo may take it before it tests the divisor.
     let divide = |operator, a, b| {
         let divisor = format!("if({b} == 0, 1, {b})");

@@ -10,7 +10,9 @@ use rulediff_syntax::{
 
 use crate::job::{Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
-use crate::lower::{Abilities, Clause, Goal, Lowered, Style, Values, decline, expression, plain_names};
+use crate::lower::{
+    Abilities, Clause, Goal, Lowered, Reducer, Style, Values, decline, expression, plain_names,
+};
 use crate::process::python;
 
 pub(crate) const KIND: Kind = Kind {
@@ -22,7 +24,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| python::with_module("nmo_python").or_else(|| on_path(&["nmo"])),
     package: Some("nemo-python"),
     semantics: Mode::Models,
-    constructs: Constructs::of(&[]),
+    constructs: Constructs::STRATIFIED,
     success: &[0],
     batching: Batching::Sequence(128),
     translate,
@@ -94,16 +96,21 @@ fn of_rules(task: Task, setup: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: false,
         has_wildcards: true,
+        aggregates_in_heads: true,
     };
     let lowered = Lowered::new(task, abilities)?;
     let values = Values::new(task, &lowered, 64)?;
-    let divide = |operator, a, b| {
-        if operator == Operator::Divide { format!("({a} / {b})") } else { format!("REM({a}, {b})") }
+    let binary = |operator, a, b| match operator {
+        Operator::Remainder => format!("REM({a}, {b})"),
+        Operator::And => format!("BITAND({a}, {b})"),
+        Operator::Or => format!("BITOR({a}, {b})"),
+        Operator::Xor => format!("BITXOR({a}, {b})"),
+        _ => format!("({a} {operator} {b})"),
     };
     let term = |term: &Term| {
         let marked =
             term.replace(&mut |term| Some(Term::Variable(Symbol::new(&format!("?{}", term.as_variable()?)))));
-        expression(&marked, &|value| values.literal(value), &divide, |a| format!("ABS({a})"))
+        expression(&marked, &|value| values.literal(value), &binary, |a| format!("ABS({a})"))
     };
     let atom = |atom: &Atom| lowered.atom(atom, FILLER, term);
     let goal = |goal: &Goal| match goal {
@@ -116,6 +123,17 @@ fn of_rules(task: Task, setup: &Setup) -> Result<Job, Stop> {
     let rule = |Clause { head, body }: &Clause| match &head.atoms()[0] {
         fact if body.is_empty() && fact.arguments.iter().all(|term| term.as_value().is_some()) => {
             format!("{} .\n", atom(fact))
+        }
+        // It counts and sums over the distinct values of the variables that the aggregate names.
+        head if let [Goal::Reduce(reduction)] = &body[..] => {
+            let named = match reduction.reducer {
+                Reducer::Count | Reducer::Sum => reduction.tuple().iter().map(term).join(","),
+                Reducer::Min | Reducer::Max => term(reduction.weight()),
+            };
+            let aggregate = format!("#{}({named})", reduction.reducer.name());
+            let argument =
+                |other: &Term| if *other == reduction.value { aggregate.clone() } else { term(other) };
+            format!("{} :- {} .\n", lowered.atom(head, FILLER, argument), atom(&reduction.rows))
         }
         head => {
             let unit = (!body.iter().any(|goal| matches!(goal, Goal::Atom(_)))).then(|| UNIT.to_owned());

@@ -11,11 +11,12 @@ use rulediff_syntax::{
     Answer, Atom, Class, Comparator, Constructs, Database, Legend, Operator, Predicate, Term, Value,
 };
 
-use self::terms::{read_fact, term};
+use self::terms::{check_order, read_fact, term};
 use crate::job::{END, Job, Setup};
 use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{
-    Abilities, Clause, Goal, Lowered, Style, check_integers, decline, expression, is_operation,
+    Abilities, Clause, Goal, Lowered, Reducer, Reduction, Style, check_integers, decline, expression,
+    is_operation,
 };
 
 pub(crate) const SWIPL: Kind = Kind {
@@ -27,7 +28,7 @@ pub(crate) const SWIPL: Kind = Kind {
     locate: |_| on_path(&["swipl"]),
     package: None,
     semantics: Mode::WellFounded,
-    constructs: Constructs::of(&[]),
+    constructs: Constructs::STRATIFIED,
     success: &[0],
     batching: Batching::Sequence(128),
     translate: |task, setup| translate(task, setup, &SWI_PROLOG),
@@ -38,6 +39,7 @@ pub(crate) const XSB: Kind = Kind {
     install_hint: "a build from xsb.sourceforge.net",
     is_verified: false,
     locate: |_| on_path(&["xsb"]),
+    constructs: Constructs::of(&[]),
     batching: Batching::Alone,
     translate: |task, setup| translate(task, setup, &XSB_PROLOG),
     ..SWIPL
@@ -105,8 +107,10 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         has_function_terms: true,
         has_ranges: true,
         has_wildcards: false,
+        aggregates_in_heads: false,
     };
     let lowered = Lowered::new(task, abilities)?;
+    check_order(lowered.terms(), database)?;
 
     let mut text = system.preamble.to_owned();
     text.extend(setup.is_one_file.then(|| lowered.legend(Vec::new()).lines("%")));
@@ -177,11 +181,31 @@ fn atom(atom: &Atom, lowered: &Lowered) -> String {
     }
 }
 
+/// The rows are tabled and of a lower stratum, so each comes once, and all have come when the call ends.
+fn aggregate(reduction: &Reduction, lowered: &Lowered) -> String {
+    let (rows, weight, value) = (atom(&reduction.rows, lowered), reduction.weight(), term(&reduction.value));
+    match reduction.reducer {
+        Reducer::Count => format!("aggregate_all(count, {rows}, {value})"),
+        Reducer::Sum => format!("aggregate_all(sum({weight}), {rows}, {value})"),
+        // `min(W)` and `max(W)` would evaluate the weights, and these go by the standard order.
+        Reducer::Min | Reducer::Max => {
+            let function = reduction.reducer.name();
+            format!("aggregate_all(set({weight}), {rows}, L{weight}), {function}_member({value}, L{weight})")
+        }
+    }
+}
+
 fn clause(clause: &Clause, lowered: &Lowered) -> String {
     // `mod` would floor.
-    let divide =
-        |operator, a, b| format!("({a} {} {b})", if operator == Operator::Divide { "//" } else { "rem" });
-    let arithmetic = |term: &Term| expression(term, &Value::to_string, &divide, |a| format!("abs({a})"));
+    let sign = |operator| match operator {
+        Operator::Remainder => "rem",
+        Operator::And => "/\\",
+        Operator::Or => "\\/",
+        Operator::Xor => "xor",
+        _ => "//",
+    };
+    let binary = |operator, a, b| format!("({a} {} {b})", sign(operator));
+    let arithmetic = |term: &Term| expression(term, &Value::to_string, &binary, |a| format!("abs({a})"));
     let goal = |goal: &Goal| match goal {
         Goal::Atom(positive) => atom(positive, lowered),
         Goal::Not(negative) if lowered.derived.contains(&negative.predicate()) => {
@@ -204,6 +228,7 @@ fn clause(clause: &Clause, lowered: &Lowered) -> String {
         // `e`, `pi` and `inf` would evaluate.
         Goal::IsInteger(value) => format!("integer({value})"),
         Goal::IsNonZero(divisor) => format!("{} =\\= 0", arithmetic(divisor)),
+        Goal::Reduce(reduction) => aggregate(reduction, lowered),
     };
     let neck = if clause.body.is_empty() { "" } else { " :- " };
     format!("{}{neck}{}.\n", atom(&clause.head.atoms()[0], lowered), clause.body.iter().map(goal).join(", "))

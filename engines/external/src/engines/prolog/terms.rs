@@ -2,10 +2,49 @@
 //! with the empty name, since that sorts after every atom and before every other compound term.
 
 use itertools::Itertools;
-use rulediff_syntax::{Fact, MAX_DEPTH, Symbol, Term, Value};
+use rulediff_api::Stop;
+use rulediff_syntax::{Database, Fact, MAX_DEPTH, Symbol, Term, Value};
+
+use crate::lower::decline;
 
 /// The name of a tuple, which must sort after the strings and before every name.
 const TUPLE: &str = "(";
+
+/// `#inf` is a float, which sorts before every integer.
+const INFIMUM: &str = "-1.0Inf";
+
+/// `#sup` is a term with more arguments than any other, since those sort by their number first.
+const SUPREMUM: &str = "#sup";
+const SUPREMUM_ARITY: usize = 8;
+
+/// Declines a program that may compare `#sup` with a term that would sort after it.
+pub(super) fn check_order<'a>(
+    terms: impl Iterator<Item = &'a Term>,
+    database: &Database,
+) -> Result<(), Stop> {
+    let (mut values, mut widest) = (database.dictionary().entries().cloned().collect_vec(), 0);
+    for term in terms {
+        term.visit(&mut |term| {
+            values.extend(term.as_value().cloned());
+            widest = widest.max(term.children().count());
+        });
+    }
+    if !values.iter().any(Value::has_extreme) {
+        return Ok(());
+    }
+    for outer in values {
+        outer.visit(&mut |value| {
+            if let Value::Compound(compound) = value {
+                widest = widest.max(compound.arguments().len());
+            }
+        });
+    }
+    if widest < SUPREMUM_ARITY {
+        Ok(())
+    } else {
+        Err(decline("wide function terms beside #inf or #sup", None))
+    }
+}
 
 fn quoted(text: &str) -> String {
     let escape = |c: char| match c {
@@ -29,6 +68,10 @@ fn value(outer: &Value) -> String {
         Value::Integer(n) => n.to_string(),
         Value::Symbol(name) => quoted(name.as_str()),
         Value::String(text) => format!("''({})", quoted(text.as_str())),
+        Value::Compound(_) if *outer == Value::infimum() => INFIMUM.to_owned(),
+        Value::Compound(_) if outer.is_extreme() => {
+            compound(SUPREMUM.into(), std::iter::repeat_n("0".to_owned(), SUPREMUM_ARITY))
+        }
         Value::Compound(inner) => compound(inner.name(), inner.arguments().iter().map(value)),
     }
 }
@@ -64,10 +107,11 @@ fn read_value(text: &mut &str, depth: u32) -> Option<Value> {
     let is_number = text.strip_prefix('-').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit());
     let name = read_name(text).filter(|_| depth <= MAX_DEPTH)?;
     if is_number {
-        return name.parse().ok().map(Value::Integer);
+        return name.parse().ok().map(Value::Integer).or_else(|| (name == INFIMUM).then(Value::infimum));
     }
     Some(match (name.as_str(), read_arguments(text, depth + 1)?) {
         ("", arguments) if let [Value::Symbol(text)] = arguments[..] => Value::String(text),
+        (SUPREMUM, _) => Value::supremum(),
         (TUPLE, arguments) if !arguments.is_empty() => Value::function("".into(), arguments),
         (name, arguments) => Value::function(name.into(), arguments),
     })

@@ -1,0 +1,66 @@
+//! What is left of an aggregate for an engine to do.
+
+use rulediff_syntax::{Aggregate, Atom, Function, Literal, Term};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reducer {
+    Count,
+    Sum,
+    Min,
+    Max,
+}
+
+/// A function of those rows of one relation that start with the same keys.
+pub(crate) struct Reduction {
+    pub reducer: Reducer,
+    /// What it gives. With an engine that aggregates in heads, that is the last argument of the head.
+    pub value: Term,
+    /// The keys, and then distinct variables, of which the first is the weight.
+    pub rows: Atom,
+    keys: usize,
+}
+
+impl Reducer {
+    /// It is the same in all engines.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Count => "count",
+            Self::Sum => "sum",
+            Self::Min => "min",
+            Self::Max => "max",
+        }
+    }
+}
+
+impl Reduction {
+    /// `rows` has only tuples that count for `function`.
+    pub(super) fn new(function: Function, value: Term, rows: Atom, keys: usize) -> Self {
+        let reducer = match function {
+            Function::Count | Function::Cardinality => Reducer::Count,
+            Function::Sum | Function::SumPlus => Reducer::Sum,
+            Function::Min => Reducer::Min,
+            Function::Max => Reducer::Max,
+        };
+        Self { reducer, value, rows, keys }
+    }
+
+    /// `None` unless it is `V = #f { T : rows(Keys,T) }`.
+    pub(super) fn of(aggregate: &Aggregate) -> Option<Self> {
+        let ([guard], [element]) = (&aggregate.guards[..], &aggregate.elements[..]) else { return None };
+        let [Literal::Positive(rows)] = &element.condition[..] else { return None };
+        let keys = rows.arguments.strip_suffix(&element.tuple[..])?.len();
+        Some(Self::new(aggregate.function, guard.term.clone(), rows.clone(), keys))
+    }
+
+    pub fn keys(&self) -> &[Term] {
+        &self.rows.arguments[..self.keys]
+    }
+
+    pub fn tuple(&self) -> &[Term] {
+        &self.rows.arguments[self.keys..]
+    }
+
+    pub fn weight(&self) -> &Term {
+        &self.tuple()[0]
+    }
+}

@@ -219,8 +219,9 @@ fn firings(program: &Program, problem: &Problem, limits: &Limits) -> Option<(u64
     let outcome = Native.run(Task::new(&decomposition.program, problem.database), limits).ok()?;
     let bounds =
         decomposition.bounds(outcome.answer.models.first()?).into_iter().zip(&decomposition.program.rules);
-    let predicted =
-        bounds.filter(|(_, rule)| !rule.body.is_empty()).map(|(bound, _)| bound).fold(0, u64::saturating_add);
+    let predicted = bounds
+        .filter(|(_, rule)| !rule.body.is_empty())
+        .try_fold(0, |sum: u64, (bound, _)| Some(sum.saturating_add(bound?)))?;
     Some((predicted, outcome.stats.firings?))
 }
 

@@ -3,7 +3,7 @@
 use std::iter::once;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Database, Head, Literal, Program, Rule};
+use rulediff_syntax::{Atom, Construct, Constructs, Database, Head, HeadView, Literal, Program, Rule};
 use rustc_hash::FxHashMap;
 
 use crate::demand::{Adorned, AdornedRule, Demands, Keep, Sips, assemble, check_growth};
@@ -14,22 +14,26 @@ pub(crate) struct Disjunctive;
 
 pub(crate) const CLASS: &str = "normal and disjunctive rules that negate only inputs";
 
+/// They are mere terms to magic sets.
+pub(crate) const CONSTRUCTS: Constructs = Constructs::of(&[Construct::Bitwise, Construct::Extreme]);
+
 /// Declines a rule that could take a model away, or make one atom depend on another's absence.
 pub(crate) fn require_positive(program: &Program) -> Result<(), Declined> {
     let derived = program.derived();
     for rule in &program.rules {
-        let what = match &rule.head {
-            Head::Choice(_) => "is a choice",
-            Head::Constraint => "is a constraint",
-            _ if rule
-                .body
-                .iter()
-                .filter_map(Literal::as_negative)
-                .any(|atom| derived.contains(&atom.predicate())) =>
-            {
+        let mut negated = rule.body.iter().filter_map(Literal::as_negative);
+        let what = match rule.head.view() {
+            HeadView::Choice(_) | HeadView::Aggregate(_) => "is a choice",
+            HeadView::Constraint => "is a constraint",
+            HeadView::Conditional(_) | HeadView::Directive(_) | HeadView::Dependency(_) => {
+                "has another kind of head"
+            }
+            HeadView::Normal(_) | HeadView::Disjunction(_) => {
+                if !negated.any(|atom| derived.contains(&atom.predicate())) {
+                    continue;
+                }
                 "negates a derived predicate"
             }
-            _ => continue,
         };
         return Err(Declined::new(
             "not positive",
@@ -105,7 +109,13 @@ impl Rewriting for Disjunctive {
     }
 
     fn contract(&self) -> Contract {
-        Contract { class: CLASS, takes_unsafe: true, keeps_models: false, ..Contract::default() }
+        Contract {
+            class: CLASS,
+            takes_unsafe: true,
+            keeps_models: false,
+            constructs: CONSTRUCTS,
+            ..Contract::default()
+        }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {

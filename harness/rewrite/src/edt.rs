@@ -4,10 +4,10 @@ use std::iter::once;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Database, Literal, Program, Rule};
+use rulediff_syntax::{Atom, Constructs, Database, Literal, Program, Rule};
 
 use crate::demand::{Adorned, AdornedRule, Demands, Keep, Pattern, Sips, assemble, demand_rule};
-use crate::{Declined, Demanded, Invariant, Rewriting, Rewritten};
+use crate::{Contract, Declined, Demanded, Invariant, Rewriting, Rewritten};
 
 pub(crate) struct Edt;
 
@@ -49,11 +49,11 @@ impl<'a> Transformation<'a> {
     /// Step 1, and step 1 of DT.
     fn guarded_body(&mut self, rule: &AdornedRule) -> Vec<Literal> {
         let guard = self.demands.guard(rule);
-        let hypotheses = rule.body.iter().map(|literal| match literal {
-            Literal::Negative(atom) if !self.adorned.kept.contains(&atom.predicate()) => {
+        let hypotheses = rule.body.iter().map(|literal| match literal.as_negative() {
+            Some(atom) if !self.adorned.kept.contains(&atom.predicate()) => {
                 Literal::Positive(self.complement(atom))
             }
-            other => other.clone(),
+            _ => literal.clone(),
         });
         once(guard).chain(hypotheses).collect()
     }
@@ -98,6 +98,10 @@ impl Rewriting for Edt {
 
     fn description(&self) -> &str {
         "extended demand transformation (Tekle and Liu, §4.1)"
+    }
+
+    fn contract(&self) -> Contract {
+        Contract { constructs: Constructs::STRATIFIED, ..Contract::default() }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rulediff_syntax::{Atom, Database, Literal, Names, Predicate, Program, Rule, Symbol, Term, Variables};
 
 use crate::demand::{check_growth, demand_rule, distinct};
-use crate::disjunctive::{require_positive, require_safe};
+use crate::disjunctive::{CONSTRUCTS, require_positive, require_safe};
 use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
 pub(crate) struct FinitelyRecursive;
@@ -121,6 +121,7 @@ impl Rewriting for FinitelyRecursive {
             takes_unsafe: true,
             keeps_models: false,
             may_not_end: true,
+            constructs: CONSTRUCTS,
             ..Contract::default()
         }
     }

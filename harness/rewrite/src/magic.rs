@@ -2,10 +2,10 @@
 
 use std::iter::once;
 
-use rulediff_syntax::{Database, Program, Rule};
+use rulediff_syntax::{Constructs, Database, Program, Rule};
 
 use crate::demand::{Adorned, Demands, Keep, Sips, assemble, demand_rule};
-use crate::{Declined, Invariant, Rewriting, Rewritten};
+use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
 pub(crate) struct Magic;
 
@@ -38,6 +38,10 @@ impl Rewriting for Magic {
 
     fn description(&self) -> &str {
         "classic magic sets (Calimeri et al., §4.1)"
+    }
+
+    fn contract(&self) -> Contract {
+        Contract { constructs: Constructs::STRATIFIED, ..Contract::default() }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {

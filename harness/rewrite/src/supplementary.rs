@@ -1,10 +1,10 @@
 //! Supplementary magic sets: magic sets that store the join before each adorned atom, so that the
 //! magic rule and the modified rule share it.
 
-use rulediff_syntax::{Atom, Database, Literal, Program, Rule, Term, Variables};
+use rulediff_syntax::{Atom, Constructs, Database, Literal, Program, Rule, Term, Variables};
 
 use crate::demand::{Adorned, AdornedRule, Demands, Keep, Sips, assemble, demand_rule, weaken};
-use crate::{Declined, Invariant, Rewriting, Rewritten};
+use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
 pub(crate) struct Supplementary;
 
@@ -57,6 +57,10 @@ impl Rewriting for Supplementary {
 
     fn description(&self) -> &str {
         "supplementary magic sets, with bindings passed from left to right"
+    }
+
+    fn contract(&self) -> Contract {
+        Contract { constructs: Constructs::STRATIFIED, ..Contract::default() }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rulediff_syntax::{Atom, Head, Names, Program, Symbol, Term};
+use rulediff_syntax::{
+    Atom, Constructs, Directive, Element, Head, Literal, Names, Program, Rule, Symbol, Term,
+};
 
 use crate::{Contract, Declined, Rewriting, Rewritten};
 
@@ -20,15 +22,24 @@ impl Rewriting for Variation {
     }
 
     fn contract(&self) -> Contract {
-        Contract { class: "all rule programs", ..Contract::default() }
+        Contract { class: "all rule programs", constructs: Constructs::ALL, ..Contract::default() }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
         let (mut names, goals) = (Names::of_predicates(program), program.goals());
-        let outputs: BTreeSet<_> = goals.iter().map(Atom::predicate).collect();
-        let hidden = program.derived().into_iter().rev().filter(|hidden| !outputs.contains(hidden));
+        // The atoms of `p(1;2,3) : C` have to share their name.
+        let pools =
+            program.rules.iter().flat_map(Rule::elements).filter(|element| element.literals.len() > 1);
+        let pooled = pools.flat_map(|element| &element.literals).filter_map(Literal::atom);
+        let kept: BTreeSet<_> = goals.iter().chain(pooled).map(Atom::predicate).collect();
+        let hidden = program.derived().into_iter().rev().filter(|hidden| !kept.contains(hidden));
         let renamed: BTreeMap<_, _> = hidden.map(|predicate| (predicate, names.fresh("h"))).collect();
-        let rules = program.rules.iter().rev().map(|rule| {
+        // Where two `#external` give one atom different values, their order decides.
+        let (externals, others): (Vec<&Rule>, Vec<&Rule>) = program
+            .rules
+            .iter()
+            .partition(|rule| matches!(rule.head.as_directive(), Some(Directive::External { .. })));
+        let rules = others.into_iter().rev().chain(externals).map(|rule| {
             let variables = rule.variables();
             let number = |term: &Term| Some(variables.len() - variables.get_index_of(&term.as_variable()?)?);
             let mut rule = rule
@@ -39,7 +50,12 @@ impl Rewriting for Variation {
                 })
                 .map_atoms(|atom| {
                     Atom::new(*renamed.get(&atom.predicate()).unwrap_or(&atom.name), atom.arguments.clone())
+                })
+                .map_elements(|element| Element {
+                    condition: element.condition.iter().rev().cloned().collect(),
+                    ..element.clone()
                 });
+            rule.head = rule.head.with_elements(rule.head.elements().iter().rev().cloned().collect());
             rule.body.reverse();
             if let Head::Disjunction(atoms) | Head::Choice(atoms) = &mut rule.head {
                 atoms.reverse();

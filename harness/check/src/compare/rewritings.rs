@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rulediff_api::{Limit, Mode, Stop, Task};
 use rulediff_rewrite::{Cause, Invariant, Origin, Rewriting};
-use rulediff_syntax::{Database, Language, Program};
+use rulediff_syntax::{Class, Database, Language, Program};
 
 use crate::oracle::{Effort, NoTruth, Oracle, skip_reason};
 use crate::panics;
@@ -129,7 +129,12 @@ impl<'a> Stages<'a> {
             _ => None,
         });
         let is_two_valued = candidate.promises.iter().any(|promise| matches!(promise, Invariant::TwoValued));
-        let mode = if is_two_valued { Mode::WellFounded } else { Mode::Models };
+        // With aggregates there is no such mode, and a property checks the promise.
+        let mode = if is_two_valued && candidate.subject.program.class() <= Class::Normal {
+            Mode::WellFounded
+        } else {
+            Mode::Models
+        };
         let mut theorems = self.before.theorems.clone();
         let on_database = |(i, database): (usize, _)| {
             let expected: &Arc<Truth> = match &self.before.truths[i] {

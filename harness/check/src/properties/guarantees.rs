@@ -123,13 +123,15 @@ fn firing_bound(&Evaluation { subject, database, truth, oracle, .. }: &Evaluatio
     let outcome = run(&Native, task, &oracle.limits).ok()?;
     let model = outcome.answer.models.first()?;
     let predicates = program.predicates();
-    let kept: BTreeSet<Fact> = model.iter().filter(|fact| predicates.contains(&fact.predicate())).collect();
+    let kept: BTreeSet<Fact> =
+        model.iter().filter(|fact| fact.is_cost() || predicates.contains(&fact.predicate())).collect();
     let rules = decomposition
         .program
         .rules
         .iter()
         .zip(outcome.stats.firings_by_rule.as_ref()?)
-        .zip(decomposition.bounds(model));
+        .zip(decomposition.bounds(model))
+        .filter_map(|(fired, bound)| Some((fired, bound?)));
     let how = match rules.into_iter().find(|((_, firings), bound)| *firings > bound) {
         Some(((rule, firings), bound)) => {
             format!("{rule} fires {firings} times, and its formula gives {bound}")

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_rewrite::Invariant;
-use rulediff_syntax::{Atom, Class, Predicate, Program, Rule};
+use rulediff_syntax::{Atom, Class, Constructs, Predicate, Program, Rule};
 
 use super::property::{Property, Rewrite};
 use crate::verdict::{Blame, Verdict};
@@ -74,6 +74,16 @@ pub(super) const STRATIFIED: OfRules = OfRules {
             && rewrite.original.class() <= Class::Stratified
     },
     breach: |rewrite| rewrite.result.stratified().err().map(|error| error.to_string()),
+};
+
+/// A two-valued result may recurse through negation, but through nothing else that isn't monotone.
+pub(super) const STRATIFIED_AGGREGATES: OfRules = OfRules {
+    name: "keeps aggregates stratified",
+    applies_to: |rewrite| rewrite.promises.iter().any(|promise| matches!(promise, Invariant::TwoValued)),
+    breach: |rewrite| {
+        let (construct, rule) = rewrite.result.construct_beyond(Constructs::STRATIFIED)?;
+        Some(format!("it has {construct}: {}", rule?))
+    },
 };
 
 pub(super) const NO_NEW_PREDICATES: OfRules = OfRules {

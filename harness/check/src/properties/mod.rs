@@ -16,6 +16,7 @@ pub(crate) const OF_RULES: &[&dyn for<'a> Property<Rewrite<'a>>] = &[
     &invariants::LEAVES_INPUTS,
     &invariants::READS_BACK,
     &invariants::STRATIFIED,
+    &invariants::STRATIFIED_AGGREGATES,
     &invariants::NO_NEW_PREDICATES,
     &invariants::QUADRATIC_SIZE,
     &invariants::PLAIN_BODIES,
@@ -23,7 +24,7 @@ pub(crate) const OF_RULES: &[&dyn for<'a> Property<Rewrite<'a>>] = &[
 
 /// What shows in the models on one database.
 pub(crate) const OF_MODELS: &[&dyn for<'a> Property<Run<'a>>] =
-    &[&models::NoNewFacts, &models::Filtered, &models::Refines];
+    &[&models::TwoValued, &models::NoNewFacts, &models::Filtered, &models::Refines];
 
 /// Guarantees of a rewriting that take further runs. The summary counts the cases of each.
 pub(crate) const THEOREMS: &[&dyn for<'a> Property<Run<'a>>] =

@@ -5,11 +5,41 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_rewrite::{Filters, Invariant, Rewriting};
-use rulediff_syntax::Fact;
+use rulediff_syntax::{Class, Fact};
 
 use super::property::{Property, Run, says_nothing};
 use crate::truth::Truth;
 use crate::verdict::{Blame, Verdict};
+
+/// The oracle has no well-founded mode for a program with both aggregates and recursion through negation. It
+/// does count the atoms that it can't rule out before it searches, and each of those must be in the one model.
+pub(super) struct TwoValued;
+
+impl Property<Run<'_>> for TwoValued {
+    fn name(&self) -> &'static str {
+        "has a two-valued well-founded model"
+    }
+
+    fn applies_to(&self, run: &Run) -> bool {
+        run.promises.iter().any(|promise| matches!(promise, Invariant::TwoValued))
+            && run.result.program.class() > Class::Normal
+    }
+
+    fn check(&self, run: &Run) -> Verdict {
+        let Some(possible) = run.after.stats.derived() else { return says_nothing() };
+        let derived = run.result.program.derived();
+        let holding = |model: &Vec<Fact>| {
+            model.iter().filter(|fact| derived.contains(&fact.predicate())).count() as u64
+        };
+        match run.after.models().iter().map(holding).collect_vec()[..] {
+            [only] if only == possible => Verdict::Agree,
+            ref sizes => {
+                let how = format!("{possible} derived atoms may hold, and its stable models have {sizes:?}");
+                Verdict::broken(Blame::Rewriting, run.name, self.name(), how)
+            }
+        }
+    }
+}
 
 pub(super) struct NoNewFacts;
 

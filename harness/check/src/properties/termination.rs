@@ -4,7 +4,7 @@
 use rulediff_api::{Limit, Limits, Stop, Task};
 use rulediff_native::Native;
 use rulediff_rewrite::Invariant;
-use rulediff_syntax::{Database, Program, Term, Value};
+use rulediff_syntax::{Aggregate, Database, Literal, Program, Term, Value};
 
 use super::property::{Property, Run, says_nothing};
 use crate::oracle::run;
@@ -57,8 +57,11 @@ impl Property<Run<'_>> for KeepsTermination {
 pub(crate) fn may_be_endless(program: &Program) -> bool {
     let dependencies = program.dependencies();
     let is_computed = |term: &Term| !term.is_ground() && !matches!(term, Term::Variable(_) | Term::Anonymous);
+    let assigns = |aggregate: &Aggregate| aggregate.assigned().any(|term| !term.is_ground());
     program.rules.iter().any(|rule| {
-        rule.body_atoms().any(|atom| dependencies.is_recursive(rule, atom)) && rule.terms().any(is_computed)
+        rule.body_atoms().any(|atom| dependencies.is_recursive(rule, atom))
+            && (rule.terms().any(is_computed)
+                || rule.body.iter().filter_map(Literal::as_aggregate).any(assigns))
     })
 }
 

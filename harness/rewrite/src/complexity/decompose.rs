@@ -1,10 +1,11 @@
 //! Left-optimal decomposition (§3): the two leftmost hypotheses go into a new rule, again and again.
 //!
 //! A hypothesis is a positive atom. Comparisons and negations take constant time, and go into the
-//! first rule that binds their variables. An interval gets a rule of its own.
+//! first rule that binds their variables. An interval gets a rule of its own. A rule with an aggregate, a
+//! condition or a directive is beyond the paper, and stays whole.
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Head, Literal, Names, Rule, Symbol, Term, Variables};
+use rulediff_syntax::{Atom, Head, HeadView, Literal, LiteralView, Names, Rule, Symbol, Term, Variables};
 use rustc_hash::FxHashMap;
 
 use super::formula::Formula;
@@ -12,11 +13,33 @@ use super::formula::Formula;
 pub(super) struct Decomposer {
     names: Names,
     intermediates: usize,
-    pub rules: Vec<(Rule, Formula)>,
+    pub rules: Vec<(Rule, Result<Formula, &'static str>)>,
 }
 
 fn is_interval(literal: &Literal) -> bool {
     literal.terms().any(|term| matches!(term, Term::Interval(..)))
+}
+
+/// What keeps a rule from having a formula. Its firings would not tell how long its elements take.
+fn beyond_the_paper(rule: &Rule) -> Option<&'static str> {
+    let of_literal = |literal: &Literal| match literal.view() {
+        LiteralView::Aggregate(_) => Some("an aggregate"),
+        LiteralView::Conditional(_) => Some("a conditional literal"),
+        LiteralView::Positive(_)
+        | LiteralView::Negative(_)
+        | LiteralView::DoubleNegative(_)
+        | LiteralView::Comparison(_) => None,
+    };
+    match rule.head.view() {
+        HeadView::Aggregate(_) => Some("bounds or conditions on a choice"),
+        HeadView::Conditional(_) => Some("a condition, a negation or a comparison in a head"),
+        HeadView::Directive(_) => Some("a cost or a directive"),
+        HeadView::Normal(_)
+        | HeadView::Disjunction(_)
+        | HeadView::Choice(_)
+        | HeadView::Constraint
+        | HeadView::Dependency(_) => rule.body.iter().find_map(of_literal),
+    }
 }
 
 impl Decomposer {
@@ -36,11 +59,14 @@ impl Decomposer {
     fn push(&mut self, head: Head, body: Vec<Literal>) {
         let rule = Rule { head, body };
         let formula = Formula::of(&rule);
-        self.rules.push((rule.resugar(), formula));
+        self.rules.push((rule.resugar(), Ok(formula)));
     }
 
     /// Takes a desugared rule.
     pub fn add(&mut self, rule: &Rule) {
+        if let Some(what) = beyond_the_paper(rule) {
+            return self.rules.push((rule.clone().resugar(), Err(what)));
+        }
         let rule = rule.flatten();
         let (mut hypotheses, mut waiting): (Vec<Literal>, Vec<Literal>) =
             rule.body.iter().cloned().partition(|literal| literal.as_positive().is_some());

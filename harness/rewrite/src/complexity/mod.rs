@@ -13,7 +13,8 @@ use self::formula::{Formula, Sizes};
 pub struct Decomposition {
     /// It has the original's model, and facts of intermediate predicates. It shows everything.
     pub program: Program,
-    formulas: Vec<Formula>,
+    /// For each rule, or else what it has that no formula covers.
+    formulas: Vec<Result<Formula, &'static str>>,
 }
 
 impl Decomposition {
@@ -28,10 +29,10 @@ impl Decomposition {
         Self { program, formulas }
     }
 
-    /// The value of each rule's formula on a model of [`program`](Self::program).
-    pub fn bounds(&self, model: &Database) -> Vec<u64> {
+    /// The value of each rule's formula, if it has one, on a model of [`program`](Self::program).
+    pub fn bounds(&self, model: &Database) -> Vec<Option<u64>> {
         let mut sizes = Sizes::new(model);
-        self.formulas.iter().map(|formula| formula.value(&mut sizes)).collect()
+        self.formulas.iter().map(|formula| Some(formula.as_ref().ok()?.value(&mut sizes))).collect()
     }
 
     /// Each rule with its formula. Given a model, also the formula's value and the rule's firings.
@@ -46,13 +47,16 @@ impl Decomposition {
             .iter()
             .zip(&self.formulas)
             .enumerate()
-            .filter(|(_, (rule, _))| !rule.body.is_empty())
+            .filter(|(_, (rule, formula))| !rule.body.is_empty() || formula.is_err())
         {
-            text += &format!("  {rule}\n      O({formula})");
-            if let Some((bounds, (_, firings))) = bounds.as_ref().zip(run) {
+            text += &match formula {
+                Ok(formula) => format!("  {rule}\n      O({formula})"),
+                Err(what) => format!("  {rule}\n      no formula for {what}"),
+            };
+            if let Some((bound, (_, firings))) = bounds.as_ref().and_then(|bounds| bounds[i]).zip(run) {
                 let firings =
                     firings.map_or("not counted by this engine".to_owned(), |firings| firings[i].to_string());
-                text += &format!(" = {}, firings: {firings}", bounds[i]);
+                text += &format!(" = {bound}, firings: {firings}");
             }
             text += "\n";
         }

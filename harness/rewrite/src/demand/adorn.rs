@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Dependencies, Literal, Predicate, Program, Rule, Term, Variables};
+use rulediff_syntax::{Atom, Dependencies, Literal, LiteralView, Predicate, Program, Rule, Term, Variables};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::flow::{Flow, invents_values};
@@ -13,7 +13,8 @@ use crate::Declined;
 /// length. This bounds the literals that adornment adds beyond a few for each of the program's.
 pub(super) const MAX_GROWTH: usize = 5_000_000;
 
-/// Which negated predicates stay unrewritten, together with all that they depend on.
+/// Which negated predicates stay unrewritten, together with all that they depend on. Those in an aggregate,
+/// in a condition or under `not not` always do.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Keep {
     /// All, so that the result is stratified.
@@ -30,6 +31,8 @@ pub(crate) struct Adorned {
     pub rules: Vec<AdornedRule>,
     /// The derived predicates that the goals need, and that stay unrewritten.
     pub kept: FxHashSet<Predicate>,
+    /// Those of them that are kept for an aggregate, a condition or `not not`.
+    nested: FxHashSet<Predicate>,
     keep: Keep,
     pub dependencies: Dependencies,
 }
@@ -71,6 +74,12 @@ impl Adorned {
 
         let goals = program.goals();
         let mut users: FxHashSet<_> = dependencies.reachable(goals.iter().map(Atom::predicate)).collect();
+        let nested = users.iter().flat_map(rules_of).flat_map(|(_, rule)| &rule.body);
+        let nested = nested.filter(|literal| takes_no_demand(literal)).flat_map(Literal::atoms);
+        let nested: FxHashSet<_> = dependencies
+            .reachable(nested.map(Atom::predicate))
+            .filter(|p| definitions.contains_key(p))
+            .collect();
         if keep == Keep::NegatedUnderInvention {
             users.retain(|p| rules_of(p).any(|(_, rule)| invents_values(rule, &dependencies)));
             users = dependencies.reachable(users).collect();
@@ -80,6 +89,7 @@ impl Adorned {
         let kept: FxHashSet<_> = dependencies
             .reachable(negated.map(Atom::predicate))
             .filter(|p| definitions.contains_key(p))
+            .chain(nested.iter().copied())
             .collect();
         let adorned = definitions.keys().filter(|p| !kept.contains(p)).copied().collect();
         let adorner = Adorner { sips, dependencies: &dependencies, adorned };
@@ -88,7 +98,7 @@ impl Adorned {
         let goals = goals.map(|goal| (goal.clone(), Pattern::of(&goal, Term::is_ground))).collect_vec();
         let mut patterns: IndexSet<_, _> =
             goals.iter().map(|(goal, pattern)| (goal.predicate(), pattern.clone())).collect();
-        let mut room = MAX_GROWTH + 8 * desugared.iter().map(|rule| 1 + rule.body.len()).sum::<usize>();
+        let mut room = MAX_GROWTH + 8 * desugared.iter().map(|rule| 1 + size(&rule.body)).sum::<usize>();
         let (mut rules, mut done) = (Vec::new(), 0);
         while let Some((predicate, pattern)) = patterns.get_index(done).cloned() {
             for (head, rule) in rules_of(&predicate) {
@@ -99,7 +109,7 @@ impl Adorned {
             }
             done += 1;
         }
-        Ok(Self { goals, patterns, rules, kept, keep, dependencies })
+        Ok(Self { goals, patterns, rules, kept, nested, keep, dependencies })
     }
 
     /// Whether it passes every binding that top-down evaluation does.
@@ -135,17 +145,38 @@ impl Adorned {
                 ));
             }
         }
-        if !self.kept.is_empty() {
+        if !self.nested.is_empty() {
+            let names = self.nested.iter().sorted().join(", ");
+            lines.push(format!("Left unrewritten, below an aggregate, a condition or `not not`: {names}"));
+        }
+        if self.kept.len() > self.nested.len() {
             let why = match self.keep {
                 Keep::Negated => "so that the result is stratified",
                 Keep::NegatedUnderInvention => {
                     "as a recursion that invents values may end only through their negation"
                 }
             };
-            lines.push(format!("Left unrewritten, {why}: {}", self.kept.iter().sorted().join(", ")));
+            let names = self.kept.difference(&self.nested).sorted().join(", ");
+            lines.push(format!("Left unrewritten, {why}: {names}"));
         }
         lines.iter().map(|line| format!("{line}\n")).collect()
     }
+}
+
+/// Demand for the atoms of an aggregate could depend on its value, and so make a recursion through it.
+fn takes_no_demand(literal: &Literal) -> bool {
+    match literal.view() {
+        LiteralView::Positive(_) | LiteralView::Negative(_) | LiteralView::Comparison(_) => false,
+        LiteralView::DoubleNegative(_) | LiteralView::Aggregate(_) | LiteralView::Conditional(_) => true,
+    }
+}
+
+/// The number of literals, with those inside them.
+fn size<'a>(literals: impl IntoIterator<Item = &'a Literal>) -> usize {
+    let inside = |literal: &Literal| {
+        literal.elements().iter().map(|element| 1 + element.condition.len()).sum::<usize>()
+    };
+    literals.into_iter().map(|literal| 1 + inside(literal)).sum()
 }
 
 pub(super) fn too_large(rule: &Rule) -> Declined {
@@ -164,21 +195,24 @@ impl Adorner<'_> {
     fn rule(&self, head: &Atom, rule: &Rule, pattern: &Pattern, room: &mut usize) -> Option<AdornedRule> {
         let mut demanded = Variables::default();
         pattern.bound_arguments(head).for_each(|term| term.add_matched(&mut demanded));
-        let body = self.sips.order(&rule.body, &demanded);
+        let globals = rule.global_variables();
+        let body = self.sips.order(&rule.body, &globals, &demanded);
         let is_adorned =
             |literal: &Literal| literal.atom().is_some_and(|atom| self.adorned.contains(&atom.predicate()));
-        *room = room.checked_sub(1 + body.len() + head.arguments.len())?;
+        *room = room.checked_sub(1 + size(&body) + head.arguments.len())?;
 
         let (mut calls, senders) = (Vec::new(), Sips::senders(&body, is_adorned));
         for position in body.iter().positions(is_adorned) {
             let atom = body[position].atom()?;
             let is_recursive = self.dependencies.are_mutual(head.predicate(), atom.predicate());
-            let (passing, bound) = self.sips.passing(&body, position, &demanded, &senders, is_recursive);
-            *room = room.checked_sub(passing.len())?;
+            let (passing, bound) =
+                self.sips.passing(&body, position, &globals, &demanded, &senders, is_recursive);
+            *room = room.checked_sub(size(passing.iter().map(|i| &body[*i])))?;
             let is_bound = |term: &Term| term.is_bound(&bound) && !term.has_anonymous();
             // Only a recursive call can hand a demand back to this rule.
-            let flow = is_recursive
-                .then(|| Flow::new(pattern.bound_arguments(head), passing.iter().map(|i| &body[*i])));
+            let flow = is_recursive.then(|| {
+                Flow::new(pattern.bound_arguments(head), passing.iter().map(|i| &body[*i]), &globals)
+            });
             let ends = |term: &Term| flow.as_ref().is_none_or(|flow| flow.is_bounded(term));
             let pattern = Pattern::of(atom, |term| is_bound(term) && ends(term));
             let withheld =

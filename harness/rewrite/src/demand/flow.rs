@@ -1,6 +1,6 @@
 //! Whether values that go round a recursion can keep changing, and so make it endless.
 
-use rulediff_syntax::{Comparator, Dependencies, Literal, Rule, Term, Variables};
+use rulediff_syntax::{Comparator, Dependencies, Literal, LiteralView, Rule, Term, Variables};
 
 /// What is known of a rule's terms, given its *sources*: the terms that take their values from the
 /// recursion. Those are the bound arguments of the head when demand goes down, and the arguments of
@@ -13,20 +13,29 @@ pub(super) struct Flow<'a> {
 }
 
 impl<'a> Flow<'a> {
-    /// `literals` are the equations, and the atoms over finite relations, that hold beside `sources`.
-    pub fn new(sources: impl Iterator<Item = &'a Term>, literals: impl Iterator<Item = &'a Literal>) -> Self {
+    /// `literals` are the equations, and the atoms and aggregates over finite relations, that hold beside
+    /// `sources`.
+    pub fn new(
+        sources: impl Iterator<Item = &'a Term>,
+        literals: impl Iterator<Item = &'a Literal>,
+        globals: &Variables,
+    ) -> Self {
         let mut flow = Self { finite: Variables::default(), copied: Vec::new() };
         sources.for_each(|source| flow.copy(source));
-        let mut equations = Vec::new();
+        let (mut equations, mut aggregates) = (Vec::new(), Vec::new());
         for literal in literals {
-            match literal {
-                Literal::Positive(atom) => {
+            match literal.view() {
+                LiteralView::Positive(atom) => {
                     atom.arguments.iter().for_each(|term| term.add_matched(&mut flow.finite))
                 }
-                Literal::Comparison(c) if c.comparator == Comparator::Equal => {
+                LiteralView::Comparison(c) if c.comparator == Comparator::Equal => {
                     equations.extend([(&c.left, &c.right), (&c.right, &c.left)])
                 }
-                _ => {}
+                LiteralView::Aggregate(_) => aggregates.push(literal),
+                LiteralView::Comparison(_)
+                | LiteralView::Negative(_)
+                | LiteralView::DoubleNegative(_)
+                | LiteralView::Conditional(_) => {}
             }
         }
         loop {
@@ -38,6 +47,7 @@ impl<'a> Flow<'a> {
                     flow.copy(other);
                 }
             }
+            aggregates.retain(|aggregate| !aggregate.bind_among(globals, &mut flow.finite));
             if before == (flow.finite.len(), flow.copied.len()) {
                 return flow;
             }
@@ -69,7 +79,11 @@ pub(super) fn invents_values(rule: &Rule, dependencies: &Dependencies) -> bool {
                 .is_some_and(|atom| dependencies.are_mutual(head.predicate(), atom.predicate()))
         };
         let sources = rule.body.iter().filter(is_recursive).flat_map(Literal::terms);
-        let flow = Flow::new(sources, rule.body.iter().filter(|literal| !is_recursive(literal)));
+        let flow = Flow::new(
+            sources,
+            rule.body.iter().filter(|literal| !is_recursive(literal)),
+            &rule.global_variables(),
+        );
         !head.arguments.iter().all(|term| flow.is_bounded(term))
     })
 }

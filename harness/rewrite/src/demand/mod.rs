@@ -8,7 +8,9 @@ mod sips;
 use std::fmt;
 
 use indexmap::{IndexMap, IndexSet};
-use rulediff_syntax::{Atom, Literal, Names, Predicate, Program, Rule, Symbol, Term, Variables};
+use rulediff_syntax::{
+    Aggregate, Atom, Comparator, Guard, Literal, Names, Predicate, Program, Rule, Symbol, Term, Variables,
+};
 use rustc_hash::FxBuildHasher;
 
 pub(crate) use self::adorn::{Adorned, AdornedRule, Keep};
@@ -82,11 +84,26 @@ pub(crate) fn demand_rule(demand: Atom, part: Vec<Literal>) -> Option<Rule> {
 }
 
 /// In `p(X*Y)`, the rest of the body may be what binds `X` and `Y`. A part of the body then has to
-/// do with `p(_)`, which can only add demands.
+/// do with `p(_)`, which can only add demands. An aggregate has to do without a guard that isn't bound yet.
 pub(crate) fn weaken(literal: &Literal, bound: &Variables) -> Literal {
     let mut unknown =
         |term: &Term| (matches!(term, Term::Binary(..)) && !term.is_bound(bound)).then_some(Term::Anonymous);
-    literal.map_terms(|term| term.replace(&mut unknown))
+    match literal.as_aggregate() {
+        Some(aggregate) => {
+            let weakened = |guard: &Guard| {
+                let term = if guard.comparator == Comparator::Equal {
+                    guard.term.replace(&mut unknown)
+                } else {
+                    guard.term.clone()
+                };
+                term.is_bound(bound).then_some(Guard { term, ..*guard })
+            };
+            Aggregate { guards: aggregate.guards.iter().filter_map(weakened).collect(), ..aggregate.clone() }
+                .into()
+        }
+        None if literal.is_nested() => literal.clone(),
+        None => literal.map_terms(|term| term.replace(&mut unknown)),
+    }
 }
 
 /// The rewritten program: the rules that were left alone, then `rules`, each once.

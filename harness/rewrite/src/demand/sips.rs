@@ -1,7 +1,7 @@
 //! Sideways information passing: which literals of a body pass bindings to which atom.
 
 use itertools::Itertools;
-use rulediff_syntax::{Literal, Term, Variables};
+use rulediff_syntax::{Element, Literal, LiteralView, Term, Variables};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sips {
@@ -11,18 +11,40 @@ pub(crate) enum Sips {
     ThroughInputs,
 }
 
+/// Whether `literal` has anything to say once `bound` have values. If so, it adds the variables that it binds.
+///
+/// An aggregate waits for the global variables of its elements, which would be local without their binders.
+/// It waits for those of its guards too, unless it binds some.
+fn bind(literal: &Literal, globals: &Variables, bound: &mut Variables) -> bool {
+    let before = bound.len();
+    literal.bind_among(globals, bound)
+        && (!literal.is_nested()
+            || bound.len() > before
+            || literal.global_terms().all(|term| term.is_bound(bound)))
+}
+
+/// Whether it is or holds an interval that may be long.
+fn may_count_long(literal: &Literal) -> bool {
+    let has_interval = |term: &Term| term.contains(&|term| matches!(term, Term::Interval(..)));
+    let is_long = |element: &Element| {
+        element.condition.iter().any(Literal::may_be_long_interval)
+            || element.literals.iter().flat_map(Literal::terms).any(has_interval)
+    };
+    literal.may_be_long_interval() || literal.elements().iter().any(is_long)
+}
+
 impl Sips {
     /// The body in the order of evaluation, given the variables that the demand binds.
-    pub(super) fn order(self, body: &[Literal], demanded: &Variables) -> Vec<Literal> {
+    pub(super) fn order(self, body: &[Literal], globals: &Variables, demanded: &Variables) -> Vec<Literal> {
         if self == Self::ThroughInputs {
             return body.to_vec();
         }
-        // A negation or a comparison waits until its variables are bound, so nothing flounders.
+        // A negation, a comparison or an aggregate waits until its variables are bound, so nothing flounders.
         let (mut bound, mut ordered, mut waiting) = (demanded.clone(), Vec::new(), Vec::new());
-        let (last, first): (Vec<_>, Vec<_>) = body.iter().partition(|literal| literal.may_be_long_interval());
+        let (last, first): (Vec<_>, Vec<_>) = body.iter().partition(|literal| may_count_long(literal));
         for literal in first.into_iter().chain(last) {
             waiting.push(literal);
-            while let Some(i) = waiting.iter().position(|literal| literal.bind(&mut bound)) {
+            while let Some(i) = waiting.iter().position(|literal| bind(literal, globals, &mut bound)) {
                 ordered.push(waiting.remove(i).clone());
             }
         }
@@ -32,7 +54,14 @@ impl Sips {
     /// The positions of the literals that can pass bindings through inputs.
     pub(super) fn senders(body: &[Literal], is_adorned: impl Fn(&Literal) -> bool) -> Vec<usize> {
         let can_pass = |literal: &Literal| {
-            literal.as_negative().is_none() && !is_adorned(literal) && !literal.may_be_long_interval()
+            let can_bind = match literal.view() {
+                LiteralView::Positive(_) | LiteralView::Comparison(_) => true,
+                LiteralView::Aggregate(aggregate) => aggregate.assigned().any(|term| !term.is_ground()),
+                LiteralView::Negative(_) | LiteralView::DoubleNegative(_) | LiteralView::Conditional(_) => {
+                    false
+                }
+            };
+            can_bind && !is_adorned(literal) && !may_count_long(literal)
         };
         body.iter().positions(can_pass).collect()
     }
@@ -43,6 +72,7 @@ impl Sips {
         self,
         body: &[Literal],
         call: usize,
+        globals: &Variables,
         demanded: &Variables,
         senders: &[usize],
         is_recursive: bool,
@@ -64,10 +94,9 @@ impl Sips {
             let is_apart = |i: usize, bound: &Variables| {
                 i > call && body[i].as_positive().is_some() && !has_binding(&body[i], bound)
             };
-            while let Some(i) = waiting
-                .iter()
-                .position(|i| (is_last_resort || !is_apart(*i, &bound)) && body[*i].bind(&mut bound))
-            {
+            while let Some(i) = waiting.iter().position(|i| {
+                (is_last_resort || !is_apart(*i, &bound)) && bind(&body[*i], globals, &mut bound)
+            }) {
                 passing.push(waiting.remove(i));
             }
         }

@@ -3,11 +3,14 @@
 //! The rule isn't put into normal form literally. Its own terms stand for the normal form's
 //! variables, so the equations between those need no reasoning. Entailment is sound, and incomplete.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Comparator, Comparison, Literal, Operator, Rule, Term, Value};
 
 use super::conjunction::{Conjunction, Pair, Range};
 use super::differences::{Differences, Sum};
+use super::ports::{Occurrence, Scope};
 use super::vocabulary::{END_OF_INTEGERS, Point, Vocabulary};
 
 /// Reasoning is cubic in the number of unknowns. Comparisons on further ones are kept as written.
@@ -29,10 +32,10 @@ pub(super) struct Condition<'a> {
 }
 
 impl<'a> Condition<'a> {
-    /// What holds in each instance of a desugared rule that applies.
+    /// What holds of the global variables in each instance of a desugared rule that applies.
     pub fn of(rule: &Rule, vocabulary: &'a Vocabulary) -> Self {
         let mut condition = Self::empty(vocabulary);
-        rule.atoms().flat_map(|atom| &atom.arguments).for_each(|term| condition.assume_defined(term));
+        rule.global_terms().for_each(|term| condition.assume_defined(term));
         rule.body
             .iter()
             .filter_map(Literal::as_comparison)
@@ -55,9 +58,25 @@ impl<'a> Condition<'a> {
         both
     }
 
+    /// This, and what holds in each instance of an element for which `occurrence` matters.
+    pub fn at(&self, occurrence: &Occurrence) -> Cow<'_, Self> {
+        if occurrence.scope == Scope::Rule {
+            return Cow::Borrowed(self);
+        }
+        let mut local = self.clone();
+        occurrence.atom.arguments.iter().for_each(|term| local.assume_defined(term));
+        occurrence.tests.iter().for_each(|comparison| local.assume(comparison));
+        Cow::Owned(local)
+    }
+
     pub fn is_satisfiable(&self) -> bool {
-        let can_be_integer = |sum: &Sum| self.differences.range(*sum, ZERO).0 < END_OF_INTEGERS;
-        self.differences.is_satisfiable && self.integers.iter().all(can_be_integer)
+        let can_be_within = |sum: Sum, (least, greatest): (Point, Point)| {
+            let (low, high) = self.differences.range(sum, ZERO);
+            low <= greatest && least <= high
+        };
+        self.differences.is_satisfiable
+            && self.integers.iter().all(|sum| can_be_within(*sum, (-END_OF_INTEGERS, END_OF_INTEGERS)))
+            && self.unknowns.iter().all(|(_, sum)| can_be_within(*sum, self.vocabulary.extremes()))
     }
 
     pub fn assume(&mut self, Comparison { left, comparator, right }: &Comparison) {
@@ -131,9 +150,11 @@ impl<'a> Condition<'a> {
         }
     }
 
+    /// It takes an integer on each side: `X < 0` holds for `#inf`.
     fn is_integer(&self, sum: Sum) -> bool {
-        let is_at_most = |integer: &Sum| self.differences.range(sum, *integer).1 < END_OF_INTEGERS;
-        is_at_most(&ZERO) || self.integers.iter().any(is_at_most)
+        let ranges =
+            || [&ZERO].into_iter().chain(&self.integers).map(|integer| self.differences.range(sum, *integer));
+        ranges().any(|(low, _)| low > -END_OF_INTEGERS) && ranges().any(|(_, high)| high < END_OF_INTEGERS)
     }
 
     /// Where `term` is on the number line, if it is known to be defined and something is known of it.

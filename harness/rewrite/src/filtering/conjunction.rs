@@ -66,7 +66,7 @@ impl Pair {
 
     fn between(a: &Range, b: &Range, vocabulary: &Vocabulary) -> Self {
         let excludes = |a: &Range, b: &Range| a.only().is_some_and(|point| !b.admits(point));
-        let integer = |range: &Range| range.only().filter(|point| *point < END_OF_INTEGERS);
+        let integer = |range: &Range| range.only().filter(|point| point.abs() < END_OF_INTEGERS);
         Self {
             less: a.low < b.high,
             equal: a.low <= b.high && b.low <= a.high && !excludes(a, b) && !excludes(b, a),

@@ -3,19 +3,34 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Literal, Predicate, Rule};
+use rulediff_syntax::{Atom, Predicate, Rule, Sign};
 
 use super::Analysis;
+use super::ports::{Ports, Scope};
 use super::push::{Port, Trace};
 
 struct Graph<'a> {
     rules: Vec<&'a Rule>,
+    ports: Vec<Ports<'a>>,
     goals: &'a [Atom],
+}
+
+/// How a port is shown.
+struct Label {
+    /// The name of its rule-node.
+    node: String,
+    /// Its own name there.
+    name: String,
+    predicate: Predicate,
+    sign: Sign,
+    /// Where in the rule it is, if its variables may be local.
+    place: Option<&'static str>,
 }
 
 impl<'a> Graph<'a> {
     fn of(analysis: &'a Analysis, goals: &'a [Atom]) -> Self {
-        Self { rules: analysis.rules.iter().map(|(rule, _)| rule).collect(), goals }
+        let rules = analysis.rules.iter().map(|node| &node.rule).collect_vec();
+        Self { ports: rules.iter().map(|rule| Ports::of(rule)).collect(), rules, goals }
     }
 
     /// The name and text of each rule-node. A goal is Chang's query rule.
@@ -25,21 +40,26 @@ impl<'a> Graph<'a> {
         rules.chain((1..).zip(self.goals).map(|(i, goal)| (format!("q{i}"), format!("{goal}?")))).collect()
     }
 
-    /// The name of a port's rule-node, its own name there, its predicate, and whether it is negative.
-    fn port(&self, port: Port) -> (String, String, Predicate, bool) {
-        match port {
-            Port::Goal(i) => (format!("q{}", i + 1), "1".to_owned(), self.goals[i].predicate(), false),
-            Port::Head(i, k) => {
-                (format!("r{}", i + 1), "head".to_owned(), self.rules[i].head.atoms()[k].predicate(), false)
+    fn label(&self, port: Port) -> Label {
+        let (i, name, occurrence) = match port {
+            Port::Goal(i) => {
+                let (node, predicate) = (format!("q{}", i + 1), self.goals[i].predicate());
+                return Label { node, name: "1".to_owned(), predicate, sign: Sign::Positive, place: None };
             }
-            Port::Body(i, k) => {
-                let atoms = self.rules[i]
-                    .body
-                    .iter()
-                    .filter_map(|l| Some((l.atom()?, matches!(l, Literal::Negative(_)))));
-                let (atom, is_negative) = atoms.collect_vec()[k];
-                (format!("r{}", i + 1), (k + 1).to_string(), atom.predicate(), is_negative)
-            }
+            Port::Head(i, k) => (i, "head".to_owned(), &self.ports[i].derived[k]),
+            Port::Body(i, k) => (i, (k + 1).to_string(), &self.ports[i].read[k]),
+        };
+        let place = match occurrence.scope {
+            Scope::Rule => None,
+            Scope::Element => Some("in an element"),
+            Scope::Conditional => Some("in a conditional literal"),
+        };
+        Label {
+            node: format!("r{}", i + 1),
+            name,
+            predicate: occurrence.atom.predicate(),
+            sign: occurrence.sign,
+            place,
         }
     }
 }
@@ -55,10 +75,10 @@ pub(super) fn rounds(analysis: &Analysis, goals: &[Atom], trace: &Trace, notes: 
     for (number, round) in (1..).zip(&rounds) {
         lines.push(format!("Round {number}"));
         for (port, filter) in *round {
-            let (node, name, predicate, is_negative) = graph.port(*port);
-            let sign = if is_negative { "not " } else { "" };
+            let Label { node, name, predicate, sign, place } = graph.label(*port);
+            let place = place.map(|place| format!(", {place}")).unwrap_or_default();
             lines.push(format!(
-                "  port {node}/{name} ({sign}{predicate}): {}",
+                "  port {node}/{name} ({sign}{predicate}{place}): {}",
                 filter.describe(predicate.arity, vocabulary)
             ));
         }
@@ -84,16 +104,22 @@ pub(super) fn dot(analysis: &Analysis, goals: &[Atom], trace: &Trace) -> String 
         lines.extend(
             rule.head.atoms().iter().map(|head| format!("r{} -> {}", i + 1, quoted(&head.predicate()))),
         );
-        ports.extend((0..rule.body_atoms().count()).map(|k| Port::Body(i, k)));
+        ports.extend((0..graph.ports[i].read.len()).map(|k| Port::Body(i, k)));
     }
     for port in ports {
-        let (node, name, predicate, is_negative) = graph.port(port);
+        let Label { node, name, predicate, sign, place } = graph.label(port);
         let filter = trace
             .ports
             .get(&port)
             .map(|filter| filter.describe(predicate.arity, &analysis.filters.vocabulary));
-        let (sign, style) = if is_negative { (" (not)", "dashed") } else { ("", "solid") };
-        let label = format!(" {node}/{name}{sign}: {} ", filter.as_deref().unwrap_or("false"));
+        let (how, style) = match (place, sign) {
+            (Some(place), _) => (format!(" ({sign}{place})"), "dotted"),
+            (None, Sign::Positive) => (String::new(), "solid"),
+            (None, Sign::Negative | Sign::DoubleNegative) => {
+                (format!(" ({})", sign.to_string().trim_end()), "dashed")
+            }
+        };
+        let label = format!(" {node}/{name}{how}: {} ", filter.as_deref().unwrap_or("false"));
         lines.push(format!("{} -> {node} [style={style}, label={}]", quoted(&predicate), quoted(&label)));
     }
     format!("digraph system {{\n  {};\n}}\n", lines.join(";\n  "))

@@ -1,6 +1,7 @@
 //! Folds equations back into a rule: `p(a,Y)`, and not `p(X,Y), X = a`.
 
-use rulediff_syntax::{Comparator, Literal, Rule, Symbol, Term};
+use itertools::Itertools;
+use rulediff_syntax::{Comparator, Element, Literal, Rule, Symbol, Term};
 
 /// Works out ground arithmetic, splits equations between function terms, and substitutes
 /// each variable that equals a value or a variable.
@@ -16,11 +17,22 @@ pub(super) fn fold(mut rule: Rule) -> Rule {
         let Some((i, (variable, term))) =
             rule.body.iter().enumerate().find_map(|(i, l)| Some((i, definition(l)?)))
         else {
-            return rule;
+            return without_repeats(rule);
         };
         rule.body.remove(i);
         rule = rule.substitute(variable, &term);
     }
+}
+
+/// The alternatives of a pool may have become equal, and `(X;X) < 3` is printed as `X < 3`.
+fn without_repeats(rule: Rule) -> Rule {
+    if rule.elements().all(|element| element.literals.iter().all_unique()) {
+        return rule;
+    }
+    rule.map_elements(|element| Element {
+        literals: element.literals.iter().unique().cloned().collect(),
+        ..element.clone()
+    })
 }
 
 fn evaluate(term: &Term) -> Term {

@@ -17,7 +17,9 @@ impl Arbitrary for Case {
     fn arbitrary(g: &mut Gen) -> Self {
         let comparison = |_| {
             let left = *g.choose(&["X", "Y", "Z", "X+1", "Z-2"]).unwrap();
-            let right = *g.choose(&["X", "Y", "Z", "Y+1", "0", "1", "3", "b", "f(1)", "f(Z)"]).unwrap();
+            let right = *g
+                .choose(&["X", "Y", "Z", "Y+1", "0", "1", "3", "b", "f(1)", "f(Z)", "#inf", "#sup", "Z&1"])
+                .unwrap();
             format!(", {left} {} {right}", g.choose(&Comparator::ALL).unwrap())
         };
         let comparisons = (0..3).map(comparison).collect_vec();
@@ -27,7 +29,7 @@ impl Arbitrary for Case {
 }
 
 fn universe() -> Vec<Value> {
-    let atoms = parse_model("u(-2,-1,0,1,2,3,4,5,a,b,c,\"s\",f(0),f(1),f(b))").unwrap();
+    let atoms = parse_model("u(#inf,#sup,-2,-1,0,1,2,3,4,5,a,b,c,\"s\",f(0),f(1),f(b))").unwrap();
     atoms.facts().remove(0).arguments
 }
 

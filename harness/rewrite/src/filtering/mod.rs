@@ -7,8 +7,10 @@ mod condition;
 mod conjunction;
 mod differences;
 mod explain;
+mod externals;
 mod filter;
 mod fold;
+mod ports;
 mod push;
 mod restrict;
 mod vocabulary;
@@ -19,7 +21,7 @@ mod laws;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rulediff_syntax::{Database, Fact, Predicate, Program, Rule};
+use rulediff_syntax::{Constructs, Database, Fact, Predicate, Program, Rule};
 use rustc_hash::FxHashMap;
 
 use self::filter::{Filter, MAX_DISJUNCTS};
@@ -51,35 +53,70 @@ impl Filters {
 
 /// A program in normal form, with its filters.
 struct Analysis<'a> {
-    /// Each with the rule that it came from.
-    rules: Vec<(Rule, &'a Rule)>,
+    rules: Vec<RuleNode<'a>>,
     filters: Filters,
+}
+
+/// A rule in normal form.
+struct RuleNode<'a> {
+    rule: Rule,
+    /// The rule that it came from.
+    source: &'a Rule,
+    /// Its source must stay as it is, so none of its atoms is filtered.
+    is_fixed: bool,
 }
 
 impl StaticFiltering {
     fn analyse<'a>(self, program: &'a Program, trace: Option<&mut Trace>) -> Analysis<'a> {
-        let normalise =
-            |source: &'a Rule| source.desugar().into_iter().map(move |rule| (fold::fold(rule), source));
-        let rules = program.rules.iter().flat_map(normalise).collect_vec();
-        let normal = rules.iter().map(|(rule, _)| rule).collect_vec();
+        let normalise = |(source, is_fixed): (&'a Rule, bool)| {
+            source.desugar().into_iter().map(move |rule| RuleNode {
+                rule: fold::fold(rule),
+                source,
+                is_fixed,
+            })
+        };
+        let rules =
+            program.rules.iter().zip(externals::fixed_rules(program)).flat_map(normalise).collect_vec();
         let goals = program.goals();
-        let vocabulary = Vocabulary::of(&normal, &goals);
+        let vocabulary = Vocabulary::of(&rules.iter().map(|node| &node.rule).collect_vec(), &goals);
         let mut of = program.derived().into_iter().map(|p| (p, Filter::none(self.is_conjunctive))).collect();
-        push::least_fixpoint(&normal, &goals, &vocabulary, &mut of, trace);
+        push::least_fixpoint(&rules, &goals, &vocabulary, &mut of, trace);
         Analysis { rules, filters: Filters { vocabulary: Arc::new(vocabulary), of } }
     }
 
-    fn notes(self, filters: &Filters) -> Vec<String> {
+    fn widened(self, filters: &Filters) -> Vec<Predicate> {
         let widened = filters.of.iter().filter(|(_, filter)| filter.is_conjunctive() != self.is_conjunctive);
+        widened.map(|(predicate, _)| *predicate).sorted().collect()
+    }
+
+    fn notes(self, Analysis { rules, filters }: &Analysis) -> Vec<String> {
         let note = |p| {
             format!("the filter of {p} passed {MAX_DISJUNCTS} disjuncts, and was widened to its casf form")
         };
-        widened.map(|(predicate, _)| *predicate).sorted().map(note).collect()
+        let fixed = rules
+            .iter()
+            .any(|node| node.is_fixed)
+            .then(|| "nothing is filtered in or below an #external that may be true or free".to_owned());
+        self.widened(filters).into_iter().map(note).chain(fixed).collect()
     }
 
     pub fn system_graph(self, program: &Program) -> String {
         let mut trace = Trace::default();
         explain::dot(&self.analyse(program, Some(&mut trace)), &program.goals(), &trace)
+    }
+}
+
+/// What becomes of the one source of `parts`. If nothing changes, it keeps the form that its author gave it.
+fn restricted(parts: &[RuleNode], filters: &Filters) -> Vec<Rule> {
+    let RuleNode { source, is_fixed, .. } = parts[0];
+    if is_fixed || (!source.head.is_plain() && parts.iter().all(|part| part.rule.normal_head().is_none())) {
+        return vec![source.clone()];
+    }
+    let restricted = parts.iter().flat_map(|part| restrict::restrict(&part.rule, filters)).collect_vec();
+    if restricted == source.desugar() {
+        vec![source.clone()]
+    } else {
+        restricted.into_iter().map(Rule::resugar).collect()
     }
 }
 
@@ -97,29 +134,20 @@ impl Rewriting for StaticFiltering {
     }
 
     fn contract(&self) -> Contract {
-        Contract { class: "all programs", ..Contract::default() }
+        Contract { class: "all programs", constructs: Constructs::ALL, ..Contract::default() }
     }
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
-        let Analysis { rules, filters } = self.analyse(program, None);
-        let by_source = rules.chunk_by(|a, b| std::ptr::eq(a.1, b.1));
-        let restricted = by_source.flat_map(|parts| {
-            let source = parts[0].1;
-            let restricted =
-                parts.iter().flat_map(|(rule, _)| restrict::restrict(rule, &filters)).collect_vec();
-            // A rule that comes through unchanged keeps the form that its author gave it.
-            if restricted == source.desugar() {
-                vec![source.clone()]
-            } else {
-                restricted.into_iter().map(Rule::resugar).collect()
-            }
-        });
-        let program = program.with_rules(restricted.collect());
+        let analysis = self.analyse(program, None);
+        let notes = self.notes(&analysis);
+        let Analysis { rules, filters } = analysis;
+        let by_source = rules.chunk_by(|a, b| std::ptr::eq(a.source, b.source));
+        let program = program.with_rules(by_source.flat_map(|parts| restricted(parts, &filters)).collect());
 
-        let notes = self.notes(&filters);
+        let is_exact = !self.is_conjunctive && self.widened(&filters).is_empty();
         let mut invariants =
             vec![Invariant::KeepsStratification, Invariant::NoNewPredicates, Invariant::Filtered(filters)];
-        if !self.is_conjunctive && notes.is_empty() {
+        if is_exact {
             invariants.push(Invariant::Refines(Arc::new(CASF)));
         }
         Ok(Rewritten { notes, ..Rewritten::new(program, invariants) })
@@ -128,6 +156,6 @@ impl Rewriting for StaticFiltering {
     fn explain(&self, program: &Program, _: &Database) -> Result<String, Declined> {
         let mut trace = Trace::default();
         let analysis = self.analyse(program, Some(&mut trace));
-        Ok(explain::rounds(&analysis, &program.goals(), &trace, &self.notes(&analysis.filters)))
+        Ok(explain::rounds(&analysis, &program.goals(), &trace, &self.notes(&analysis)))
     }
 }

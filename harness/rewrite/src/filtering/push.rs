@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Dependencies, Literal, Predicate, Rule};
+use rulediff_syntax::{Atom, Dependencies, Predicate};
 use rustc_hash::FxHashMap;
 
+use super::RuleNode;
 use super::condition::Condition;
 use super::conjunction::Conjunction;
 use super::filter::Filter;
+use super::ports::{Occurrence, Ports};
 use super::vocabulary::Vocabulary;
 
 /// Where a filter is imposed.
@@ -16,9 +18,9 @@ use super::vocabulary::Vocabulary;
 pub(super) enum Port {
     /// The port of the query rule for a goal.
     Goal(usize),
-    /// A rule, and the number of an atom of its body.
+    /// A rule, and the number of an atom that it reads.
     Body(usize, usize),
-    /// A rule, and the number of an atom of its head. Only seeds are imposed there.
+    /// A rule, and the number of an atom that it derives. Only seeds are imposed there.
     Head(usize, usize),
 }
 
@@ -39,7 +41,7 @@ struct Pusher<'a> {
 
 /// Widens `filters`, which start as false, until every atom that can matter passes.
 pub(super) fn least_fixpoint(
-    rules: &[&Rule],
+    rules: &[RuleNode],
     goals: &[Atom],
     vocabulary: &Vocabulary,
     filters: &mut FxHashMap<Predicate, Filter>,
@@ -50,10 +52,11 @@ pub(super) fn least_fixpoint(
     for (i, goal) in goals.iter().enumerate() {
         pusher.impose(Port::Goal(i), &Condition::empty(vocabulary), goal);
     }
-    let dependencies = Dependencies::of(rules.iter().copied());
-    rules.iter().enumerate().for_each(|(i, rule)| pusher.seed(i, rule, &dependencies));
+    let dependencies = Dependencies::of(rules.iter().map(|node| &node.rule));
+    rules.iter().enumerate().for_each(|(i, node)| pusher.seed(i, node, &dependencies));
 
-    let normal = rules.iter().enumerate().filter_map(|(i, rule)| Some((i, *rule, rule.normal_head()?)));
+    let normal =
+        rules.iter().enumerate().filter_map(|(i, node)| Some((i, &node.rule, node.rule.normal_head()?)));
     // A rule over input predicates alone has ports to show, but no filter to change.
     let normal = normal.filter(|(_, rule, _)| {
         pusher.trace.is_some() || rule.body_atoms().any(|atom| pusher.filters.contains_key(&atom.predicate()))
@@ -68,8 +71,8 @@ pub(super) fn least_fixpoint(
         pusher.begin_round();
         for (predicate, disjuncts) in &round {
             for &(i, rule, head) in definitions.get(predicate).into_iter().flatten() {
-                let condition = Condition::of(rule, vocabulary);
-                disjuncts.iter().for_each(|disjunct| pusher.push(i, rule, &condition.and(disjunct, head)));
+                let (condition, ports) = (Condition::of(rule, vocabulary), Ports::of(rule));
+                disjuncts.iter().for_each(|disjunct| pusher.push(i, &ports, &condition.and(disjunct, head)));
             }
         }
     }
@@ -81,39 +84,50 @@ impl Pusher<'_> {
     }
 
     /// Imposes what can change the number of stable models, whether an output depends on it or not.
-    fn seed(&mut self, i: usize, rule: &Rule, dependencies: &Dependencies) {
-        let negations = dependencies.recursive_negations(rule).collect_vec();
-        if rule.normal_head().is_some() && negations.is_empty() {
+    fn seed(&mut self, i: usize, RuleNode { rule, is_fixed, .. }: &RuleNode, dependencies: &Dependencies) {
+        let is_normal = rule.normal_head().is_some();
+        if is_normal && !is_fixed && dependencies.recursive_negations(rule).next().is_none() {
             return;
         }
-        let condition = Condition::of(rule, self.vocabulary);
-        if rule.normal_head().is_none() {
-            rule.head
-                .atoms()
-                .iter()
-                .enumerate()
-                .for_each(|(k, atom)| self.impose(Port::Head(i, k), &condition, atom));
-            return self.push(i, rule, &condition);
-        }
-        for (k, atom) in rule.body_atoms().enumerate() {
-            if negations.iter().any(|negated| std::ptr::eq(*negated, atom)) {
-                self.impose(Port::Body(i, k), &condition, atom);
+        let (condition, ports) = (Condition::of(rule, self.vocabulary), Ports::of(rule));
+        let derived = ports.derived.iter().enumerate().map(|(k, derived)| (Port::Head(i, k), derived));
+        let read = ports.read.iter().enumerate().map(|(k, read)| (Port::Body(i, k), read));
+        for (port, occurrence) in derived.chain(read) {
+            if *is_fixed {
+                let any = occurrence.atom.predicate().general_atom();
+                self.impose(port, &Condition::empty(self.vocabulary), &any);
+            } else if !is_normal
+                || (!occurrence.is_positive() && dependencies.is_recursive(rule, &occurrence.atom))
+            {
+                self.impose_in_scope(port, &condition, occurrence);
             }
         }
     }
 
-    /// PUSH for one rule. A negated atom is filtered like any other (Chang's Lemma 4.5).
-    fn push(&mut self, i: usize, rule: &Rule, condition: &Condition) {
-        for (k, atom) in rule.body.iter().filter_map(Literal::atom).enumerate() {
-            self.impose(Port::Body(i, k), condition, atom);
+    /// PUSH for one rule. A negated atom is filtered like any other (Chang's Lemma 4.5), and so is one in an
+    /// aggregate or a condition.
+    fn push(&mut self, i: usize, ports: &Ports, condition: &Condition) {
+        for (k, read) in ports.read.iter().enumerate() {
+            self.impose_in_scope(Port::Body(i, k), condition, read);
         }
     }
 
+    fn impose_in_scope(&mut self, port: Port, condition: &Condition, occurrence: &Occurrence) {
+        if self.can_change(&occurrence.atom) {
+            self.impose(port, &condition.at(occurrence), &occurrence.atom);
+        }
+    }
+
+    /// Whether a filter on `atom` may change its predicate's, or has to be shown.
+    fn can_change(&self, atom: &Atom) -> bool {
+        self.trace.is_some() || self.filters.get(&atom.predicate()).is_some_and(|filter| !filter.is_true())
+    }
+
     fn impose(&mut self, port: Port, condition: &Condition, atom: &Atom) {
-        let filter = self.filters.get_mut(&atom.predicate());
-        if self.trace.is_none() && filter.as_ref().is_none_or(|filter| filter.is_true()) {
+        if !self.can_change(atom) {
             return;
         }
+        let filter = self.filters.get_mut(&atom.predicate());
         let Some(projection) = condition.project(atom) else { return };
         if let Some(Trace { ports, rounds }) = self.trace.as_deref_mut() {
             let filter = ports.entry(port).or_insert_with(|| Filter::none(false));

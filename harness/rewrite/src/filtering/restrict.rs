@@ -1,11 +1,13 @@
 //! Makes a rule derive only what passes its head's filter, and test no more than it must.
 //!
 //! F⁺ is the head's filter with the rule's condition. F⁻ is the filters of its positive derived
-//! atoms, which already hold. The new condition ψ starts as F⁺, and loses one atom after another
-//! while ψ ∧ F⁻ still entails F⁺.
+//! atoms, which already hold. An atom in an aggregate or a condition need not hold, and adds nothing.
+//! The new condition ψ starts as F⁺, and loses one atom after another while ψ ∧ F⁻ still entails F⁺.
+
+use std::cell::LazyCell;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Comparator, Comparison, Literal, Names, Rule, Term};
+use rulediff_syntax::{Atom, Comparator, Comparison, Element, Literal, Names, Rule, Term, Variables};
 
 use super::Filters;
 use super::condition::Condition;
@@ -65,7 +67,10 @@ fn drop_entailed(mut rule: Rule, filters: &Filters) -> Rule {
         let Literal::Comparison(comparison) = &rule.body[i] else { continue };
         let mut without = rule.clone();
         without.body.remove(i);
-        if without.unbound().is_empty() && follows(&without, filters, &|case| case.entails(comparison)) {
+        if without.unbound().is_empty()
+            && keeps_scopes(&without, comparison)
+            && follows(&without, filters, &|case| case.entails(comparison))
+        {
             rule = without;
         }
     }
@@ -93,6 +98,15 @@ fn drop_entailed(mut rule: Rule, filters: &Filters) -> Rule {
         }
     }
     rule
+}
+
+/// Whether no variable of the `dropped` comparison has become local to an element of `rule`.
+fn keeps_scopes(rule: &Rule, dropped: &Comparison) -> bool {
+    let (globals, mut variables) = (LazyCell::new(|| rule.global_variables()), Variables::default());
+    [&dropped.left, &dropped.right].into_iter().for_each(|side| side.add_variables(&mut variables));
+    rule.elements()
+        .flat_map(Element::variables)
+        .all(|name| !variables.contains(&name) || globals.contains(&name))
 }
 
 fn new_variable(rule: &Rule) -> Term {

@@ -1,12 +1,12 @@
 //! The constants that filters may use, and their places on a number line.
 //!
-//! An integer is its own point. The other constants lie far above all integers, in their order and
-//! far apart, so that any values of a rule's variables can be placed between them. Reasoning about
-//! points as integers is therefore sound for the language's order of mixed values.
+//! An integer is its own point. `#inf` lies far below all integers, and the other constants far above, in
+//! their order and far apart, so that any values of a rule's variables can be placed between them. Reasoning
+//! about points as integers is therefore sound for the language's order of mixed values.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rulediff_syntax::{Atom, Comparator, Literal, Rule, Term, Value};
+use rulediff_syntax::{Atom, Comparator, Element, Literal, Rule, Term, Value};
 
 pub(super) type Point = i128;
 
@@ -15,7 +15,7 @@ pub(super) const INFINITE: Point = 1 << 125;
 
 const SPACING: Point = 1 << 80;
 
-/// Every integer lies below this point, and every other value above it.
+/// The integers, and no other values, lie closer to zero than this.
 pub(super) const END_OF_INTEGERS: Point = SPACING / 2;
 
 /// It is finite, so a filter can loosen only so often, even under `M = N-1`.
@@ -46,11 +46,15 @@ impl Vocabulary {
             });
         }
         for (rank, value) in (1..).zip(constants) {
-            let point = value.as_integer().map_or(rank * SPACING, Point::from);
+            let is_least = rank == 1 && value == Value::infimum();
+            let point =
+                value.as_integer().map_or(if is_least { -SPACING } else { rank * SPACING }, Point::from);
             vocabulary.values.insert(point, value.clone());
             vocabulary.points.insert(value, point);
         }
-        let comparisons = rules.iter().flat_map(|rule| &rule.body).filter_map(Literal::as_comparison);
+        let nested = rules.iter().flat_map(|rule| rule.elements()).flat_map(Element::all_literals);
+        let comparisons =
+            rules.iter().flat_map(|rule| &rule.body).chain(nested).filter_map(Literal::as_comparison);
         let sides =
             comparisons.filter(|c| c.comparator == Comparator::NotEqual).flat_map(|c| [&c.left, &c.right]);
         vocabulary.excludable = sides.filter_map(|side| vocabulary.point(side.as_value()?)).collect();
@@ -63,6 +67,17 @@ impl Vocabulary {
 
     pub fn value(&self, point: Point) -> Option<&Value> {
         self.values.get(&point)
+    }
+
+    /// The points of `#inf` and `#sup`, if the rules have them. No value lies beyond.
+    pub fn extremes(&self) -> (Point, Point) {
+        let extreme = |end: Option<(&Point, &Value)>| {
+            end.filter(|(_, value)| value.is_extreme()).map(|(point, _)| *point)
+        };
+        (
+            extreme(self.values.first_key_value()).filter(|point| *point < 0).unwrap_or(-INFINITE),
+            extreme(self.values.last_key_value()).filter(|point| *point > 0).unwrap_or(INFINITE),
+        )
     }
 
     /// The least bound, `<= c` or `< c`, that `<= high` entails.

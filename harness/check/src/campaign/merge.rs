@@ -101,6 +101,7 @@ fn add(sum: &mut Summary, part: Summary) {
         (sum.given, sum.given_note) = (sum.given.or(part.given), sum.given_note.take().or(part.given_note));
     }
     add_counts(&mut sum.guarantees, part.guarantees);
+    add_counts(&mut sum.unchecked, part.unchecked);
     for row in part.table {
         match sum.table.iter_mut().find(|own| (&own.rewriting, &own.engine) == (&row.rewriting, &row.engine))
         {

@@ -25,6 +25,9 @@ pub struct Summary {
     pub fewer: BTreeMap<String, u64>,
     /// For each of Tekle and Liu's guarantees, the cases in which it applied and was checked.
     pub guarantees: BTreeMap<String, u64>,
+    /// The cases in which a guarantee applied but couldn't be checked, by the guarantee and the reason.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unchecked: BTreeMap<String, u64>,
     pub table: Vec<Row>,
     pub interrupted: bool,
     /// The cases by who judged them: `reference`, or beyond its budget `native alone` or `native and` an engine.

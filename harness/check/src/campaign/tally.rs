@@ -99,7 +99,12 @@ impl<'a> Tally<'a> {
         {
             summary.fewer.entry(chain.to_string()).and_modify(|count| *count += 1);
         }
-        judgement.guarantees.iter().for_each(|guarantee| add_one(&mut summary.guarantees, guarantee));
+        for guarantee in &judgement.guarantees {
+            match &guarantee.skipped {
+                None => add_one(&mut summary.guarantees, guarantee.name),
+                Some(reason) => add_one(&mut summary.unchecked, &format!("{}: {reason}", guarantee.name)),
+            }
+        }
     }
 
     /// A fault that is dismissed becomes a skip.

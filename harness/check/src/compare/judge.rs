@@ -219,7 +219,7 @@ impl Judge {
                 let on = if truth.is_none_or(|truth| truth.is_by_oracle()) { On::Oracle } else { On::Native };
                 judgement.rulings.push(Ruling { chain, database, on, verdict });
             }
-            judgement.guarantees.extend(&result.theorems);
+            judgement.guarantees.extend(result.theorems.iter().cloned());
             judgement
                 .derives_fewer
                 .push(derived(&result).zip(derived(&original)).is_some_and(|(a, b)| a < b));

@@ -7,6 +7,7 @@ use rulediff_syntax::Database;
 
 use super::question::Question;
 use super::rewritings::{Found, TOP_DOWN};
+use crate::properties::Guarantee;
 use crate::truth::Subject;
 use crate::verdict::{Judges, Kind, Shown, Verdict};
 
@@ -46,8 +47,8 @@ pub(crate) struct Judgement {
     pub outputs: Option<Outputs>,
     /// For each chain, whether it derives fewer facts than the original on the first database.
     pub derives_fewer: Vec<bool>,
-    /// The guarantees that applied, and were checked.
-    pub guarantees: BTreeSet<&'static str>,
+    /// The guarantees that applied.
+    pub guarantees: BTreeSet<Guarantee>,
     /// The least that any of its answers rests on.
     pub judges: Judges,
     /// What the engines can be asked.

@@ -9,7 +9,7 @@ use rulediff_syntax::{Class, Database, Language, Program};
 
 use crate::oracle::{Effort, NoTruth, Oracle, skip_reason};
 use crate::panics;
-use crate::properties::{self, Rewrite, Run, termination};
+use crate::properties::{self, Guarantee, Rewrite, Run, termination};
 use crate::third_party::text;
 use crate::truth::{By, Subject, Truth};
 use crate::verdict::{Blame, Fault, ITSELF, Kind, Verdict};
@@ -27,8 +27,8 @@ pub(crate) type Found = Result<Arc<Truth>, &'static str>;
 pub(crate) struct Evaluated {
     pub subject: Arc<Subject>,
     pub truths: Vec<Found>,
-    /// The theorems that were checked on the way to it.
-    pub theorems: BTreeSet<&'static str>,
+    /// The theorems that applied on the way to it.
+    pub theorems: BTreeSet<Guarantee>,
 }
 
 /// A rewriting's result, and a verdict for each database.
@@ -224,12 +224,12 @@ impl<'a> Stages<'a> {
     }
 }
 
-/// The outputs first, then the invariants, then the theorems. Those that were checked go to `theorems`.
+/// The outputs first, then the invariants, then the theorems. Those that apply go to `theorems`.
 fn compare(
     rewriting: &dyn Rewriting,
     run: &Run,
     effort: Effort,
-    theorems: &mut BTreeSet<&'static str>,
+    theorems: &mut BTreeSet<Guarantee>,
 ) -> Verdict {
     if matches!(run.after.by, By::Screen(_)) {
         return Verdict::Agree;
@@ -251,7 +251,7 @@ fn compare(
     }
     properties::first_fault(properties::OF_MODELS, run, effort).unwrap_or_else(|| {
         let checked = properties::check(properties::THEOREMS, run, effort)
-            .inspect(|(name, _)| _ = theorems.insert(name));
+            .inspect(|(theorem, _)| _ = theorems.insert(theorem.clone()));
         checked.map(|(_, verdict)| verdict).find(Verdict::is_fault).unwrap_or(Verdict::Agree)
     })
 }

@@ -182,7 +182,9 @@ impl Finding {
         let judgement =
             judge.judge(&self.program, std::slice::from_ref(&self.database), std::slice::from_ref(chain));
         // The firing bound leaves no ruling where it holds.
-        if judgement.rulings.is_empty() && !judgement.guarantees.is_empty() {
+        if judgement.rulings.is_empty()
+            && judgement.guarantees.iter().any(|guarantee| guarantee.skipped.is_none())
+        {
             return vec![Verdict::Agree];
         }
         judgement.rulings.into_iter().map(|ruling| ruling.verdict).collect()

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, Task};
+use rulediff_api::{Engine, Stop, Task};
 use rulediff_native::Native;
 use rulediff_rewrite::{Decomposition, Demanded, Invariant};
 use rulediff_syntax::{Fact, Language};
@@ -50,7 +50,12 @@ fn matches_top_down(
     let demanded = promises.iter().find_map(|promise| {
         if let Invariant::MatchesTopDown(demanded) = promise { Some(demanded) } else { None }
     })?;
-    let trace = panics::catch(|| Tabled.trace(Task::new(&original.program, database), limits)).ok()?.ok()?;
+    let trace = match panics::catch(|| Tabled.trace(Task::new(&original.program, database), limits)).ok()? {
+        Err(Stop::Declined(declined)) => {
+            return Some(Verdict::skip(format!("{} declines {}", Tabled.name(), declined.reason)));
+        }
+        trace => trace.ok()?,
+    };
     if !trace.has_plain_calls {
         return None;
     }

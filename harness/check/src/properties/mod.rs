@@ -6,7 +6,7 @@ mod models;
 mod property;
 pub(crate) mod termination;
 
-pub(crate) use self::property::{Evaluation, Property, Rewrite, Run};
+pub(crate) use self::property::{Evaluation, Guarantee, Property, Rewrite, Run};
 use crate::oracle::Effort;
 use crate::verdict::Verdict;
 
@@ -33,17 +33,21 @@ pub(crate) const THEOREMS: &[&dyn for<'a> Property<Run<'a>>] =
 /// Likewise, of any program.
 pub(crate) const OF_PROGRAMS: &[&dyn for<'a> Property<Evaluation<'a>>] = &[&guarantees::FiringBound];
 
-/// The name and verdict of each property that says something of `evidence`.
+/// Each property that says something of `evidence`, with its verdict.
 pub(crate) fn check<E, P: Property<E> + ?Sized>(
     properties: &[&P],
     evidence: &E,
     effort: Effort,
-) -> impl Iterator<Item = (&'static str, Verdict)> {
+) -> impl Iterator<Item = (Guarantee, Verdict)> {
     let applying = properties.iter().filter(move |property| {
         (effort == Effort::Thorough || !property.is_costly()) && property.applies_to(evidence)
     });
-    let verdicts = applying.map(move |property| (property.name(), property.check(evidence)));
-    verdicts.filter(|(_, verdict)| !matches!(verdict, Verdict::Skip(_)))
+    applying.filter_map(move |property| {
+        let verdict = property.check(evidence);
+        let skipped = if let Verdict::Skip(reason) = &verdict { Some(reason.clone()) } else { None };
+        (skipped.as_deref() != Some(property::NOTHING))
+            .then(|| (Guarantee { name: property.name(), skipped }, verdict))
+    })
 }
 
 pub(crate) fn first_fault<E, P: Property<E> + ?Sized>(

@@ -1,5 +1,7 @@
 //! The `Property` trait, and the three kinds of evidence that a promise can be checked on.
 
+use std::borrow::Cow;
+
 use rulediff_api::Limits;
 use rulediff_rewrite::Invariant;
 use rulediff_syntax::{Database, Program};
@@ -21,8 +23,16 @@ pub(crate) trait Property<Evidence> {
         true
     }
 
-    /// A skip means that the promise turns out to say nothing of this case.
+    /// A skip is [`says_nothing`], or else says why a promise that was made can't be checked.
     fn check(&self, evidence: &Evidence) -> Verdict;
+}
+
+/// A guarantee that applied to a case.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Guarantee {
+    pub name: &'static str,
+    /// Why it wasn't checked, if it wasn't.
+    pub skipped: Option<Cow<'static, str>>,
 }
 
 /// The rules before and after a rewriting.
@@ -56,7 +66,9 @@ pub(crate) struct Evaluation<'a> {
     pub oracle: &'a Oracle,
 }
 
+pub(super) const NOTHING: &str = "the promise says nothing of this case";
+
 /// The verdict of a promise whose premise doesn't hold.
 pub(super) fn says_nothing() -> Verdict {
-    Verdict::skip("the promise says nothing of this case")
+    Verdict::skip(NOTHING)
 }

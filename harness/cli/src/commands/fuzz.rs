@@ -50,5 +50,6 @@ fn shares(summary: &Summary) -> String {
             .iter()
             .map(|(guarantee, count)| format!("{guarantee} checked in {} of cases\n", share(*count))),
     );
+    text.extend(summary.unchecked.iter().map(|(why, count)| format!("skipped in {count} cases, {why}\n")));
     text
 }

@@ -51,19 +51,12 @@ fn clingo_syntax_has_no_lists_and_no_query() {
 #[test]
 fn constructs_beyond_the_language_are_named_with_their_line() {
     for (text, construct) in [
-        ("a :- #count { X : p(X) } > 1.", "aggregate"),
-        ("a :- 1 < #sum { X : p(X) }.", "aggregate"),
-        ("a(N) :- N = #max { X : p(X) }.", "aggregate"),
-        ("a :- 2 { p; q }.", "aggregate"),
-        ("1 { a; b } 1.", "choice with bounds"),
-        ("{ a; b } = 1.", "choice with bounds"),
-        ("{ a(X) : b(X) }.", "conditional literal"),
-        ("a :- b(X) : c(X).", "conditional literal"),
-        (":~ a. [1@1]", "weak constraint"),
-        ("#minimize { 1 : a }.", "#minimize"),
-        ("#external a.", "#external"),
-        ("#program step(t).", "program part"),
-        ("a :- not not b.", "double negation"),
+        ("#script (python) import clingo #end.", "script"),
+        ("#theory t { }.", "theory"),
+        ("&sum { 1 : a } <= 3.", "theory atom"),
+        ("a :- &diff { x - y } <= 3.", "theory atom"),
+        ("#include <incmode>.", "multi-shot"),
+        ("{ 1 < X < 3 : p(X) }.", "chain of comparisons"),
         ("p(@f(1)).", "external function"),
     ] {
         let error = error(&format!("ok.\n{text}"));
@@ -248,4 +241,33 @@ fn a_symbol_that_is_defined_or_is_a_value_gets_no_warning() {
     reader.text("a.lp", "d(1..n).".to_owned());
     reader.constant("n=2");
     assert_eq!(reader.finish().unwrap().doubts(false), [""; 0]);
+}
+
+#[test]
+fn an_unsafe_local_variable_is_named_at_its_place() {
+    for (text, column) in
+        [("a :- #count { X : not p(X) } > 1.", 15), ("{ p(X,Y) : q(X) }.", 7), (":~ p(X). [Y,X]", 11)]
+    {
+        let error = error(text);
+        assert!(error.message.starts_with("unsafe variable `"), "{error}");
+        assert_eq!(error.location.unwrap().column, column, "{text}");
+    }
+}
+
+#[test]
+fn likely_slips_in_aggregates_and_parts_get_warnings() {
+    let warnings = |text: &str| {
+        let input = parse(&format!("p(1). {text}")).unwrap();
+        [input.doubts(true), input.warnings].concat().join("\n")
+    };
+    for (text, words) in [
+        (":- #count { X : p(X) } > k.", "`k` bounds a count"),
+        (":~ p(X). [w,X]", "`w` is a weight"),
+        ("q(X) :- p(X), #count { X : p(X) } > 1.", "`X` is in the tuple"),
+        (":- #sum { X : pp(X) } > 1.", "pp/1 has no rule and no data"),
+        ("#program step(t). p(t).", "the part `step` is left out"),
+    ] {
+        assert!(warnings(text).contains(words), "{text}: {}", warnings(text));
+    }
+    assert_eq!(warnings("#const k = 1. q(W) :- p(W), #sum { W,X : p(X) } > k, #max { X : p(X) } < z."), "");
 }

@@ -1,5 +1,6 @@
 //! The binary, as a user or a script meets it.
 
+mod aggregates;
 mod bench;
 mod check;
 mod dependencies;

@@ -54,6 +54,13 @@ pub(super) struct Rule {
 }
 
 impl Component {
+    /// How many atoms, gates, inputs and rules it has. Memory grows with this.
+    pub fn size(&self) -> usize {
+        self.atoms.len()
+            + self.rules.len()
+            + self.gates.iter().map(|gate| 1 + gate.inputs.len()).sum::<usize>()
+    }
+
     /// Whether source pointers can miss an unfounded set: it has a head cycle, or a body that is not monotone.
     pub fn needs_minimality_check(&self) -> bool {
         let mut inputs = self.gates.iter().flat_map(|gate| &gate.inputs);

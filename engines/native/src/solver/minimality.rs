@@ -11,6 +11,9 @@ use super::budget::Budget;
 use super::cdcl::{Assignment, Formula, Lit, Outcome, Propagator, Renaming, Solver};
 use super::components::{Component, Input};
 
+/// The memory of a tester for each unit of `Component::size`, as measured.
+const BYTES_PER_PART: usize = 200;
+
 /// The check of one component.
 pub(super) struct Minimality {
     /// With the literals of the main solver.
@@ -25,6 +28,7 @@ pub(super) struct Minimality {
 impl Minimality {
     /// The check of `component`, for a solver whose literals `renaming` gives.
     pub fn new(mut component: Component, renaming: &Renaming, budget: &Budget) -> Result<Self, Stop> {
+        budget.resize(0, size_of::<Self>() + BYTES_PER_PART * component.size());
         rename(&mut component, renaming);
         let mut encoding = Encoding::new(&component);
         let dropped = encoding.add_smaller_world(&component, budget)?;

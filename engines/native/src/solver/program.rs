@@ -96,6 +96,8 @@ pub(crate) struct GroundProgram {
     /// For each priority, the weighted literals.
     pub(super) costs: BTreeMap<i64, Vec<(i64, Literal)>>,
     cost_count: usize,
+    /// The inputs of the gates that are neither conjunctions nor disjunctions.
+    summand_count: usize,
     pub(super) edges: Vec<Edge>,
     scratch: Vec<(u64, Literal)>,
 }
@@ -113,6 +115,7 @@ impl Default for GroundProgram {
             constraints: Lists::default(),
             costs: BTreeMap::new(),
             cost_count: 0,
+            summand_count: 0,
             edges: Vec::new(),
             scratch: Vec::new(),
         }
@@ -192,10 +195,12 @@ impl GroundProgram {
         self.edges.push(Edge { from, to, literal });
     }
 
-    /// An estimate of the memory that it, and the solver built from it, will hold.
+    /// An estimate of the memory that it, and the solver built from it, will hold. What recursion and
+    /// learning add is reported during the search.
     pub fn bytes(&self) -> usize {
         280 * self.nodes()
             + 100 * (self.inputs.total_len() + self.heads.total_len() + self.cost_count + self.edges.len())
+            + 120 * self.summand_count
             + 40 * self.constraints.total_len()
     }
 
@@ -242,7 +247,8 @@ impl GroundProgram {
         let terms = &mut self.scratch;
         terms.clear();
         terms.extend(inputs);
-        let bound = match normalize(bound, terms, Literal::TRUE) {
+        let shape = normalize(bound, terms, Literal::TRUE);
+        let bound = match shape {
             Shape::True => return Literal::TRUE,
             Shape::False => return Literal::FALSE,
             Shape::Any if terms.len() == 1 => return terms[0].1,
@@ -262,6 +268,7 @@ impl GroundProgram {
         if node == next {
             self.inputs.push(terms.iter().copied());
             self.bounds.push(bound);
+            self.summand_count += if matches!(shape, Shape::AtLeast(_)) { terms.len() } else { 0 };
         }
         Literal::positive(node)
     }

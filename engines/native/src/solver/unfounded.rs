@@ -12,6 +12,9 @@ use super::cdcl::{Assignment, Conflict, Lit, Propagator, Renaming};
 use super::components::{Component, Input};
 use super::lists::Lists;
 
+/// The memory for each unit of `Component::size`, as measured.
+const BYTES_PER_PART: usize = 40;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Atom,
@@ -78,6 +81,7 @@ impl Circuit {
         renaming: &Renaming,
         budget: &Budget,
     ) -> Result<(), Stop> {
+        budget.resize(0, BYTES_PER_PART * component.size());
         let (first_atom, first_gate) = (self.nodes.len(), self.nodes.len() + component.atoms.len());
         let node_of = |input| match input {
             Input::Atom(atom) => Some((first_atom + atom) as u32),

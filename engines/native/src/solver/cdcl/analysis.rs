@@ -31,6 +31,7 @@ impl Implications<'_> {
     fn causes<'a>(&'a self, lit: Lit, scratch: &'a mut Vec<Lit>) -> Option<&'a [Lit]> {
         match self.assignment.reason(lit) {
             Reason::Decision => None,
+            Reason::Fact => Some(&[]),
             Reason::Binary(other) => Some(std::slice::from_ref(other)),
             Reason::Clause(place) => Some(&self.clauses.lits(*place)[1..]),
             Reason::Given(place) => Some(self.assignment.given(*place)),

@@ -47,8 +47,10 @@ impl Not for Lit {
 /// Why a literal is true. Each but `Decision` stands for a clause whose other literals are false.
 #[derive(Clone, Copy)]
 pub(super) enum Reason {
-    /// Also for an assumption or a fact.
+    /// Also for an assumption.
     Decision,
+    /// There are no other literals.
+    Fact,
     /// The other literal.
     Binary(Lit),
     /// A long clause, by its place.
@@ -104,7 +106,7 @@ impl Assignment {
             violated: Vec::new(),
             steps: 0,
         };
-        assignment.assign(Lit::TRUE, Reason::Decision);
+        assignment.assign(Lit::TRUE, Reason::Fact);
         assignment
     }
 

@@ -21,6 +21,10 @@ use self::order::Order;
 use self::schedule::Schedule;
 use super::budget::Budget;
 
+/// A backjump over more decision levels than this undoes just one. In a large and loose problem,
+/// each conflict would otherwise throw away most of a model.
+const LONGEST_JUMP: u32 = 500;
+
 /// A constraint that is not written out as clauses.
 pub(super) trait Propagator {
     /// Draws consequences once unit propagation is done. It is called again if it draws any.
@@ -67,6 +71,8 @@ pub(super) struct Solver {
     inequalities: Inequalities,
     propagators: Vec<Box<dyn Propagator>>,
     assumptions: Vec<Lit>,
+    /// Learned facts, which wait for the next return to level 0.
+    late_facts: Vec<Lit>,
     analysis: Analysis,
     order: Order,
     schedule: Schedule,
@@ -84,6 +90,7 @@ impl Solver {
             inequalities: Inequalities::new(variables),
             propagators: Vec::new(),
             assumptions: Vec::new(),
+            late_facts: Vec::new(),
             analysis: Analysis::new(variables),
             order: Order::new(variables),
             schedule: Schedule::new(),
@@ -105,9 +112,13 @@ impl Solver {
     /// Makes `lit` true for good. All assumptions are retracted.
     pub fn add_fact(&mut self, lit: Lit) {
         self.retract(0);
+        self.assign_fact(lit);
+    }
+
+    fn assign_fact(&mut self, lit: Lit) {
         self.is_contradictory |= self.assignment.is_false(lit);
         if self.assignment.is_open(lit) {
-            self.assignment.assign(lit, Reason::Decision);
+            self.assignment.assign(lit, Reason::Fact);
         }
     }
 
@@ -170,13 +181,13 @@ impl Solver {
     /// Assumes those of `lits`, which all hold in the model at hand, that don't follow from the ones before.
     pub fn assume_part_of_model(&mut self, lits: &[Lit], budget: &Budget) -> Result<(), Stop> {
         self.backtrack(self.root());
-        for &lit in lits {
-            if self.assignment.is_open(lit) {
-                self.assumptions.push(lit);
-                self.decide(lit);
-                let result = self.propagate(budget)?;
-                debug_assert!(result.is_ok(), "a part of a model has no conflict");
-            }
+        let mut lits = lits.iter().copied();
+        // A part of a model has no conflict.
+        while self.propagate(budget)?.is_ok()
+            && let Some(lit) = lits.find(|lit| self.assignment.is_open(*lit))
+        {
+            self.assumptions.push(lit);
+            self.decide(lit);
         }
         Ok(())
     }
@@ -295,15 +306,22 @@ impl Solver {
             self.analysis.learn(Implications { assignment, clauses, inequalities }, &mut self.order);
         self.order.decay();
         self.schedule.count_conflict();
-        let reason = if implied_at == 0 {
-            self.backtrack(0);
-            Reason::Decision
-        } else {
-            // If the clause is still unit after an assumption is retracted, that goes unnoticed. Its violation does not.
-            self.backtrack(implied_at.max(self.root()));
-            self.clauses.learn(&self.analysis.clause, self.analysis.glue)
-        };
-        self.assignment.assign(self.analysis.clause[0], reason);
+
+        // A literal that is assigned above `implied_at` can be undone while its clause is still unit.
+        // That goes unnoticed, but a violation of the clause does not.
+        let target = if implied_at == 0 { 0 } else { implied_at.max(self.root()) };
+        let target = if level - target > LONGEST_JUMP { level - 1 } else { target };
+        let implied = self.analysis.clause[0];
+        if implied_at == 0 {
+            self.late_facts.push(implied);
+        }
+        self.backtrack(target);
+        if implied_at > 0 {
+            let reason = self.clauses.learn(&self.analysis.clause, self.analysis.glue);
+            self.assignment.assign(implied, reason);
+        } else if target > 0 {
+            self.assignment.assign(implied, Reason::Fact);
+        }
 
         let bytes = self.clauses.bytes() + self.assignment.bytes();
         budget.resize(std::mem::replace(&mut self.reported_bytes, bytes), bytes);
@@ -321,5 +339,10 @@ impl Solver {
         self.propagated = self.propagated.min(self.assignment.trail().len());
         self.inequalities.backtrack(&self.assignment);
         self.propagators.iter_mut().for_each(|propagator| propagator.backtrack(&self.assignment));
+        while level == 0
+            && let Some(fact) = self.late_facts.pop()
+        {
+            self.assign_fact(fact);
+        }
     }
 }

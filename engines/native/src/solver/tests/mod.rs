@@ -1,6 +1,7 @@
 //! The solver against the definition, on random programs, and against known counts on larger ones.
 
 mod definition;
+mod puzzles;
 mod random;
 
 use itertools::Itertools;

@@ -6,7 +6,7 @@ use rulediff_syntax::{Answer, Atom, Class, Constructs, Database, Head, Operator,
 
 use crate::job::{Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
-use crate::lower::{Abilities, Clause, Goal, Lowered, Style, Values, expression};
+use crate::lower::{Abilities, Aggregation, Clause, Goal, Lowered, Style, Values, expression};
 
 pub(crate) const KIND: Kind = Kind {
     name: "dlv",
@@ -34,7 +34,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: false,
         has_wildcards: false,
-        aggregates_in_heads: false,
+        aggregation: Aggregation::InBodies,
     };
     let lowered = Lowered::new(task, abilities)?;
     let values = Values::new(task, &lowered, 31)?;

@@ -9,7 +9,7 @@ use rulediff_syntax::{
 use crate::job::{BINARY, Compilation, Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{
-    Abilities, Clause, Constant, Goal, Lowered, Reducer, Reduction, Style, Values, expression,
+    Abilities, Aggregation, Clause, Constant, Goal, Lowered, Reducer, Reduction, Style, Values, expression,
 };
 
 pub(crate) const KIND: Kind = Kind {
@@ -45,7 +45,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: true,
         has_wildcards: true,
-        aggregates_in_heads: false,
+        aggregation: Aggregation::InBodies,
     };
     let lowered = Lowered::new(task, abilities)?;
     // The least integer divided by -1 kills it, also in a row that a later test would have dropped.
@@ -140,7 +140,10 @@ fn qualifier(predicate: Predicate, lowered: &Lowered, dependencies: &Dependencie
     };
     let can_inline =
         !lowered.outputs.relations.contains_key(&predicate) && !lowered.clauses.iter().any(is_obstacle);
-    match (predicate.name.as_str().bytes().last().map_or(0, usize::from) + predicate.arity) % 4 {
+    // The number of an invented name depends on the rest of the batch.
+    let is_invented = dependencies.component(predicate).is_none();
+    let name = predicate.name.as_str().trim_end_matches(|c: char| is_invented && c.is_ascii_digit());
+    match (name.bytes().last().map_or(0, usize::from) + predicate.arity) % 4 {
         _ if !lowered.derived.contains(&predicate) => "",
         0 | 1 if can_inline => " inline",
         2 => " no_magic",

@@ -8,7 +8,7 @@ use rulediff_syntax::{Answer, Atom, Comparator, Constructs, Database, Term, Valu
 
 use crate::job::{END, Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
-use crate::lower::{Abilities, Goal, Lowered, Outputs, Style, decline, is_operation};
+use crate::lower::{Abilities, Aggregation, Goal, Lowered, Outputs, Style, decline, is_operation};
 
 pub(crate) const KIND: Kind = Kind {
     name: "z3",
@@ -52,7 +52,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: false,
         has_wildcards: false,
-        aggregates_in_heads: false,
+        aggregation: Aggregation::InBodies,
     };
     let lowered = Lowered::new(Task::new(&folded, database), abilities)?;
     let cells: BTreeSet<_> = database.relations().flat_map(|(_, relation)| &relation.cells).collect();

@@ -11,5 +11,5 @@ mod values;
 pub(crate) use self::infix::expression;
 pub(crate) use self::order::{Clause, Goal, Style, is_operation};
 pub(crate) use self::program::{Abilities, Lowered, Outputs, check_integers, decline, plain_names};
-pub(crate) use self::reduction::{Reducer, Reduction};
+pub(crate) use self::reduction::{Aggregation, Reducer, Reduction};
 pub(crate) use self::values::{Constant, Values};

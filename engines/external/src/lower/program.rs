@@ -10,6 +10,7 @@ use rulediff_syntax::{
 
 use super::nested::{Unnested, unnest};
 use super::order::{Clause, Goal, Style};
+use super::reduction::Aggregation;
 
 /// What an engine can do with a rule.
 #[derive(Clone, Copy)]
@@ -20,8 +21,7 @@ pub(crate) struct Abilities {
     pub has_ranges: bool,
     /// It reads `not p(X,_)` as we do.
     pub has_wildcards: bool,
-    /// It aggregates over the groups of a head's other arguments, and not by a goal of a body.
-    pub aggregates_in_heads: bool,
+    pub aggregation: Aggregation,
 }
 
 pub(crate) struct Lowered {
@@ -77,8 +77,8 @@ impl Lowered {
         check_negated_values(task)?;
         let mut invented = Names::of_predicates(program);
         let rules = program.desugared_rules().into_iter().map(|rule| rule.into_owned()).collect_vec();
-        let Unnested { mut rules, groupings, weights } =
-            unnest(rules, abilities.aggregates_in_heads, &mut invented)?;
+        let Unnested { mut rules, groupings, weights, given } =
+            unnest(rules, abilities.aggregation, &mut invented)?;
         let outputs = select_outputs(program, &mut rules, &mut invented);
         if !abilities.has_wildcards {
             project_wildcards(&mut rules, &mut invented);
@@ -108,6 +108,7 @@ impl Lowered {
                 }));
                 *goal = Goal::Atom(Atom::new(name, vec![member.clone()]));
             }
+            clause.body.retain(|goal| !matches!(goal, Goal::Atom(atom) if given.contains(&atom.name)));
             let weight = |head: &Atom| head.arguments[*weights.get(&head.predicate())?].as_variable();
             clause.body.extend(
                 clause.head.atoms().iter().filter_map(weight).map(Term::Variable).map(Goal::IsInteger),

@@ -2,6 +2,17 @@
 
 use rulediff_syntax::{Aggregate, Atom, Function, Literal, Term};
 
+/// Where an engine has its aggregates.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Aggregation {
+    /// As an argument of a head, whose other arguments make the groups.
+    InHeads,
+    /// As a goal of a body.
+    InBodies,
+    /// As a goal of a body, which calls the rules of its rows with the keys bound.
+    OnDemand,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reducer {
     Count,

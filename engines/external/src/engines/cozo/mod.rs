@@ -6,7 +6,9 @@ use rulediff_syntax::{Atom, Comparator, Construct, Constructs, Operator, Predica
 
 use crate::job::{Job, Setup};
 use crate::kind::{Batching, Kind};
-use crate::lower::{Abilities, Clause, Goal, Lowered, Reducer, Reduction, Style, Values, expression};
+use crate::lower::{
+    Abilities, Aggregation, Clause, Goal, Lowered, Reducer, Reduction, Style, Values, expression,
+};
 use crate::process::python;
 
 pub(crate) const KIND: Kind = Kind {
@@ -34,7 +36,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: true,
         has_wildcards: false,
-        aggregates_in_heads: true,
+        aggregation: Aggregation::InHeads,
     };
     let lowered = Lowered::new(task, abilities)?;
     // Its division, sums, minima and maxima go through floats, which hold 53 bits. It can't read the least

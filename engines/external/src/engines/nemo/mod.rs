@@ -11,7 +11,7 @@ use rulediff_syntax::{
 use crate::job::{Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{
-    Abilities, Clause, Goal, Lowered, Reducer, Style, Values, decline, expression, plain_names,
+    Abilities, Aggregation, Clause, Goal, Lowered, Reducer, Style, Values, decline, expression, plain_names,
 };
 use crate::process::python;
 
@@ -96,7 +96,7 @@ fn of_rules(task: Task, setup: &Setup) -> Result<Job, Stop> {
         has_function_terms: false,
         has_ranges: false,
         has_wildcards: true,
-        aggregates_in_heads: true,
+        aggregation: Aggregation::InHeads,
     };
     let lowered = Lowered::new(task, abilities)?;
     let values = Values::new(task, &lowered, 64)?;

@@ -15,8 +15,8 @@ use self::terms::{check_order, read_fact, term};
 use crate::job::{END, Job, Setup};
 use crate::kind::{Batching, Kind, on_path};
 use crate::lower::{
-    Abilities, Clause, Goal, Lowered, Reducer, Reduction, Style, check_integers, decline, expression,
-    is_operation,
+    Abilities, Aggregation, Clause, Goal, Lowered, Reducer, Reduction, Style, check_integers, decline,
+    expression, is_operation,
 };
 
 pub(crate) const SWIPL: Kind = Kind {
@@ -107,7 +107,7 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         has_function_terms: true,
         has_ranges: true,
         has_wildcards: false,
-        aggregates_in_heads: false,
+        aggregation: Aggregation::OnDemand,
     };
     let lowered = Lowered::new(task, abilities)?;
     check_order(lowered.terms(), database)?;

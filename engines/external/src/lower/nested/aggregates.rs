@@ -8,7 +8,7 @@ use rulediff_syntax::{
 
 use super::{Case, Site, Unnester, verdict};
 use crate::lower::order::{Clause, Goal};
-use crate::lower::reduction::Reduction;
+use crate::lower::reduction::{Aggregation, Reduction};
 
 impl Unnester<'_> {
     /// `variables` has those of the rule.
@@ -19,10 +19,14 @@ impl Unnester<'_> {
         variables: &mut Names,
     ) -> Result<Vec<Case>, Stop> {
         let (tuples, mut aggregate) = (self.tuples(aggregate, site, variables)?, aggregate.clone());
-        // A variable that is to equal the value takes it directly.
+        let is_in_head = self.aggregation == Aggregation::InHeads;
+        // A variable that is to equal the value takes it directly, unless it would then stand inside the aggregate too.
         let is_assigned = |guard: &Guard| {
             (aggregate.sign, guard.comparator) == (Sign::Positive, Comparator::Equal)
-                && guard.term.as_variable().is_some_and(|variable| !site.parameters.contains(&variable))
+                && guard
+                    .term
+                    .as_variable()
+                    .is_some_and(|variable| is_in_head || !site.parameters.contains(&variable))
         };
         let assigned = aggregate.guards.iter().position(is_assigned);
         let assigned = assigned.and_then(|i| aggregate.guards.remove(i).term.as_variable());
@@ -37,7 +41,7 @@ impl Unnester<'_> {
             Function::Max => Some(Value::infimum()),
             // A head has no row for a group without tuples.
             Function::Count | Function::Cardinality | Function::Sum | Function::SumPlus => {
-                self.aggregates_in_heads.then_some(Value::Integer(0))
+                is_in_head.then_some(Value::Integer(0))
             }
         };
         if let Some(value) = of_nothing.map(Term::Value) {
@@ -55,7 +59,7 @@ impl Unnester<'_> {
     /// A literal that gives `value` what the engine makes of `tuples`.
     fn reduce(&mut self, function: Function, value: &Term, tuples: &Atom, site: &Site) -> Literal {
         let keys = site.parameters.len();
-        if !self.aggregates_in_heads {
+        if self.aggregation != Aggregation::InHeads {
             let element =
                 Element::of_tuple(tuples.arguments[keys..].to_vec(), vec![Literal::Positive(tuples.clone())]);
             let guard = Guard { comparator: Comparator::Equal, term: value.clone() };

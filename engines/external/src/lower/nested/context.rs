@@ -5,6 +5,7 @@ use rulediff_syntax::{Aggregate, Literal, Rule, Variables};
 
 use super::{Site, Unnester};
 use crate::lower::program::decline;
+use crate::lower::reduction::Aggregation;
 
 impl Unnester<'_> {
     /// `condition`, and if it leaves parameters unbound, an atom that holds at least the values that the rule
@@ -21,11 +22,18 @@ impl Unnester<'_> {
             return Ok(condition);
         }
         let context = self.invent("context", &missing);
-        let rule = Rule::normal(context.clone(), self.binders(&missing, site));
-        if !rule.unbound().is_empty() {
-            return Err(decline("a condition that needs a value from its rule's recursion", Some(site.rule)));
+        if self.aggregation == Aggregation::OnDemand {
+            self.done.given.insert(context.name);
+        } else {
+            let rule = Rule::normal(context.clone(), self.binders(&missing, site));
+            if !rule.unbound().is_empty() {
+                return Err(decline(
+                    "a condition that needs a value from its rule's recursion",
+                    Some(site.rule),
+                ));
+            }
+            self.add(&rule)?;
         }
-        self.add(&rule)?;
         condition.insert(0, Literal::Positive(context));
         Ok(condition)
     }

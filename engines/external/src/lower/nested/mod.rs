@@ -8,7 +8,7 @@ mod aggregates;
 mod context;
 mod tuples;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use rulediff_api::Stop;
@@ -18,6 +18,7 @@ use rulediff_syntax::{
 
 use super::order::Clause;
 use super::program::decline;
+use super::reduction::Aggregation;
 
 /// A rule is repeated for each combination of the cases of its aggregates, up to so many times.
 const MAX_COPIES: usize = 256;
@@ -31,6 +32,8 @@ pub(super) struct Unnested {
     pub groupings: Vec<Clause>,
     /// The relations that are summed, each with the column whose rows count only if it holds an integer.
     pub weights: BTreeMap<Predicate, usize>,
+    /// The names of atoms that only say which variables the caller has bound. They are no goals.
+    pub given: BTreeSet<Symbol>,
 }
 
 /// One way for a literal to hold.
@@ -50,7 +53,7 @@ struct Site<'a> {
 
 struct Unnester<'a> {
     dependencies: Dependencies,
-    aggregates_in_heads: bool,
+    aggregation: Aggregation,
     invented: &'a mut Names,
     done: Unnested,
 }
@@ -58,7 +61,7 @@ struct Unnester<'a> {
 /// `rules` are desugared, and those that have such a literal are stratified.
 pub(super) fn unnest(
     rules: Vec<Rule>,
-    aggregates_in_heads: bool,
+    aggregation: Aggregation,
     invented: &mut Names,
 ) -> Result<Unnested, Stop> {
     let is_plain = |literal: &Literal| !literal.is_nested() && !matches!(literal, Literal::DoubleNegative(_));
@@ -66,7 +69,7 @@ pub(super) fn unnest(
         return Ok(Unnested { rules, ..Unnested::default() });
     }
     let dependencies = Dependencies::of(&rules);
-    let mut unnester = Unnester { dependencies, aggregates_in_heads, invented, done: Unnested::default() };
+    let mut unnester = Unnester { dependencies, aggregation, invented, done: Unnested::default() };
     rules.iter().try_for_each(|rule| unnester.add(rule))?;
     Ok(unnester.done)
 }

@@ -93,7 +93,7 @@ pub enum Trigger {
     ArithmeticInBodyAtom,
     /// A rule reads a derived predicate that has an interval.
     CallOfInterval,
-    /// A rule reads a derived predicate.
+    /// A rule reads a derived predicate, or has an aggregate or a condition, for which an adapter derives one.
     Call,
 }
 

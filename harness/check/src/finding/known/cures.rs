@@ -1,8 +1,11 @@
 //! Writes a program without a trigger, and with the same meaning.
 
 use rulediff_corpora::Trigger;
-use rulediff_syntax::{Atom, Comparator, Literal, Names, Operator, Program, Rule, Symbol, Term, Variables};
+use rulediff_syntax::{
+    Atom, Comparator, Element, Literal, Names, Operator, Program, Rule, Symbol, Term, Variables,
+};
 
+use super::conditions;
 use super::equations::{
     auxiliary_variables, divisor, identity, is_circular, is_operation, sides, subterms, without_aliases,
 };
@@ -61,15 +64,20 @@ fn guard_identities(mut rule: Rule) -> Rule {
 
 /// Turns `p(U+1) :- e(1*X), U = X` into `p(X+1) :- e(X), X/1 = X`.
 fn substitute_aliases(rule: Rule) -> Rule {
+    let Rule { head, body } = conditions::without_identities(rule, is_integer);
+    let (nested, body): (Vec<_>, _) = body.into_iter().partition(Literal::is_nested);
     let plain = |term: &Term| term.replace(&mut |term| identity(term).map(Term::Variable));
-    without_aliases(&guard_identities(rule).map_terms(plain))
+    let mut rule = guard_identities(Rule { head, body }).map_terms(plain);
+    rule.body.extend(nested);
+    conditions::without_aliases(without_aliases(&rule))
 }
 
 /// Turns `not e(X,X,_)` into `not some(X)`, with `some(X) :- e(X,X,_)`, for each literal that passes `test`.
 fn name_negations(mut rule: Rule, test: fn(&Literal) -> bool, names: &mut Names) -> Vec<Rule> {
-    let mut rules = Vec::new();
-    for literal in rule.body.iter_mut().filter(|literal| test(literal)) {
-        let Literal::Negative(atom) = literal else { continue };
+    // Equal literals get one name, so that `{ L : C }` still counts them once.
+    let mut rules: Vec<Rule> = Vec::new();
+    let mut named = |literal: &Literal| {
+        let Some(atom) = literal.as_negative().filter(|_| test(literal)) else { return literal.clone() };
         let mut parts = Vec::new();
         let parameter = |i| Term::Variable(Symbol::new(&format!("X{i}")));
         let mut take_out = |term: &Term| {
@@ -79,10 +87,30 @@ fn name_negations(mut rule: Rule, test: fn(&Literal) -> bool, names: &mut Names)
                 parameter(earlier.unwrap_or(parts.len() - 1))
             })
         };
-        let general = atom.map_terms(|term| term.replace(&mut take_out));
-        let head = Atom::new(names.fresh("some"), (0..parts.len()).map(parameter).collect());
-        *atom = Atom::new(head.name, parts);
-        rules.push(Rule::normal(head, vec![Literal::Positive(general)]));
+        let body = vec![Literal::Positive(atom.map_terms(|term| term.replace(&mut take_out)))];
+        let earlier =
+            rules.iter().find(|rule| rule.body == body).and_then(|rule| Some(rule.normal_head()?.name));
+        let name = earlier.unwrap_or_else(|| {
+            let name = names.fresh("some");
+            rules.push(Rule::normal(Atom::new(name, (0..parts.len()).map(parameter).collect()), body));
+            name
+        });
+        Literal::Negative(Atom::new(name, parts))
+    };
+    for literal in &mut rule.body {
+        // A name for `not e(X,X)` would tell it from `not e(1,1)` among counted literals, and a pool prints as one atom.
+        *literal = named(literal).map_elements(|element| {
+            let is_alone = element.literals.len() == 1;
+            let own = |own: &Literal| {
+                if is_alone && is_negation_of_wildcards(own) { named(own) } else { own.clone() }
+            };
+            let literals = element.literals.iter().map(own).collect();
+            Element {
+                literals,
+                condition: element.condition.iter().map(&mut named).collect(),
+                ..element.clone()
+            }
+        });
     }
     rules.push(rule);
     rules
@@ -218,6 +246,16 @@ mod tests {
             Trigger::AliasInArithmetic,
             "p(U+1) :- v(X+0), U = X, not e(U,X).",
             "some(X0) :- e(X0,X0). p(X+1) :- v(X), not some(X), X/1 = X.",
+        );
+        assert_cure(
+            Trigger::AliasInArithmetic,
+            "p(N) :- e(A,B), N = #sum { U+1 : v(X+0), U = X, X < 9, not e(X,X); 7 : A = B }.",
+            "some(X0) :- e(X0,X0). p(N) :- e(A,B), N = #sum { X+1 : v(X), X < 9, not some(X), X/1 = X; 7 : A <= B, A >= B }.",
+        );
+        assert_cure(
+            Trigger::NegatedWildcards,
+            "p(N) :- N = { not e(5,_); not e(5,_) : v(1) }.",
+            "some :- e(5,_). p(N) :- N = { not some; not some : v(1) }.",
         );
         assert_cure(Trigger::IdleAlias, "p(X) :- e(X,_), Y = X.", "p(X) :- e(X,_).");
         assert_cure(Trigger::NegatedWildcards, "p(1) :- not e(1,_).", "some :- e(1,_). p(1) :- not some.");

@@ -6,6 +6,7 @@
 //! 3. this build fails on the witness in that way, and is right on the controls;
 //! 4. with the cure, if there is one, the tool is right, or shows only another known fault.
 
+mod conditions;
 mod cures;
 mod equations;
 pub(crate) mod symptoms;

@@ -7,6 +7,7 @@ use rulediff_api::Task;
 use rulediff_corpora::Trigger;
 use rulediff_syntax::{Atom, Head, Language, Literal, Program, Rule, Term};
 
+use super::conditions::all_literals;
 use super::equations::{
     alias, auxiliary_variables, divisor, identity, is_circular, is_operation, linear, subterms,
     without_aliases,
@@ -51,14 +52,14 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::AliasInArithmetic => {
             let makes_alias =
                 |literal: &Literal| alias(literal).is_some() || is_negation_with_repeat(literal);
-            let has_alias = rule.desugared().any(|rule| rule.body.iter().any(makes_alias));
+            let has_alias = rule.desugared().any(|rule| all_literals(&rule).any(makes_alias));
             has_term(is_operation) && (has_alias || has_term(is_identity))
         }
         Trigger::IdleAlias => rule.desugared().any(|rule| {
             let is_idle = |x| rule.body_atoms().all(|atom| !atom.variables().contains(&x));
             rule.body.iter().filter_map(alias).any(|(x, y)| is_idle(x) || is_idle(y))
         }),
-        Trigger::NegatedWildcards => rule.body.iter().any(is_negation_of_wildcards),
+        Trigger::NegatedWildcards => all_literals(rule).any(is_negation_of_wildcards),
         Trigger::CircularEquation => (0..rule.body.len()).any(|nth| is_circular(rule, nth)),
         Trigger::AtomBesideItsNegation => has_atom_beside_its_negation(&without_aliases(rule)),
         Trigger::DivisionByAVariable => has_term(|term| divisor(term).is_some_and(|by| !by.is_ground())),
@@ -78,7 +79,8 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
             rule.body.iter().any(|literal| literal.as_negative().is_some())
         }
         Trigger::ArithmeticInBodyAtom => {
-            let mut arguments = rule.body.iter().filter_map(Literal::as_positive).flat_map(|a| &a.arguments);
+            let mut arguments =
+                all_literals(rule).filter_map(Literal::as_positive).flat_map(|a| &a.arguments);
             arguments.any(|term| is_operation(term) || matches!(term, Term::Interval(..)))
         }
         Trigger::SelfJoinAndCall => {
@@ -138,7 +140,9 @@ fn is_called(program: &Program, test: fn(&Rule) -> bool) -> bool {
     let calls: Vec<_> =
         program.rules.iter().flat_map(Rule::body_atoms).chain(selections).map(Atom::predicate).collect();
     let mut heads = program.rules.iter().filter(|rule| test(rule)).flat_map(|rule| rule.head.atoms());
-    heads.any(|head| calls.contains(&head.predicate()))
+    // An adapter gives the elements of an aggregate or a condition a rule of their own.
+    let has_nested = |rule: &Rule| test(rule) && rule.body.iter().any(Literal::is_nested);
+    heads.any(|head| calls.contains(&head.predicate())) || program.rules.iter().any(has_nested)
 }
 
 fn has_other_than_integers(task: Task) -> bool {
@@ -205,6 +209,7 @@ mod tests {
                 "p(X+1) :- e(1*X).",
                 "p(X+1) :- e(Y,X), not e(Y,Y).",
                 "p :- _ = X, e(X,0-Y).",
+                "p :- #sum { U+1 : e(X), U = X } > 0.",
             ],
             &["p(U) :- e(X), U = X. q(X+1) :- e(X).", "p(X+1) :- e(Y,X), not e(X,Y)."],
         );
@@ -220,7 +225,7 @@ mod tests {
     fn negations() {
         assert_only(
             Trigger::NegatedWildcards,
-            &["p :- not e(_).", "p :- not e(1,_)."],
+            &["p :- not e(_).", "p :- not e(1,_).", "p :- #count { 1 : not e(_) } > 0."],
             &["p :- d(X), not e(X,_).", "p :- e(_), not e(1)."],
         );
         assert_only(
@@ -248,7 +253,11 @@ mod tests {
     fn dependencies() {
         assert_only(Trigger::RecursiveDisjunction, &["a | b. a :- c. c :- a."], &["a | b. c :- a. c :- c."]);
         assert_only(Trigger::RecursiveNegation, &["p :- not q. q :- p."], &["p :- not q. p :- p."]);
-        assert_only(Trigger::Call, &["p :- q. q :- e.", "p(X) :- e(X). p(1)?"], &["p :- e. q :- e."]);
+        assert_only(
+            Trigger::Call,
+            &["p :- q. q :- e.", "p(X) :- e(X). p(1)?", "p :- { e } = 1."],
+            &["p :- e. q :- e."],
+        );
         assert_only(
             Trigger::CallOfInterval,
             &["p(1..X) :- e(X). q :- p(2)."],

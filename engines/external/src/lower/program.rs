@@ -8,6 +8,7 @@ use rulediff_syntax::{
     Atom, Head, Legend, Literal, Names, Operator, Predicate, Program, Rule, Symbol, Term, Value,
 };
 
+use super::decline::decline;
 use super::nested::{Unnested, unnest};
 use super::order::{Clause, Goal, Style};
 use super::reduction::Aggregation;
@@ -38,25 +39,6 @@ pub(crate) struct Outputs {
     /// Each with the predicate whose facts it holds.
     pub relations: BTreeMap<Predicate, Predicate>,
     pub goals: Vec<Atom>,
-}
-
-pub(crate) fn decline(what: &'static str, rule: Option<&Rule>) -> Stop {
-    Stop::declined(what, format!("it can't be given {what}"), rule)
-}
-
-/// Declines a task with an integer of more bits, in its text or, as far as is known, in its evaluation.
-pub(crate) fn check_integers(task: Task, bits: u32) -> Result<(), Stop> {
-    let mut too_wide = None;
-    let is_too_wide = |n: &i64| !matches!(n >> (bits - 1), 0 | -1);
-    for value in task.program.constants().iter().chain(task.database.dictionary().entries()) {
-        value.visit(&mut |value| too_wide = too_wide.or(value.as_integer().filter(is_too_wide)));
-    }
-    if too_wide.is_none() && task.integer_bits.is_none_or(|needed| needed <= bits) {
-        return Ok(());
-    }
-    let culprit = too_wide.map_or("a result".to_owned(), |n| n.to_string());
-    let reason = if bits == 32 { "integer beyond 32 bits" } else { "integer beyond the engine's range" };
-    Err(Stop::declined(reason, format!("its integers have {bits} bits here, and {culprit} needs more"), None))
 }
 
 /// A name for each predicate that is a keyword nowhere.

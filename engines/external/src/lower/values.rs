@@ -11,8 +11,9 @@ use petgraph::unionfind::UnionFind;
 use rulediff_api::{Stop, Task};
 use rulediff_syntax::{Answer, Comparator, Database, Predicate, Symbol, Term, Value};
 
+use super::decline::check_integers;
 use super::order::Goal;
-use super::program::{Lowered, Outputs, check_integers};
+use super::program::{Lowered, Outputs};
 use super::reduction::Reducer;
 use crate::job::Setup;
 

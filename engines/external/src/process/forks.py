@@ -6,21 +6,22 @@ is printed as a JSON string on one line, or as null if it failed.
 
 from __future__ import annotations
 
+import ast
 import importlib.util
 import json
 import os
 import sys
 import traceback
-from types import CodeType
+from collections.abc import Callable
 from typing import NoReturn
 
 
-def be_child(code: CodeType, arguments: list[str], pipe: int) -> NoReturn:
+def be_child(script: Callable[[], None], arguments: list[str], pipe: int) -> NoReturn:
     status = 1
     try:
         os.dup2(pipe, sys.stdout.fileno())
         sys.argv[1:] = arguments
-        exec(code, {"__name__": "__main__"})  # noqa: S102
+        script()
         status = 0
     except SystemExit as stop:
         status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
@@ -31,11 +32,13 @@ def be_child(code: CodeType, arguments: list[str], pipe: int) -> NoReturn:
         os._exit(status)
 
 
-def run(code: CodeType, arguments: list[str], success: list[int]) -> str | None:
+def run(
+    script: Callable[[], None], arguments: list[str], success: list[int]
+) -> str | None:
     ours, theirs = os.pipe()
     child = os.fork()
     if child == 0:
-        be_child(code, arguments, theirs)
+        be_child(script, arguments, theirs)
     os.close(theirs)
     with open(ours, "rb") as pipe:
         output = pipe.read()
@@ -46,17 +49,27 @@ def run(code: CodeType, arguments: list[str], success: list[int]) -> str | None:
         return None
 
 
+def load(module: str) -> Callable[[], None]:
+    """The module's script, with its imports done, so that no child repeats them."""
+    spec = importlib.util.find_spec(module + ".__main__")
+    if spec is None or spec.origin is None:
+        sys.exit(f"error: {module} can't be run as a module")
+    with open(spec.origin, "rb") as source:
+        tree = ast.parse(source.read())
+    whole = compile(tree, spec.origin, "exec")
+    tree.body = [s for s in tree.body if isinstance(s, (ast.Import, ast.ImportFrom))]
+    names = {"__name__": "__main__", "__package__": module}
+    exec(compile(tree, spec.origin, "exec"), names)  # noqa: S102
+    return lambda: exec(whole, names)  # noqa: S102
+
+
 def main() -> None:
     with open(sys.argv[1], encoding="utf-8") as file:
         order = json.load(file)
-    spec = importlib.util.find_spec(order["module"] + ".__main__")
-    if spec is None or spec.origin is None:
-        sys.exit(f"error: {order['module']} can't be run as a module")
-    with open(spec.origin, "rb") as source:
-        code = compile(source.read(), spec.origin, "exec")
+    script = load(order["module"])
     os.chdir(os.path.dirname(os.path.abspath(sys.argv[1])))
     for arguments in order["runs"]:
-        print(json.dumps(run(code, arguments, order["success"])), flush=True)
+        print(json.dumps(run(script, arguments, order["success"])), flush=True)
 
 
 main()

@@ -4,7 +4,7 @@ use rulediff_api::Stop;
 use rulediff_syntax::{Aggregate, Literal, Rule, Variables};
 
 use super::{Site, Unnester};
-use crate::lower::program::decline;
+use crate::lower::decline::decline;
 use crate::lower::reduction::Aggregation;
 
 impl Unnester<'_> {

@@ -16,8 +16,8 @@ use rulediff_syntax::{
     Atom, Dependencies, Element, Literal, LiteralView, Names, Predicate, Rule, Symbol, Term, Variables,
 };
 
+use super::decline::decline;
 use super::order::Clause;
-use super::program::decline;
 use super::reduction::Aggregation;
 
 /// A rule is repeated for each combination of the cases of its aggregates, up to so many times.

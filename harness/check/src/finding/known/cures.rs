@@ -250,7 +250,7 @@ mod tests {
         assert_cure(
             Trigger::AliasInArithmetic,
             "p(N) :- e(A,B), N = #sum { U+1 : v(X+0), U = X, X < 9, not e(X,X); 7 : A = B }.",
-            "some(X0) :- e(X0,X0). p(N) :- e(A,B), N = #sum { X+1 : v(X), X < 9, not some(X), X/1 = X; 7 : A <= B, A >= B }.",
+            "some(X0) :- e(X0,X0). p(N) :- e(A,B), N = #sum { X+1 : v(X), X < 9, not some(X), X/1 = X; 7 : B <= A, B >= A }.",
         );
         assert_cure(
             Trigger::NegatedWildcards,
@@ -291,5 +291,22 @@ mod tests {
             }
         }
         assert!(changed > 300, "{changed}");
+    }
+
+    #[test]
+    fn nemos_cures_keep_the_answers_of_programs_with_aggregates() {
+        let mut changed = 0;
+        for index in 0..300 {
+            let case = generate(Profile::Aggregates, 1, index);
+            let (program, database) = (case.program.showing_all(), &case.databases[0]);
+            let Ok(expected) = answer(&program, database) else { continue };
+            let triggers = [Trigger::AliasInArithmetic, Trigger::NegatedWildcards];
+            let cured = triggers.into_iter().filter_map(|trigger| without(trigger, &program));
+            for cured in cured.filter(|cured| cured.rules != program.rules) {
+                assert_eq!(answer(&cured, database).as_ref(), Ok(&expected), "{program}\nbecame\n{cured}");
+                changed += 1;
+            }
+        }
+        assert!(changed > 30, "{changed}");
     }
 }

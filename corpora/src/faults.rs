@@ -91,6 +91,8 @@ pub enum Trigger {
     RecursiveNegation,
     /// An operation or an interval as an argument of a positive body atom.
     ArithmeticInBodyAtom,
+    /// Two aggregates of a body have a variable whose value comes from a third.
+    TwoAggregatesReadAThird,
     /// A rule reads a derived predicate that has an interval.
     CallOfInterval,
     /// A rule reads a derived predicate, or has an aggregate or a condition, for which an adapter derives one.

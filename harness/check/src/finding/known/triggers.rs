@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rulediff_api::Task;
 use rulediff_corpora::Trigger;
-use rulediff_syntax::{Atom, Head, Language, Literal, Program, Rule, Term};
+use rulediff_syntax::{Atom, Head, Language, Literal, Program, Rule, Term, Variables};
 
 use super::conditions::all_literals;
 use super::equations::{
@@ -86,6 +86,7 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::SelfJoinAndCall => {
             !rule.body.iter().filter_map(Literal::as_positive).map(Atom::predicate).all_unique()
         }
+        Trigger::TwoAggregatesReadAThird => has_two_readers_of_an_aggregate(rule),
         Trigger::Call => true,
     }
 }
@@ -118,6 +119,18 @@ fn has_atom_beside_its_negation(rule: &Rule) -> bool {
     let mut negated = rule.body.iter().filter_map(Literal::as_negative);
     negated
         .any(|negated| rule.body.iter().filter_map(Literal::as_positive).any(|p| is_refuted_by(negated, p)))
+}
+
+fn has_two_readers_of_an_aggregate(rule: &Rule) -> bool {
+    let mut independent = Variables::default();
+    Literal::bind_all(rule.body.iter().filter(|literal| !literal.is_nested()), &mut independent);
+    let mut values = &rule.global_variables() - &independent;
+    let aggregates = || rule.body.iter().filter(|literal| literal.as_aggregate().is_some());
+    // Also where an atom has the variable, the engine may take its value from the aggregate.
+    let assigned = aggregates().filter_map(Literal::as_aggregate).flat_map(|aggregate| aggregate.assigned());
+    assigned.for_each(|term| term.add_variables(&mut values));
+    aggregates().count() > 2
+        && aggregates().filter(|literal| !literal.parameters(&values).is_empty()).count() > 1
 }
 
 fn has_recursive_disjunction(program: &Program) -> bool {
@@ -232,6 +245,18 @@ mod tests {
             Trigger::AtomBesideItsNegation,
             &["p :- n(X), not n(X).", "p :- e(X,Y), not e(X,_).", "p :- n(X), Y = X, not n(Y)."],
             &["p :- n(X), m(Y), not n(Y).", "p :- e(X,Y), not e(Y,_).", "p :- n(_), not n(1)."],
+        );
+    }
+
+    #[test]
+    fn aggregates_that_read_an_aggregate() {
+        assert_only(
+            Trigger::TwoAggregatesReadAThird,
+            &["p :- N = { e(X) }, M = N+1, { e(N) } > 0, { d(M) } > 0."],
+            &[
+                "p :- d(Y), N = { e(X) }, { e(N) } > 0, { d(Y) } > 0.",
+                "p :- d(Y), { e(Y) } > 0, { d(Y) } > 0.",
+            ],
         );
     }
 

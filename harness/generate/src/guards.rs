@@ -37,9 +37,12 @@ pub(crate) fn function(dice: &mut Dice) -> Function {
 pub(crate) fn passing(dice: &mut Dice, value: &Value) -> (Sign, Vec<Guard>) {
     let mut guards =
         if dice.uses(TwoGuards, 35) { around(dice, value, value) } else { vec![one(dice, value)] };
-    if dice.uses(NegatedAggregates, 35) {
-        let broken = dice.count(0..=guards.len() - 1);
-        guards[broken].comparator = guards[broken].comparator.negated();
+    if dice.uses(NegatedAggregates, if guards.len() > 1 { 65 } else { 30 }) {
+        // With both of two guards turned round, the bounds can't be met.
+        let (broken, is_each) = (dice.count(0..=guards.len() - 1), dice.percent(55));
+        for (_, guard) in guards.iter_mut().enumerate().filter(|(i, _)| is_each || *i == broken) {
+            guard.comparator = guard.comparator.negated();
+        }
         return (Sign::Negative, guards);
     }
     (if dice.uses(DoubleNegation, 12) { Sign::DoubleNegative } else { Sign::Positive }, guards)
@@ -101,4 +104,22 @@ pub(crate) fn written(aggregate: &str, guards: &[Guard]) -> String {
         [left, last] => format!("{} {} {aggregate}{}", left.term, left.comparator.mirrored(), right(last)),
         _ => format!("{aggregate}{}", guards.iter().map(right).join("")),
     }
+}
+
+/// Whether an aggregate of this value holds, if it has this sign and these constant guards.
+fn hold(sign: Sign, guards: &[Guard], value: &Value) -> bool {
+    let passes =
+        |guard: &Guard| guard.term.as_value().is_some_and(|bound| guard.comparator.holds(value.cmp(bound)));
+    guards.iter().all(passes) != (sign == Sign::Negative)
+}
+
+/// A sign and guards from `draw` with which one of `values` fails. If a few draws find none, it mostly gives up.
+pub(crate) fn telling(
+    dice: &mut Dice,
+    values: &[Value],
+    draw: impl Fn(&mut Dice) -> (Sign, Vec<Guard>),
+) -> Option<(Sign, Vec<Guard>)> {
+    let is_telling =
+        |(sign, guards): &(Sign, Vec<Guard>)| values.iter().any(|value| !hold(*sign, guards, value));
+    (0..6).map(|_| draw(dice)).find(is_telling).or_else(|| dice.percent(15).then(|| draw(dice)))
 }

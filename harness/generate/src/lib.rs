@@ -80,7 +80,7 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
         return dependencies::case(&mut dice, profile == Profile::SecondOrder);
     }
     if profile == Profile::Encodings {
-        let case = if dice.percent(45) { knots::case(&mut dice) } else { encodings::case(&mut dice) };
+        let case = if dice.percent(50) { encodings::case(&mut dice, 3) } else { knots::case(&mut dice) };
         return naming::disguise(&mut dice, case);
     }
     if profile == Profile::Aggregates {

@@ -8,7 +8,7 @@ use rulediff_api::{Engine, Limits, Task};
 use rulediff_generate::{Case, Profile, generate, generate_dense, is_large};
 use rulediff_reference::{Reference, relevant_rules};
 use rulediff_syntax::{
-    Answer, Atom, Class, Database, Fact, Language, Literal, Predicate, Program, Rule, parse,
+    Answer, Atom, Class, Database, Directive, Fact, Language, Literal, Predicate, Program, Rule, parse,
 };
 
 fn large_cases(profile: Profile) -> impl Iterator<Item = Case> {
@@ -107,8 +107,10 @@ fn they_are_within_their_profile_and_their_last_fact_changes_the_outputs() {
             assert!(is_within, "{profile}\n{program}");
             assert_eq!(parse(&program.to_string()).unwrap().program.rules.len(), program.rules.len());
             let first = parse("far(1)?").unwrap().program.query.unwrap();
-            let holds =
-                |data| outputs(profile, &program, data).select(std::slice::from_ref(&first)).has_atom();
+            let holds = |data| {
+                let answer = outputs(profile, &program, data);
+                answer.models.iter().any(|model| !model.select(std::slice::from_ref(&first)).is_empty())
+            };
             assert_eq!(databases.iter().map(holds).collect_vec(), [true, false], "{profile}\n{program}");
         }
     }
@@ -150,4 +152,30 @@ fn cutting_off_the_far_end_changes_the_outputs() {
         cuts.insert(thing);
     }
     assert_eq!(cuts.len(), 5, "{cuts:?}");
+}
+
+/// How many elements, tuples of one element, and priorities a case has at most.
+fn nested_sizes(case: &Case) -> [(&'static str, usize); 3] {
+    let rows = |atom: &Atom| case.databases[0].relation(atom.predicate()).map_or(0, |relation| relation.rows);
+    let (rules, dependencies) = (&case.program.rules, case.program.dependencies());
+    let rows_below = |atom: &Atom| {
+        dependencies.below([atom.predicate()]).into_iter().map(|below| rows(&below.general_atom())).max()
+    };
+    let elements = rules.iter().map(|rule| rule.elements().count()).max();
+    let alone = rules.iter().filter_map(|rule| rule.elements().exactly_one().ok());
+    let tuples = alone.flat_map(|element| element.atoms()).filter_map(rows_below).max();
+    let has_variable_priority = |rule: &&Rule| matches!(rule.head.as_directive(), Some(Directive::Cost { priority, .. }) if !priority.is_ground());
+    let priorities = rules.iter().filter(has_variable_priority).flat_map(Rule::body_atoms).map(rows).max();
+    [("elements", elements), ("tuples", tuples), ("priorities", priorities)]
+        .map(|(thing, size)| (thing, size.unwrap_or(0)))
+}
+
+#[test]
+fn elements_tuples_and_priorities_pass_each_threshold() {
+    for (profile, things) in [(Profile::Aggregates, 2), (Profile::Encodings, 3)] {
+        let sizes = large_cases(profile).take(60).flat_map(|case| nested_sizes(&case));
+        let reached: BTreeSet<_> =
+            sizes.filter(|(_, n)| *n > 64).map(|(thing, n)| (thing, n > 256)).collect();
+        assert_eq!(reached.len(), 2 * things, "{profile}: {reached:?}");
+    }
 }

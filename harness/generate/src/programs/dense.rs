@@ -3,6 +3,7 @@
 use rulediff_syntax::{Atom, Database, Fact, Language, Literal, Program, Rule, Symbol, Term};
 
 use crate::dice::Dice;
+use crate::programs::{encodings, naming};
 use crate::{Case, ForProgram, Profile, small};
 
 /// Parts are added until there are so many rules. With more, an optimiser's time goes up steeply.
@@ -10,15 +11,27 @@ const RULES: usize = 12;
 const MADE_FOR_IT: u64 = 9;
 
 /// Like [`generate`](crate::generate), but several small programs side by side, with twelve databases. The outputs are whole
-/// predicates. The profiles that a rewriter of plain clingo programs can't be given stay as they are.
+/// predicates. Most cases of `encodings` are one encoding. The profiles that a rewriter of plain clingo programs can't be given stay as they are.
 pub fn generate_dense(profile: Profile, seed: u64, index: u64) -> Case {
+    if profile == Profile::Encodings {
+        // An encoding is as large as the others together, and knows best what its instances are.
+        let dice = &mut Dice::new(profile, seed, index);
+        if dice.percent(75) {
+            let case = encodings::case(dice, 3 + MADE_FOR_IT as usize);
+            return naming::disguise(dice, case);
+        }
+    }
     let first = small(profile, seed, index);
     if profile == Profile::Functions || first.program.language != Language::Rules {
         return first;
     }
     let mut dice = Dice::named("dense", seed, index);
     // The guesses of one part alone, since models multiply. An overflow in one part would cost all.
-    let rest = if profile == Profile::Positive { profile } else { Profile::Stratified };
+    let rest = match profile {
+        Profile::Positive => profile,
+        Profile::Aggregates | Profile::Encodings => Profile::Aggregates,
+        _ => Profile::Stratified,
+    };
     let others = (0..).map(|_| small(rest, dice.integer(0..=i64::MAX) as u64, index));
     let is_small = |case: &Case| {
         let constants = case.program.constants();

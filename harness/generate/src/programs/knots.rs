@@ -2,7 +2,9 @@
 //! elements and conditions. That is where a grounder's simplifications and a solver's translations go wrong.
 
 use itertools::Itertools;
-use rulediff_syntax::{Database, Function, Guard, Predicate, Sign, Value, parse, parse_model};
+use rulediff_syntax::{
+    Answer, Comparator, Database, Directive, Function, Guard, Predicate, Sign, Value, parse, parse_model,
+};
 
 use crate::dice::Dice;
 use crate::features::Feature::*;
@@ -13,7 +15,8 @@ const MAX_STEPS: u64 = 200_000;
 const INPUTS: [&str; 2] = ["f", "g"];
 
 pub(crate) fn case(dice: &mut Dice) -> Case {
-    let wants_model = dice.percent(90);
+    // In a knot with one model, no aggregate both passes and fails.
+    let least_models = dice.one_of(&[0, 1, 1, 1, 2, 2, 3, 3, 3, 3]);
     loop {
         let text = Knot::new(dice).text();
         let input = parse(&text).expect("each knot is a program");
@@ -26,9 +29,14 @@ pub(crate) fn case(dice: &mut Dice) -> Case {
             parse_model(facts).expect("the inputs are facts").iter().chain(input.database.iter()).collect()
         };
         let databases: Vec<Database> = inputs[..3].iter().map(database).collect();
-        if guards::answer(&program, &databases[0], MAX_STEPS)
-            .is_some_and(|answer| !wants_model || answer.models.iter().any(|model| model.rows() > 1))
-        {
+        // Costs would hide all models but the best.
+        let mut unpriced = program.clone();
+        unpriced.rules.retain(|rule| !matches!(rule.head.as_directive(), Some(Directive::Cost { .. })));
+        let says_enough = |answer: Answer| {
+            answer.models.len() >= least_models
+                && (least_models == 0 || answer.models.iter().any(|model| model.rows() > 1))
+        };
+        if guards::answer(&unpriced, &databases[0], MAX_STEPS).is_some_and(says_enough) {
             return Case { program, databases };
         }
     }
@@ -52,7 +60,7 @@ impl<'a> Knot<'a> {
 
     fn text(mut self) -> String {
         let mut rules = Vec::new();
-        if self.dice.percent(65) {
+        if self.dice.percent(75) {
             rules.push(format!("{{ {} }}.", self.several(1..=3, "; ", Self::atom)));
         }
         if self.dice.percent(30) {
@@ -78,7 +86,7 @@ impl<'a> Knot<'a> {
     }
 
     fn atom(&mut self) -> String {
-        if self.has_variables && self.dice.uses(Pools, 20) {
+        if self.has_variables && self.dice.uses(Pools, 30) {
             return self.dice.one_of(&["p(1;2)", "p(2;3)", "p(1..2)", "p(1..3)"]).to_owned();
         }
         self.dice.one_of(&self.atoms)
@@ -98,7 +106,7 @@ impl<'a> Knot<'a> {
     }
 
     fn head_literal(&mut self) -> String {
-        let sign = if self.dice.has(ConditionalHeads) { self.sign(15) } else { Sign::Positive };
+        let sign = if self.dice.has(ConditionalHeads) { self.sign(22) } else { Sign::Positive };
         format!("{sign}{}", self.atom())
     }
 
@@ -116,9 +124,9 @@ impl<'a> Knot<'a> {
             return literal;
         }
         let condition = match self.dice.count(0..=19) {
-            0 => self.dice.one_of(&["#true", "1 < 2", "#false"]).to_owned(),
-            1 | 2 => literal.clone(),
-            3..15 => self.literal(),
+            0..3 => self.dice.one_of(&["#true", "#true", "1 < 2", "1 < 2", "#false"]).to_owned(),
+            3 | 4 => literal.clone(),
+            5..16 => self.literal(),
             _ => self.several(2..=2, ", ", Self::literal),
         };
         format!("{literal} : {condition}")
@@ -150,13 +158,23 @@ impl<'a> Knot<'a> {
 
     fn body_literal(&mut self) -> String {
         match self.dice.count(0..=9) {
+            0 if self.dice.percent(60) => {
+                let (function, comparator) =
+                    (guards::function(self.dice), self.dice.one_of(&Comparator::ALL));
+                let bounded = match self.dice.percent(60) {
+                    true => self.elements(function, false).0,
+                    false => self.dice.integer(0..=2).to_string(),
+                };
+                format!("{}; {bounded} {comparator} N", self.assignment())
+            }
             0..4 => {
                 let function = guards::function(self.dice);
                 let sign = if self.dice.has(NegatedAggregates) { self.sign(35) } else { Sign::Positive };
                 format!("{sign}{}", self.aggregate(function, false))
             }
             4..7 if self.dice.has(ConditionalLiterals) => {
-                let literal = self.literal();
+                let is_pooled = self.has_variables && self.dice.uses(Pools, 60);
+                let literal = if is_pooled { format!("{}p(1;2)", self.sign(28)) } else { self.literal() };
                 self.conditional(literal, 100)
             }
             _ => self.literal(),
@@ -174,11 +192,21 @@ impl<'a> Knot<'a> {
         }
     }
 
-    fn aggregate(&mut self, function: Function, is_head: bool) -> String {
-        let count = if self.dice.uses(Elements, 8) { 0 } else { self.dice.one_of(&[1, 2, 2, 2, 3, 3, 4]) };
+    /// An aggregate without guards, and a value that it may well have.
+    fn elements(&mut self, function: Function, is_head: bool) -> (String, Value) {
+        let count = if self.dice.uses(Elements, 15) { 0 } else { self.dice.one_of(&[1, 2, 2, 2, 3, 3, 4]) };
         let weights = (0..count).map(|_| self.weight()).collect_vec();
         let elements = weights.iter().map(|weight| self.element(function, weight, is_head)).join("; ");
-        let value = self.some_value(function, weights);
+        (format!("{function} {{ {elements} }}"), self.some_value(function, weights))
+    }
+
+    fn assignment(&mut self) -> String {
+        let function = guards::function(self.dice);
+        format!("N = {}", self.elements(function, false).0)
+    }
+
+    fn aggregate(&mut self, function: Function, is_head: bool) -> String {
+        let (aggregate, value) = self.elements(function, is_head);
         let guards = match self.dice.count(0..=19) {
             0..4 if is_head => Vec::new(),
             // Bounds that can't be met.
@@ -189,7 +217,7 @@ impl<'a> Knot<'a> {
             _ if self.dice.uses(TwoGuards, 35) => guards::around(self.dice, &value, &value),
             _ => vec![guards::one(self.dice, &value)],
         };
-        guards::written(&format!("{function} {{ {elements} }}"), &guards)
+        guards::written(&aggregate, &guards)
     }
 
     fn element(&mut self, function: Function, weight: &Value, is_head: bool) -> String {
@@ -223,8 +251,12 @@ impl<'a> Knot<'a> {
 
     /// There are few tuples to draw from, so two costs often have the same.
     fn cost(&mut self) -> String {
-        let body = if self.dice.percent(25) { self.body_literal() } else { self.literal() };
         let weight = if self.dice.percent(50) { Value::Integer(1) } else { self.weight() };
+        let (body, weight) = match self.dice.count(0..=9) {
+            0 => (self.assignment(), "N".to_owned()),
+            1 | 2 => (self.body_literal(), weight.to_string()),
+            _ => (self.literal(), weight.to_string()),
+        };
         let (priority, terms) = (self.dice.one_of(&[0, 0, 0, 1, 1, -1]), self.dice.one_of(&["", "", ",x"]));
         format!(":~ {body}. [{weight}@{priority}{terms}]")
     }

@@ -16,7 +16,7 @@ const KEYWORDS: [&str; 24] = [
 ];
 
 pub(crate) fn disguise(dice: &mut Dice, case: Case) -> Case {
-    if !dice.has(OddNames) {
+    if !dice.has(OddNames) || case.program.derived().is_empty() {
         return case;
     }
     let predicates = case.program.predicates().into_iter().collect_vec();

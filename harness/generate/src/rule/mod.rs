@@ -41,6 +41,8 @@ pub(crate) struct Draft<'a> {
     variables: Vec<Variable>,
     body: Vec<Literal>,
     has_odd_names: bool,
+    /// How many names it has given out.
+    names: usize,
     /// While an element is drafted, how many of `variables` are global.
     globals: Option<usize>,
     /// The numbers of the names that elements have used. They share them, and no global variable gets one.
@@ -62,6 +64,7 @@ impl<'a> Draft<'a> {
             variables: Vec::new(),
             body: Vec::new(),
             has_odd_names,
+            names: 0,
             globals: None,
             local_names: Vec::new(),
         }
@@ -72,12 +75,12 @@ impl<'a> Draft<'a> {
     }
 
     fn new_variable(&mut self, witness: Value, is_computed: bool) -> Term {
-        let number = self.globals.unwrap_or(self.variables.len()) + self.local_names.len();
-        let number = self.globals.map_or(number, |globals| {
-            let nth = self.variables.len() - globals;
-            self.local_names.extend((nth == self.local_names.len()).then_some(number));
-            self.local_names[nth]
-        });
+        let shared = self.globals.and_then(|globals| self.local_names.get(self.variables.len() - globals));
+        let number = shared.copied().unwrap_or(self.names);
+        if number == self.names {
+            self.local_names.extend(self.globals.map(|_| number));
+            self.names += 1;
+        }
         let names = if self.has_odd_names { ODD_VARIABLES } else { VARIABLES };
         let name =
             names.get(number).map_or_else(|| Symbol::new(&format!("N{number}")), |name| Symbol::new(name));

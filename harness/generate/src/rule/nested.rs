@@ -21,12 +21,13 @@ impl Draft<'_> {
             if !must_bind && self.dice.uses(ConditionalLiterals, 35) {
                 (0..4).find_map(|_| self.conditional_literal(lower));
             } else {
-                (0..4).find_map(|_| self.aggregate(lower, must_bind));
+                (0..4).find_map(|attempt| self.aggregate(lower, must_bind, attempt < 3));
             }
         }
     }
 
-    fn aggregate(&mut self, lower: &[Known], must_bind: bool) -> Option<()> {
+    /// If `is_choosy`, it mostly gives up on a test that each instance of the rule passes.
+    fn aggregate(&mut self, lower: &[Known], must_bind: bool, is_choosy: bool) -> Option<()> {
         let function = guards::function(self.dice);
         let count = if self.dice.has(Elements) { self.dice.one_of(&[0, 1, 1, 1, 2, 2, 2, 3]) } else { 1 };
         let mut elements: Vec<Element> = Vec::new();
@@ -45,13 +46,17 @@ impl Draft<'_> {
         let result = Term::Variable("Result".into());
         let assignment = |term| vec![Guard { comparator: Comparator::Equal, term }];
         let mut aggregate = Aggregate::new(function, elements, assignment(result.clone()));
-        let value = self.probe(lower, aggregate.clone().into(), vec![result])?.pop()?.pop()?;
-        if must_bind || self.dice.percent(40) {
+        let value = self.probe(lower, aggregate.clone().into(), vec![result.clone()])?.pop()?.pop()?;
+        if must_bind || self.dice.percent(20) {
             let second = self.dice.uses(TwoGuards, 12).then(|| guards::one(self.dice, &value));
             aggregate.guards = assignment(self.new_variable(value, true));
             aggregate.guards.extend(second);
         } else {
-            (aggregate.sign, aggregate.guards) = guards::passing(self.dice, &value);
+            let instances = [&self.body[..], &[aggregate.clone().into()]].concat();
+            let values = evaluate(lower, instances, vec![result]).unwrap_or_default().concat();
+            let telling = guards::telling(self.dice, &values, |dice| guards::passing(dice, &value));
+            (aggregate.sign, aggregate.guards) =
+                telling.or_else(|| (!is_choosy).then(|| guards::passing(self.dice, &value)))?;
             aggregate.guards.iter_mut().for_each(|guard| self.vary(&mut guard.term));
         }
         self.body.push(aggregate.into());
@@ -70,17 +75,31 @@ impl Draft<'_> {
 
     /// Drafts an element. The literals that `draft` adds become its condition, and its variables are local.
     fn scoped(&mut self, draft: impl FnOnce(&mut Self) -> Element) -> Element {
-        let (body, globals) = (std::mem::take(&mut self.body), self.variables.len());
-        self.globals = Some(globals);
+        let (body, variables) = (std::mem::take(&mut self.body), self.variables.clone());
+        // If it saw all global variables, it would join with them in each column, and have one instance.
+        self.dice.shuffle(&mut self.variables);
+        self.variables.truncate(self.dice.one_of(&[0, 1, 1, 1, 1, 2]));
+        self.globals = Some(self.variables.len());
         let mut element = draft(self);
         element.condition = std::mem::replace(&mut self.body, body);
-        self.variables.truncate(globals);
-        self.globals = None;
+        (self.variables, self.globals) = (variables, None);
         element
     }
 
     fn condition(&mut self, lower: &[Known]) {
-        for _ in 0..self.dice.one_of(&[1, 1, 1, 2]) {
+        // Best is an atom with a local variable, and a global one to group by.
+        let globals = self.variables.iter().map(|variable| variable.name).collect_vec();
+        for attempt in 0..5 {
+            self.body.clear();
+            self.variables.truncate(globals.len());
+            let known = self.aggregated(lower);
+            self.atom(known);
+            let is_grouped = self.body[0].variables().iter().any(|name| globals.contains(name));
+            if self.variables.len() > globals.len() && (is_grouped || globals.is_empty() || attempt > 1) {
+                break;
+            }
+        }
+        if self.dice.percent(25) {
             let known = self.aggregated(lower);
             self.atom(known);
         }
@@ -136,9 +155,9 @@ impl Draft<'_> {
         // With fewer terms than variables, instances give equal tuples.
         let kept = if self.dice.percent(60) { locals.len() } else { self.dice.count(1..=2) };
         let mut tuple = locals.iter().take(kept).map(Variable::term).collect_vec();
-        let weight = if self.dice.uses(OddWeights, 20) {
+        let weight = if self.dice.uses(OddWeights, 28) {
             let odd =
-                [Value::Integer(0), Value::Integer(-1), Value::Integer(-2), self.dice.one_of(self.values)];
+                [0.into(), 0.into(), (-1).into(), (-2).into(), Value::of_text("k"), Value::of_text("k")];
             Some(self.dice.one_of(&odd).into())
         } else if self.dice.uses(Extremes, 10) {
             Some(self.dice.one_of(&[Value::infimum(), Value::supremum()]).into())
@@ -208,18 +227,23 @@ impl Draft<'_> {
 
     /// The values of `terms` for which `literal` holds under the witness. None if it is unsafe.
     fn probe(&self, lower: &[Known], literal: Literal, terms: Vec<Term>) -> Option<Vec<Vec<Value>>> {
-        let head = Atom::new("probe", terms);
-        let rule = Rule::normal(head.clone(), vec![literal.map_terms(|term| self.instantiate(term))]);
-        rule.unsafe_variables().is_empty().then_some(())?;
-        let mut facts = Database::default();
-        for known in
-            lower.iter().filter(|known| literal.atoms().any(|atom| atom.predicate() == known.predicate))
-        {
-            known.tuples.iter().for_each(|tuple| facts.insert(known.predicate.name, tuple.iter().cloned()));
-        }
-        let mut program = Program::new(vec![rule]);
-        program.shows = Some(vec![head]);
-        let model = guards::answer(&program, &facts, MAX_STEPS)?.models.pop()?;
-        Some(model.iter().map(|fact| fact.arguments).collect())
+        evaluate(lower, vec![literal.map_terms(|term| self.instantiate(term))], terms)
     }
+}
+
+/// The values of `terms` for which `body` holds on the facts of `lower`. None if it is unsafe.
+fn evaluate(lower: &[Known], body: Vec<Literal>, terms: Vec<Term>) -> Option<Vec<Vec<Value>>> {
+    let head = Atom::new("probe", terms);
+    let rule = Rule::normal(head.clone(), body);
+    rule.unsafe_variables().is_empty().then_some(())?;
+    let mut facts = Database::default();
+    for known in
+        lower.iter().filter(|known| rule.body_atoms().any(|atom| atom.predicate() == known.predicate))
+    {
+        known.tuples.iter().for_each(|tuple| facts.insert(known.predicate.name, tuple.iter().cloned()));
+    }
+    let mut program = Program::new(vec![rule]);
+    program.shows = Some(vec![head]);
+    let model = guards::answer(&program, &facts, MAX_STEPS)?.models.pop()?;
+    Some(model.iter().map(|fact| fact.arguments).collect())
 }

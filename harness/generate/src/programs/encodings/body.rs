@@ -89,8 +89,8 @@ impl<'a> Body<'a> {
         self.dice.pick(&joining).unwrap_or_else(|| self.guessed())
     }
 
-    /// Adds an atom that joins with the variables so far, and gives its arguments.
-    pub fn join(&mut self, relation: &Relation) -> Vec<String> {
+    /// Adds an atom that joins with the variables so far.
+    pub fn join(&mut self, relation: &Relation) {
         let mut arguments: Vec<String> = Vec::new();
         for sort in &relation.sorts {
             let mut known = self.of_sort(*sort);
@@ -103,18 +103,29 @@ impl<'a> Body<'a> {
                 None => self.new_variable(*sort),
             });
         }
-        self.literals.push(atom(&relation.name, &arguments));
-        arguments
+        self.add(atom(&relation.name, &arguments));
+    }
+
+    /// Adds a literal, but seldom one whose atom is there already.
+    pub fn add(&mut self, literal: String) {
+        let is_repeated = self.literals.iter().any(|other| other == literal.trim_start_matches("not "));
+        if !is_repeated || self.dice.uses(Contradictions, 50) {
+            self.literals.push(literal);
+        }
     }
 
     /// Adds what a statement ranges over: nothing, the items, the slots, or a relation.
     pub fn range(&mut self) {
         let relation = match self.dice.count(0..=9) {
             0..3 => return,
-            3..7 => &self.relations[0],
-            7 => &self.relations[1],
+            3..6 => &self.relations[0],
+            6 | 7 => &self.relations[1],
             _ => self.guessed(),
         };
+        // Grouped by its only column, or by all of them, an aggregate over a guess would have one tuple.
+        if self.guessed().sorts.len() < 2 && self.dice.percent(60) {
+            return;
+        }
         self.join(relation);
     }
 
@@ -131,11 +142,9 @@ impl<'a> Body<'a> {
                 None => self.constant(*sort),
             });
         }
-        if let [only] = &arguments[..]
-            && only != "_"
-            && self.dice.uses(Pools, 30)
-        {
-            return format!("{}({only};{})", relation.name, self.constant(relation.sorts[0]));
+        if arguments.first().is_some_and(|first| first != "_") && self.dice.uses(Pools, 40) {
+            let other = [&[self.constant(relation.sorts[0])], &arguments[1..]].concat();
+            return format!("{}({};{})", relation.name, arguments.join(","), other.join(","));
         }
         atom(&relation.name, &arguments)
     }
@@ -194,7 +203,7 @@ impl<'a> Body<'a> {
         }
         if self.dice.percent(30) {
             let test = self.test();
-            self.literals.push(test);
+            self.add(test);
         }
     }
 
@@ -250,7 +259,8 @@ impl<'a> Body<'a> {
 
     /// An aggregate without guards, over guessed atoms.
     pub fn aggregate(&mut self, function: Function) -> String {
-        let count = if self.dice.has(Elements) { self.dice.one_of(&[1, 1, 1, 2, 2]) } else { 1 };
+        let count =
+            if self.dice.has(Elements) { self.dice.one_of(&[0, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2]) } else { 1 };
         let mut element = |_| {
             self.element(|body| {
                 body.conjunction(&[0, 0, 0, 1]);
@@ -267,7 +277,14 @@ impl<'a> Body<'a> {
     pub fn conditional_literal(&mut self) -> String {
         self.element(|body| {
             let condition = if body.dice.percent(50) { body.related() } else { &body.relations[0] };
-            body.join(condition);
+            match body.dice.count(0..=11) {
+                0 => body.literals.push("#true".to_owned()),
+                1 => body.literals.push("0 < 1".to_owned()),
+                _ => body.join(condition),
+            }
+            if body.dice.percent(8) && body.variables.len() > body.globals.unwrap_or(0) {
+                return body.literals[0].clone();
+            }
             let relation = body.guessed();
             if body.dice.percent(55) { body.bound_atom(relation, true) } else { body.test() }
         })

@@ -1,6 +1,6 @@
 //! Constraints, and the heads that work as constraints. The planted model passes each.
 
-use rulediff_syntax::Guard;
+use rulediff_syntax::{Guard, Sign};
 
 use super::body::Body;
 use super::definitions::{assignment, symmetric_pair, twins};
@@ -21,7 +21,7 @@ pub(super) fn check(dice: &mut Dice, encoding: &Encoding) -> Option<Part> {
             body.range();
             let relation = body.guessed();
             let missing = format!("not {}", body.bound_atom(relation, true));
-            body.literals.push(missing);
+            body.add(missing);
         }
         7 | 8 if body.dice.has(ConditionalLiterals) => {
             body.range();
@@ -51,7 +51,7 @@ fn tested_head(body: &mut Body) -> Option<String> {
     body.conjunction(&[0, 1]);
     let test = |body: &mut Body| {
         let (relation, sign) =
-            (body.related(), if body.dice.uses(DoubleNegation, 50) { "not not" } else { "not" });
+            (body.related(), if body.dice.uses(DoubleNegation, 75) { "not not" } else { "not" });
         // clingo takes no `_` here.
         let negation = format!("{sign} {}", body.bound_atom(relation, false));
         body.comparison().filter(|_| body.dice.percent(35)).unwrap_or(negation)
@@ -85,15 +85,16 @@ fn computed(body: &mut Body) -> Option<String> {
 
 /// Adds a test of `subject` that holds just outside the values that it has in the planted model.
 fn bound(body: &mut Body, encoding: &Encoding, subject: &str, is_aggregate: bool) -> Option<()> {
-    let values = encoding.values(body, subject)?;
+    let [values, rivals] = encoding.values(body, subject)?;
     let (least, greatest) = (values.first()?, values.last()?);
     let dice = &mut *body.dice;
-    let mut allowed = match dice.count(0..=5) {
+    let allowed = |dice: &mut Dice| match dice.count(0..=5) {
         0 | 1 if is_aggregate && dice.has(TwoGuards) => guards::around(dice, least, greatest),
         2 if least == greatest => vec![guards::one(dice, least)],
         3 => vec![guards::beyond(dice, least, -1)],
         _ => vec![guards::beyond(dice, greatest, 1)],
     };
+    let (_, mut allowed) = guards::telling(dice, &rivals, |dice| (Sign::Positive, allowed(dice)))?;
     let is_negated = allowed.len() > 1 || (is_aggregate && dice.uses(NegatedAggregates, 40));
     if let (false, [Guard { comparator, .. }]) = (is_negated, &mut allowed[..]) {
         *comparator = comparator.negated();

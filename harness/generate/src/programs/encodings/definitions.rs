@@ -35,8 +35,10 @@ pub(super) fn definition(dice: &mut Dice, encoding: &Encoding) -> Option<Part> {
             body.range();
             let function = guards::function(body.dice);
             let aggregate = body.aggregate(function);
-            let value = body.dice.pick(&encoding.values(&body, &aggregate)?)?;
-            let (sign, guards) = guards::passing(body.dice, &value);
+            let values = encoding.values(&body, &aggregate)?;
+            let value = body.dice.pick(&values[0])?;
+            let (sign, guards) =
+                guards::telling(body.dice, &values.concat(), |dice| guards::passing(dice, &value))?;
             body.literals.push(format!("{sign}{}", guards::written(&aggregate, &guards)));
             "enough"
         }

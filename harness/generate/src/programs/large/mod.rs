@@ -1,6 +1,7 @@
 //! Cases that have more than 64 of one thing, or more than 256. A bit set, a byte or a fixed buffer is
 //! too small for them, and no ordinary case would show it.
 
+mod nested;
 mod shapes;
 
 use rulediff_syntax::{Atom, Database, Language, Predicate, Program, Rule, Term, Value, parse, parse_model};
@@ -30,10 +31,13 @@ fn dice(profile: Profile, seed: u64, index: u64) -> Option<Dice> {
 
 pub(crate) fn case(profile: Profile, seed: u64, index: u64) -> Option<Case> {
     let dice = &mut dice(profile, seed, index)?;
-    if !matches!(profile, Profile::Stratified | Profile::Asp | Profile::Disjunctive) {
+    if matches!(profile, Profile::Positive | Profile::Functions | Profile::Tgd | Profile::SecondOrder) {
         dice.switch_off(Feature::Negation);
     }
-    let shape = Shape::random(dice, profile);
+    let shape = match profile {
+        Profile::Aggregates | Profile::Encodings => nested::shape(dice, profile == Profile::Encodings),
+        _ => Shape::random(dice, profile),
+    };
     let mut case = Case { program: program(dice, profile, &shape), databases: databases(&shape) };
     case.program.defined.extend(case.databases[0].relations().map(|(predicate, _)| predicate));
 
@@ -49,7 +53,8 @@ pub(crate) fn case(profile: Profile, seed: u64, index: u64) -> Option<Case> {
     case.program.shows = Some([far].into_iter().chain(bulk).map(Predicate::general_atom).collect());
     // They may ask for `far` in several ways, and each way copies all rules below it.
     if is_rules && case.program.rules.len() < 64 {
-        add_ordinary_rules(dice, &mut case, far, matches!(profile, Profile::Asp | Profile::Disjunctive));
+        let is_guessed = matches!(profile, Profile::Asp | Profile::Disjunctive | Profile::Encodings);
+        add_ordinary_rules(dice, &mut case, far, is_guessed);
     }
     Some(case)
 }

@@ -46,12 +46,12 @@ impl Shape {
 }
 
 /// What `each` gives for 1 to `n`, with blanks between.
-fn many(n: usize, each: impl Fn(usize) -> String) -> String {
+pub(super) fn many(n: usize, each: impl Fn(usize) -> String) -> String {
     (1..=n).map(each).join(" ")
 }
 
 /// Many symbols fill a dictionary, where integers may need none.
-fn prefix(dice: &Dice) -> &'static str {
+pub(super) fn prefix(dice: &Dice) -> &'static str {
     if dice.has(Symbols) { "c" } else { "" }
 }
 

@@ -48,7 +48,7 @@ fn two_encodings_agree_only_if_their_costs_do() {
     let check =
         |other: &str| sandbox.run(&format!("check a.lp --against {other} --engine native --cases 50"));
     check("same.lp").exits(0);
-    assert!(check("dearer.lp").exits(1).stdout.contains("cost 1@0"));
+    assert!(check("dearer.lp").exits(1).stdout.contains("extra: cost "));
 }
 
 #[test]

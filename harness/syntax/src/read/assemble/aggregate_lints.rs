@@ -14,7 +14,7 @@ impl Input {
         let written =
             self.program.rules.iter().zip(&self.places).filter_map(|(rule, place)| Some((rule, (*place)?)));
         let slips = written.flat_map(|(rule, place)| slips(rule).into_iter().map(move |slip| (slip, place)));
-        let slips = slips.unique_by(|(slip, place)| (slip.clone(), place.0, place.1)).collect();
+        let slips = slips.unique_by(|(slip, place)| (*slip, place.0, place.1)).collect();
         first_few(slips, "aggregates or costs are doubtful", |((name, problem), Place(source, start))| {
             let offset = find_token(&self.sources.0[source].text, start, name.as_str()).unwrap_or(start);
             self.sources

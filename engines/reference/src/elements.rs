@@ -33,6 +33,8 @@ pub(crate) struct Implication {
     pub consequents: Vec<(Conjunction, Literal)>,
 }
 
+type OnTuple<'a> = dyn FnMut(&mut Substitution, &Counted, Vec<Value>) -> Result<(), Stop> + 'a;
+
 /// A literal as a tuple.
 fn identity(number: usize, literal: &Literal) -> Vec<Term> {
     // Only `not p(_)` has a `_`, and it is one literal.
@@ -72,7 +74,7 @@ impl Aggregation {
         &self,
         substitution: &mut Substitution,
         truth: Truth,
-        visit: &mut dyn FnMut(&mut Substitution, &Counted, Vec<Value>) -> Result<(), Stop>,
+        visit: &mut OnTuple,
     ) -> Result<(), Stop> {
         let (rule, held) = (substitution.rule, substitution.budget.bytes);
         for element in &self.elements {

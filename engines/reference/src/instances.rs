@@ -96,12 +96,8 @@ impl<'a> Instances<'a> {
     pub fn of(rule: &'a Rule, budget: &Budget) -> Result<Self, Stop> {
         let mut bound = Variables::default();
         let body = Conjunction::new(&rule.body, &mut bound, rule, budget)?;
-        let has_elements = rule.elements().next().is_some();
-        if if has_elements {
-            !rule.unbound().is_empty()
-        } else {
-            !rule.terms().all(|term| term.is_bound(&bound))
-        } {
+        // The variables of elements are bound by their conditions.
+        if !rule.terms().all(|term| term.is_bound(&bound)) && !rule.unbound().is_empty() {
             return Err(Stop::unsafe_rule(rule));
         }
         let may_repeat = rule

@@ -11,7 +11,7 @@ use crate::summary::Remarks;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// positive, stratified, asp, disjunctive, functions, tgd or second-order [default: all; for
+    /// positive, stratified, aggregates, asp, disjunctive, encodings, functions, tgd or second-order [default: all; for
     /// --rewriter, the first four]
     #[arg(long, num_args = 1.., value_delimiter = ',')]
     profile: Vec<Profile>,

@@ -35,6 +35,7 @@ pub use crate::programs::large::is_large;
 use crate::programs::layers::Layers;
 use crate::programs::{
     aggregates, dependencies, encodings, functions, guesses, knots, large, naming, negation_cycles, outputs,
+    views,
 };
 
 /// A kind of program.
@@ -81,7 +82,8 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
     }
     if profile == Profile::Encodings {
         let case = if dice.percent(50) { encodings::case(&mut dice, 3) } else { knots::case(&mut dice) };
-        return naming::disguise(&mut dice, case);
+        let case = naming::disguise(&mut dice, case);
+        return views::interpose(&mut dice, case);
     }
     if profile == Profile::Aggregates {
         aggregates::narrow(&mut dice);
@@ -107,7 +109,11 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
     };
     program.defined.extend(schema.predicates());
     let others = schema.variations(&mut dice, &first, &program);
-    naming::disguise(&mut dice, Case { program, databases: std::iter::once(first).chain(others).collect() })
+    let case = naming::disguise(
+        &mut dice,
+        Case { program, databases: std::iter::once(first).chain(others).collect() },
+    );
+    if profile == Profile::Aggregates { views::interpose(&mut dice, case) } else { case }
 }
 
 /// The cases of a profile, for property tests. proptest doesn't shrink them; a campaign does.

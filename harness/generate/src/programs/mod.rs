@@ -12,3 +12,4 @@ pub(crate) mod layers;
 pub(crate) mod naming;
 pub(crate) mod negation_cycles;
 pub(crate) mod outputs;
+pub(crate) mod views;

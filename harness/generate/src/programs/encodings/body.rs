@@ -285,6 +285,10 @@ impl<'a> Body<'a> {
             if body.dice.percent(8) && body.variables.len() > body.globals.unwrap_or(0) {
                 return body.literals[0].clone();
             }
+            // As in `X < 2 : p(X)`, which looks like a selection from `p`, and is none.
+            if let Some((variable, sort)) = body.variables.last().cloned().filter(|_| body.dice.percent(25)) {
+                return format!("{variable} {} {}", body.dice.one_of(&Comparator::ALL), body.constant(sort));
+            }
             let relation = body.guessed();
             if body.dice.percent(55) { body.bound_atom(relation, true) } else { body.test() }
         })

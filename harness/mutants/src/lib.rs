@@ -1,7 +1,9 @@
 //! A measure of the fuzzer: how many cases it needs to catch each of a catalogue of faults. A fault is
 //! a wrapper around a real rewriting, so none of this is in the code that users run.
 
+mod aggregates;
 mod dependencies;
+mod disguise;
 mod rules;
 
 use std::sync::Arc;
@@ -19,13 +21,13 @@ struct Manual;
 /// A fault that takes more cases than this counts as missed.
 pub const MAX_CASES: u64 = 2000;
 
-const HIDDEN: &str = "hidden_";
-
 #[derive(Clone, Copy)]
 pub struct Mutant {
     pub rewriting: &'static str,
     pub fault: &'static str,
     spoil: Spoil,
+    /// The one profile that it is hunted on, if it is about constructs that the others lack.
+    profile: Option<Profile>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,14 +40,18 @@ enum Spoil {
 }
 
 pub fn catalogue() -> Vec<Mutant> {
-    [rules::MUTANTS, dependencies::MUTANTS].concat()
+    [rules::MUTANTS, aggregates::MUTANTS, dependencies::MUTANTS].concat()
 }
 
 const fn mutant(rewriting: &'static str, fault: &'static str, spoil: Spoil) -> Mutant {
-    Mutant { rewriting, fault, spoil }
+    Mutant { rewriting, fault, spoil, profile: None }
 }
 
 impl Mutant {
+    const fn on(self, profile: Profile) -> Self {
+        Self { profile: Some(profile), ..self }
+    }
+
     fn sound(&self) -> Arc<dyn Rewriting> {
         rulediff_rewrite::all()
             .into_iter()
@@ -59,6 +65,7 @@ impl Mutant {
         let out = tempfile::tempdir()?;
         let mut campaign = Campaign::new(out.path());
         campaign.profiles = match self.rewriting {
+            _ if let Some(profile) = self.profile => vec![profile],
             "sf" | "casf" => {
                 vec![Profile::Stratified, Profile::Asp, Profile::Stratified, Profile::Disjunctive]
             }
@@ -104,7 +111,7 @@ impl Rewriting for Mutant {
                             && derived.contains(&atom.predicate())
                             && is_overlooked(original, rule, i)
                         {
-                            atom.name = format!("{HIDDEN}{}", atom.name).as_str().into();
+                            *atom = disguise::hidden(atom);
                         }
                     }
                 }
@@ -113,12 +120,7 @@ impl Rewriting for Mutant {
             Spoil::Result(_) => {}
         }
         let mut result = self.sound().rewrite_for(&input, data)?;
-        result.program = result.program.map_atoms(|atom| {
-            Atom::new(
-                atom.name.as_str().strip_prefix(HIDDEN).unwrap_or(atom.name.as_str()),
-                atom.arguments.clone(),
-            )
-        });
+        disguise::reveal(&mut result.program);
         result.program.una = original.una;
         if let Spoil::Result(spoil) = self.spoil {
             spoil(original, &mut result.program);
@@ -155,9 +157,17 @@ fn each_is_caught_for_its_answers_or_its_rules() {
 
 #[test]
 fn the_wrapper_alone_is_no_fault() {
-    for control in
-        [mutant("magic", "", Spoil::Overlook(|_, _, _| false)), mutant("relevance", "", Spoil::Input(|_| {}))]
-    {
+    // It hides nothing, and assumes only what holds.
+    let truism = Spoil::Input(|program| {
+        for rule in &mut program.rules {
+            rule.body = disguise::assuming([Literal::boolean(true)].into_iter(), &rule.body);
+        }
+    });
+    for control in [
+        mutant("magic", "", Spoil::Overlook(|_, _, _| false)),
+        mutant("relevance", "", Spoil::Input(|_| {})),
+        mutant("casf", "", truism).on(Profile::Encodings),
+    ] {
         assert!(control.hunt(1).unwrap().is_none(), "{}", control.rewriting);
     }
 }

@@ -26,7 +26,7 @@ pub(crate) fn disguise(dice: &mut Dice, case: Case) -> Case {
         let name = match dice.count(0..=5) {
             0 => dice.one_of(&KEYWORDS).to_owned(),
             1 => names[&dice.one_of(&predicates)].to_string(),
-            2 | 3 => {
+            2 | 3 if !derived.is_empty() => {
                 let other = dice.one_of(&derived);
                 like_invented(dice, predicate.arity, Predicate::new(names[&other], other.arity))
             }

@@ -48,15 +48,17 @@ pub enum Symptom {
     Endless,
     /// Any wrong answer.
     WrongAnswer,
-    /// Each model that it gives is right, but some are missing.
+    /// Each model that it gives is right, but some are missing. So its optimum may be too high.
     LostModel,
+    /// It gives each right model, and others too. So its optimum may be too low.
+    ExtraModel,
     /// It errs only in leaving undefined what is true or false.
     UndefinedForDefinite,
 }
 
 /// What a program must have to show a fault. Most can be written in another way that means the same, and
 /// the tool must then be right.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Trigger {
     /// A term such as `1*X` or `X+0`.
@@ -85,8 +87,11 @@ pub enum Trigger {
     IntervalNearIntegerBounds,
     /// A division, a remainder or a term such as `1-X`, and such an integer.
     DivisionNearIntegerBounds,
-    /// An atom of a disjunction depends on another, or on itself.
+    /// An atom of a disjunction depends on itself, or a grounder writes such a disjunction: for a condition in a
+    /// disjunction, or for recursion through an aggregate or a conditional literal.
     RecursiveDisjunction,
+    /// The same, or an atom of a disjunction depends on another.
+    DependentDisjunction,
     /// An atom depends on its own negation.
     RecursiveNegation,
     /// An operation or an interval as an argument of a positive body atom.
@@ -97,10 +102,36 @@ pub enum Trigger {
     CallOfInterval,
     /// A rule reads a derived predicate, or has an aggregate or a condition, for which an adapter derives one.
     Call,
+    /// A head with a bound has a condition that depends on that head.
+    RecursiveConditionUnderBound,
+    /// A `#sum` or `#sum+` in a head, with a weight that may be no integer.
+    SymbolAsWeightInHead,
+    /// A `#sum+` with a bound in a head, with a weight that may be negative.
+    NegativeWeightInHead,
+    /// A head with `#count`, `#sum`, `#sum+`, `#min` or `#max`.
+    FunctionInHead,
+    /// A disjunction with a condition, in a rule that depends on its own head.
+    RecursiveConditionalHead,
+    /// A disjunct `A : C` where `C` has a variable that `A` lacks, and a condition depends on the head.
+    RecursiveConditionsOfOneAtom,
+    /// A disjunct such as `X > 1 : e(X)` or `not p(X) : e(X)`, which tests a local variable.
+    LocalTestInHead,
+    /// An `#external` that may be true is read in a recursive aggregate or conditional literal.
+    ExternalInRecursiveCondition,
+    /// A comparison in a head that has a condition or another disjunct.
+    ComparisonInDisjunction,
+    /// A sum or a cost takes its weights from atoms of a choice with a bound.
+    SumOverBoundedChoice,
+    /// `#sum` or `#sum+` in a body.
+    SumInBody,
+    /// `#min` or `#max` in a body.
+    Extremum,
+    /// The same under `not`.
+    NegatedExtremum,
 }
 
 /// Another way to run the engine, in which it must be right.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Cure {
     /// With this on its command line.

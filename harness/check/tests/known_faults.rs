@@ -1,5 +1,6 @@
 //! New faults, planted in the tools that have known ones, are still news; old ones are known in any build.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,7 +11,7 @@ use rulediff_external::{Kind, engine_for_test, program_for_test};
 use rulediff_generate::Profile;
 use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Answer, parse};
+use rulediff_syntax::{Answer, Constructs, parse, parse_model};
 
 type Run = Result<Outcome, Stop>;
 
@@ -59,6 +60,10 @@ impl Engine for Planted {
 
     fn version(&self) -> &str {
         self.version
+    }
+
+    fn constructs(&self) -> Constructs {
+        self.real.constructs()
     }
 
     fn semantics(&self) -> Mode {
@@ -127,6 +132,16 @@ fn a_new_wrong_answer_is_news_beside_a_known_fault() {
         ("clingo", "clingo-identity-on-symbol"),
         ("clingo", "clingo-disjunction-not-minimal"),
         ("clingo", "clingo-wide-disjunction-loses-model"),
+        ("clingo", "clingo-bound-waits-for-own-condition"),
+        ("clingo", "clingo-conditional-head-stalls-recursion"),
+        ("clingo:python", "clingo-conditional-head-stalls-recursion"),
+        ("clingo", "clingo-head-sum-drops-choice"),
+        ("clingo", "clingo-head-sum-plus-counts-negative"),
+        ("clingo", "clingo-head-test-stops-at-first-instance"),
+        ("clingo", "clingo-recursive-condition-defines-external"),
+        ("clingo", "clingo-sum-takes-two-values"),
+        ("clingo:python", "clingo-equivalences-add-model"),
+        ("clingo:python", "clingo-equivalences-lose-model"),
         ("swipl", "swipl-undefined-for-definite"),
         ("z3", "z3-atom-beside-its-negation"),
         ("z3", "z3-inlined-self-join-loses-test"),
@@ -140,6 +155,80 @@ fn a_new_wrong_answer_is_news_beside_a_known_fault() {
             let planted = Planted::inside(engine, format!("lossy {engine}").leak(), drop_bait).unwrap();
             assert_eq!(planted.findings(&with_bait(name)), ["new"], "{name}");
         }
+    }
+}
+
+#[test]
+fn a_known_symptom_on_a_known_trigger_is_news_if_the_cure_fails() {
+    let lose_model: fn(Task, Run) -> Run = |task, mut run| {
+        run.iter_mut().filter(|_| has_bait(task)).for_each(|outcome| _ = outcome.answer.models.pop());
+        run
+    };
+    let add_model: fn(Task, Run) -> Run = |task, mut run| {
+        let extra = || parse_model("bait(8)").unwrap();
+        run.iter_mut().filter(|_| has_bait(task)).for_each(|outcome| outcome.answer.models.push(extra()));
+        run
+    };
+    let Some(real) = Planted::inside("clingo", "clingo", |_, run| run) else { return };
+    for program in [
+        "1 { a; b : a }.",
+        "{ d }. a : d; b :- c. c :- a. c :- d.",
+        "w(2). #sum { W : a : w(W) } <= 2.",
+        "w(2). #sum+ { W : a : w(W) } <= 2.",
+        "{ e(0..1) }. X >= 1 : e(X).",
+        "{ q(0) }. p : q(X); r. q(1) :- r, p.",
+        "a | b. a :- #count { 1 : b } > 0.",
+        "{ a; b }. v(V) :- V = #sum { 1 : a; 2 : b }.",
+    ] {
+        let program = format!("{program} worm(7). bait(X) :- worm(X).");
+        assert!(real.findings(&program).is_empty(), "{program}");
+        for (name, spoil) in [("losing", lose_model), ("adding", add_model)] {
+            assert_eq!(
+                Planted { name, spoil, ..real.clone() }.findings(&program),
+                ["new"],
+                "{name}: {program}"
+            );
+        }
+    }
+}
+
+/// For each finding on the first cases of `profiles`, the known fault that it is, or `new` and its message.
+fn generated_findings(
+    engine: Arc<dyn Engine>,
+    profiles: &[Profile],
+    seed: u64,
+    cases: u64,
+) -> BTreeSet<String> {
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = Campaign::new(out.path());
+    (campaign.profiles, campaign.rewritings) = (profiles.to_vec(), Vec::new());
+    (campaign.seed, campaign.length, campaign.jobs) = (seed, Length::Cases(cases), 2);
+    campaign.engines.push(engine);
+    let summary = campaign.run(&mut |_| {}).unwrap();
+    assert!(summary.comparisons > 2 * cases, "{summary:#?}");
+    let records = summary.findings.iter().map(|listed| Finding::open(&listed.dir).unwrap().record);
+    records.map(|record| record.known_fault.unwrap_or_else(|| format!("new: {}", record.message))).collect()
+}
+
+#[test]
+fn generated_encodings_reach_two_known_faults_of_clingo() {
+    let Some(clingo) = engine_for_test("clingo") else { return };
+    let is_listed = |name: &str| known(name).affects("clingo", clingo.version());
+    let names = ["clingo-bound-waits-for-own-condition", "clingo-conditional-head-stalls-recursion"];
+    // A later version may be mended.
+    if names.into_iter().all(is_listed) {
+        let found = generated_findings(clingo.into(), &[Profile::Encodings], 1, 450);
+        assert!(names.iter().all(|name| found.contains(*name)), "{found:?}");
+        assert!(found.iter().all(|name| name.starts_with("clingo-")), "{found:?}");
+    }
+}
+
+#[test]
+fn the_profiles_with_aggregates_give_no_new_finding_on_clingo() {
+    for (engine, cases) in [("clingo", 300), ("clingo:python", 40)] {
+        let Some(clingo) = engine_for_test(engine) else { continue };
+        let found = generated_findings(clingo.into(), &[Profile::Aggregates, Profile::Encodings], 2, cases);
+        assert!(found.iter().all(|name| name.starts_with("clingo-")), "{engine}: {found:?}");
     }
 }
 

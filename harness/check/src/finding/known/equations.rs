@@ -1,6 +1,6 @@
 //! What the equations and the arithmetic of one rule say about its variables.
 
-use rulediff_syntax::{Atom, Comparator, Linear, Literal, Operator, Rule, Symbol, Term, Variables};
+use rulediff_syntax::{Comparator, Element, Linear, Literal, Operator, Rule, Symbol, Term, Variables};
 
 /// The sides of an equation.
 pub(super) fn sides(literal: &Literal) -> Option<[&Term; 2]> {
@@ -77,7 +77,9 @@ pub(super) fn is_operation(term: &Term) -> bool {
 
 /// The variables that occur only in the arithmetic and the comparisons of the body.
 pub(super) fn auxiliary_variables(rule: &Rule) -> Variables {
-    let mut plain: Variables = rule.head.atoms().iter().flat_map(Atom::variables).collect();
+    let mut plain = Variables::default();
+    let in_elements = rule.elements().flat_map(Element::terms);
+    rule.head.terms().chain(in_elements).for_each(|term| term.add_variables(&mut plain));
     for term in rule.body_atoms().flat_map(|atom| &atom.arguments) {
         term.replace(&mut |term| is_operation(term).then_some(Term::Anonymous)).add_variables(&mut plain);
     }

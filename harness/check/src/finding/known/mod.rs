@@ -9,11 +9,13 @@
 mod conditions;
 mod cures;
 mod equations;
+mod scopes;
 pub(crate) mod symptoms;
 mod tool;
 mod triggers;
 mod witness;
 
+use itertools::Itertools;
 use rulediff_api::{Engine, Limits, Task, until};
 use rulediff_corpora::{Cure, KnownFault, known_faults};
 use rulediff_syntax::{Database, Program};
@@ -70,7 +72,8 @@ fn explain_after(
         }
         let (cured, program) =
             ([cured, &[known]].concat(), rewritten.unwrap_or_else(|| task.program.clone()));
-        let options: Vec<&Cure> = cured.iter().filter_map(|known| known.cure.as_ref()).collect();
+        // clingo refuses a switch that is given twice.
+        let options: Vec<&Cure> = cured.iter().filter_map(|known| known.cure.as_ref()).unique().collect();
         match tool.try_with(&options, with_program(task, &program), fault.expected.as_ref()) {
             // A cure that can't be given to the tool leaves the other evidence as it is.
             Trial::Right | Trial::Declined => return Some(known),

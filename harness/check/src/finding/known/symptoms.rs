@@ -1,6 +1,6 @@
 //! Whether a run fails in the way that a known fault does.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rulediff_api::{Engine, Outcome, Stop};
 use rulediff_corpora::Symptom;
@@ -42,13 +42,24 @@ pub(crate) fn shows(symptom: &Symptom, fault: &Fault, program: &Program) -> bool
         // Running out of memory counts as a crash.
         Symptom::Endless => kind == Kind::Hang || (kind == Kind::Crash && fault.message.starts_with(REACHED)),
         Symptom::WrongAnswer => kind == Kind::WrongAnswer,
-        Symptom::LostModel => answers.is_some_and(|(expected, actual)| {
-            actual.distinct_models().is_subset(&expected.distinct_models())
-        }),
+        Symptom::LostModel => answers.is_some_and(|(expected, actual)| may_be_part_of(actual, expected)),
+        Symptom::ExtraModel => answers.is_some_and(|(expected, actual)| may_be_part_of(expected, actual)),
         Symptom::UndefinedForDefinite => {
             answers.is_some_and(|(expected, actual)| is_only_less_definite(expected, actual, program))
         }
     }
+}
+
+/// Whether `part` can be what is left of `whole` when stable models are taken away. If all optimal ones go,
+/// costlier ones take their place.
+fn may_be_part_of(part: &Answer, whole: &Answer) -> bool {
+    let (costs, least) = (part.costs(), whole.costs());
+    let priorities: BTreeSet<_> = costs.keys().chain(least.keys()).collect();
+    let totals = |costs: &BTreeMap<i64, i64>| -> Vec<i64> {
+        priorities.iter().rev().map(|priority| costs.get(priority).copied().unwrap_or(0)).collect()
+    };
+    part.distinct_models().is_subset(&whole.distinct_models())
+        || (!whole.models.is_empty() && totals(&costs) > totals(&least))
 }
 
 /// What `actual` calls true is true, what it calls false is false, and all that it leaves undefined
@@ -89,6 +100,22 @@ mod tests {
     fn a_lost_model_is_no_changed_one() {
         assert!(is_shown(Symptom::LostModel, "p|q", "p"));
         assert!(!is_shown(Symptom::LostModel, "p r|q", "p"));
+    }
+
+    #[test]
+    fn an_extra_model_is_no_lost_one() {
+        assert!(is_shown(Symptom::ExtraModel, "p", "p|q"));
+        assert!(!is_shown(Symptom::ExtraModel, "p|q", "p"));
+    }
+
+    #[test]
+    fn losing_a_model_can_only_raise_the_costs() {
+        let answer = |model, costs| Answer::single(parse_model(model).unwrap()).with_costs(costs);
+        let (cheap, costly) = (answer("p", vec![(0, 9)]), answer("q", vec![(1, 1), (0, -3)]));
+        assert!(may_be_part_of(&costly, &cheap));
+        assert!(!may_be_part_of(&cheap, &costly));
+        assert!(!may_be_part_of(&answer("q", vec![(0, 9)]), &cheap));
+        assert!(!may_be_part_of(&cheap, &Answer::default()));
     }
 
     #[test]

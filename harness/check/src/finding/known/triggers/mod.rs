@@ -1,17 +1,29 @@
 //! Whether a program has the shape that a known fault needs.
 
+pub(super) mod elements;
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_api::Task;
 use rulediff_corpora::Trigger;
-use rulediff_syntax::{Atom, Head, Language, Literal, Program, Rule, Term, Variables};
+use rulediff_syntax::{
+    Aggregate, Atom, Dependencies, Function, Head, Language, Literal, Program, Rule, Term, Variables,
+};
 
+use self::elements::{
+    disjuncts, external_value, externals_in_recursion, has_bounded_head, has_recursive_condition,
+    head_aggregate, is_comparison, is_extremum, is_grounded_as_head_cycle, is_local_test,
+    is_negated_extremum, is_sum, may_have_negative_weight, may_lack_weight, shared_atom, sums_bounded_choice,
+};
 use super::conditions::all_literals;
 use super::equations::{
     alias, auxiliary_variables, divisor, identity, is_circular, is_operation, linear, subterms,
     without_aliases,
 };
+use super::scopes::scopes;
 
 /// From this size on, one operation can take an integer to a bound of 32 bits.
 const NEAR_BOUNDS: u64 = 1 << 30;
@@ -19,6 +31,10 @@ const NEAR_BOUNDS: u64 = 1 << 30;
 /// Whether the program and data of `task` have `trigger`.
 pub(super) fn has(trigger: Trigger, task: Task) -> bool {
     let program = task.program;
+    let has_rule = |test: fn(&Rule, &Dependencies) -> bool| {
+        let dependencies = program.dependencies();
+        program.rules.iter().any(|rule| is_in_rule(trigger, rule) && test(rule, &dependencies))
+    };
     program.language == Language::Rules
         && program.rules.iter().any(|rule| is_in_rule(trigger, rule))
         && match trigger {
@@ -27,12 +43,25 @@ pub(super) fn has(trigger: Trigger, task: Task) -> bool {
             }
             Trigger::SymbolInArithmetic => has_other_than_integers(task),
             Trigger::RecursiveDisjunction => has_recursive_disjunction(program),
-            Trigger::RecursiveNegation => {
-                let dependencies = program.dependencies();
-                program.rules.iter().any(|rule| dependencies.recursive_negations(rule).next().is_some())
+            Trigger::DependentDisjunction => {
+                has_recursive_disjunction(program) || has_dependent_disjunct(program)
             }
+            Trigger::RecursiveNegation => {
+                has_rule(|rule, all| all.recursive_negations(rule).next().is_some())
+            }
+            Trigger::RecursiveConditionUnderBound | Trigger::RecursiveConditionsOfOneAtom => {
+                has_rule(|rule, all| {
+                    rule.head.elements().iter().any(|element| has_recursive_condition(rule, element, all))
+                })
+            }
+            Trigger::RecursiveConditionalHead => {
+                has_rule(|rule, all| rule.body_atoms().any(|atom| all.is_recursive(rule, atom)))
+            }
+            Trigger::SumOverBoundedChoice => sums_bounded_choice(program),
+            Trigger::ExternalInRecursiveCondition => !externals_in_recursion(program).is_empty(),
             Trigger::NegatedAndJoined => {
-                let literals = || program.rules.iter().flat_map(|rule| &rule.body);
+                let scopes = program.rules.iter().flat_map(scopes).collect_vec();
+                let literals = || scopes.iter().flat_map(|scope| &scope.body);
                 let joined: BTreeSet<_> =
                     literals().filter_map(Literal::as_positive).map(Atom::predicate).collect();
                 literals().filter_map(Literal::as_negative).any(|atom| joined.contains(&atom.predicate()))
@@ -45,7 +74,25 @@ pub(super) fn has(trigger: Trigger, task: Task) -> bool {
 
 /// Whether `rule` has that part of `trigger` which a single rule can have.
 pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
+    match trigger {
+        // These are about the literals or the variables of one body, and a condition is a body of its own.
+        Trigger::IdleAlias
+        | Trigger::CircularEquation
+        | Trigger::AtomBesideItsNegation
+        | Trigger::NegatedAndJoined
+        | Trigger::SelfJoinAndCall
+        | Trigger::AuxiliaryVariable
+        | Trigger::SymbolInArithmetic
+        | Trigger::ArithmeticInBodyAtom => scopes(rule).iter().any(|scope| is_in_scope(trigger, scope)),
+        _ => is_in_scope(trigger, rule),
+    }
+}
+
+/// The same for one of the [`scopes`] of a rule, or for a whole rule where its scopes don't matter.
+pub(super) fn is_in_scope(trigger: Trigger, rule: &Rule) -> bool {
     let has_term = |test: fn(&Term) -> bool| rule.terms().any(|term| term.contains(&test));
+    let in_head = |test: fn(&Aggregate) -> bool| head_aggregate(rule).is_some_and(test);
+    let in_body = |test: fn(&Aggregate) -> bool| rule.body.iter().filter_map(Literal::as_aggregate).any(test);
     match trigger {
         Trigger::Identity => rule.desugared().any(|rule| subterms(&rule).into_iter().any(is_identity)),
         // To match `1*X`, an adapter makes `X` an alias.
@@ -74,10 +121,13 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         Trigger::DivisionNearIntegerBounds => {
             has_term(|term| divisor(term).is_some() || linear(term).is_some_and(|linear| linear.factor == -1))
         }
-        Trigger::RecursiveDisjunction => matches!(rule.head, Head::Disjunction(_)),
-        Trigger::RecursiveNegation | Trigger::NegatedAndJoined => {
-            rule.body.iter().any(|literal| literal.as_negative().is_some())
+        Trigger::RecursiveDisjunction | Trigger::DependentDisjunction => {
+            is_disjunctive(rule) || rule.body.iter().any(Literal::is_nested)
         }
+        Trigger::RecursiveNegation => {
+            rule.body.iter().any(|literal| literal.as_negative().is_some() || literal.is_nested())
+        }
+        Trigger::NegatedAndJoined => rule.body.iter().any(|literal| literal.as_negative().is_some()),
         Trigger::ArithmeticInBodyAtom => {
             let mut arguments =
                 all_literals(rule).filter_map(Literal::as_positive).flat_map(|a| &a.arguments);
@@ -88,6 +138,31 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
         }
         Trigger::TwoAggregatesReadAThird => has_two_readers_of_an_aggregate(rule),
         Trigger::Call => true,
+        Trigger::RecursiveConditionUnderBound | Trigger::SumOverBoundedChoice => has_bounded_head(rule),
+        Trigger::SymbolAsWeightInHead => {
+            in_head(|sum| is_sum(sum) && sum.elements.iter().any(may_lack_weight))
+        }
+        Trigger::NegativeWeightInHead => in_head(|sum| {
+            sum.function == Function::SumPlus
+                && !sum.guards.is_empty()
+                && sum.elements.iter().any(may_have_negative_weight)
+        }),
+        Trigger::FunctionInHead => in_head(|aggregate| aggregate.function != Function::Cardinality),
+        Trigger::RecursiveConditionalHead => {
+            disjuncts(rule).iter().any(|element| !element.condition.is_empty())
+        }
+        Trigger::RecursiveConditionsOfOneAtom => rule
+            .desugared()
+            .any(|rule| disjuncts(&rule).iter().any(|element| shared_atom(&rule, element).is_some())),
+        Trigger::LocalTestInHead => disjuncts(rule).iter().any(|element| is_local_test(rule, element)),
+        Trigger::ComparisonInDisjunction => match disjuncts(rule) {
+            [only] if only.condition.is_empty() => false,
+            elements => elements.iter().any(is_comparison),
+        },
+        Trigger::ExternalInRecursiveCondition => external_value(rule).is_some(),
+        Trigger::SumInBody => in_body(is_sum),
+        Trigger::Extremum => in_body(is_extremum),
+        Trigger::NegatedExtremum => in_body(is_negated_extremum),
     }
 }
 
@@ -142,8 +217,25 @@ fn has_recursive_disjunction(program: &Program) -> bool {
                 && rule.body.iter().filter_map(Literal::as_positive).any(is_own)
         })
     };
-    let mut disjunctions = program.rules.iter().filter(|rule| matches!(rule.head, Head::Disjunction(_)));
-    disjunctions.any(|rule| rule.head.atoms().iter().any(is_recursive))
+    program.rules.iter().any(|rule| {
+        (is_disjunctive(rule) && rule.head.atoms().iter().any(is_recursive))
+            || is_grounded_as_head_cycle(rule, &dependencies)
+    })
+}
+
+fn is_disjunctive(rule: &Rule) -> bool {
+    matches!(rule.head, Head::Disjunction(_) | Head::Conditional(_))
+}
+
+/// Whether some rule derives an atom of a disjunction from what depends on an atom of the same one.
+fn has_dependent_disjunct(program: &Program) -> bool {
+    let dependencies = program.dependencies();
+    program.rules.iter().filter(|rule| is_disjunctive(rule)).any(|disjunction| {
+        let own: Vec<_> = disjunction.head.atoms().iter().map(Atom::predicate).collect();
+        let derives_own = |rule: &&Rule| rule.head.atoms().iter().any(|atom| own.contains(&atom.predicate()));
+        let read = program.rules.iter().filter(derives_own).flat_map(Rule::body_atoms).map(Atom::predicate);
+        dependencies.reachable(read).any(|predicate| own.contains(&predicate))
+    })
 }
 
 /// Whether a rule or a goal with constants reads the head of a rule that passes `test`.
@@ -170,123 +262,4 @@ fn has_large_integer(task: Task) -> bool {
         value.visit(&mut |value| largest = largest.max(value.as_integer().map_or(0, i64::unsigned_abs)));
     }
     largest >= NEAR_BOUNDS || task.integer_bits.is_some_and(|bits| bits >= 32)
-}
-
-#[cfg(test)]
-mod tests {
-    use rulediff_syntax::parse;
-
-    use super::*;
-
-    #[track_caller]
-    fn assert_only(trigger: Trigger, with: &[&str], without: &[&str]) {
-        for (texts, is_there) in [(with, true), (without, false)] {
-            for text in texts {
-                let input = parse(text).unwrap();
-                assert_eq!(has(trigger, Task::new(&input.program, &input.database)), is_there, "{text}");
-            }
-        }
-    }
-
-    #[test]
-    fn terms() {
-        assert_only(
-            Trigger::Identity,
-            &["p(1*X) :- e(X).", "p(X) :- e(X+1-1).", "p :- e(_+0).", "p(-(0-X)) :- e(X)."],
-            &["p(X+1) :- e(X).", "p(X*X) :- e(X).", "p(X) :- e(X)."],
-        );
-        assert_only(
-            Trigger::DivisionByAVariable,
-            &["p :- e(X), 0/X < 1.", r"p(2\(X+1)) :- e(X)."],
-            &["p(X/2) :- e(X)."],
-        );
-        assert_only(
-            Trigger::AuxiliaryVariable,
-            &["p :- e(2*X).", "p(X) :- e(X), Y = X+1."],
-            &["p(X) :- e(2*X).", "p :- e(X), e(X+1).", "p(X) :- e(X), Y = X."],
-        );
-        assert_only(
-            Trigger::SymbolInArithmetic,
-            &["e(a). p(X+1) :- e(X).", "p :- e(X), X < a, 1 < X."],
-            &["e(1). p(X+1) :- e(X).", "e(a). p(X) :- e(X), 1 < X."],
-        );
-        assert_only(Trigger::ArithmeticInBodyAtom, &["p :- e(X), e(X+1)."], &["p(X+1) :- e(X), not e(X+1)."]);
-    }
-
-    #[test]
-    fn equations() {
-        assert_only(
-            Trigger::AliasInArithmetic,
-            &[
-                "p(U+1) :- e(X), U = X.",
-                "p(X+1) :- e(1*X).",
-                "p(X+1) :- e(Y,X), not e(Y,Y).",
-                "p :- _ = X, e(X,0-Y).",
-                "p :- #sum { U+1 : e(X), U = X } > 0.",
-            ],
-            &["p(U) :- e(X), U = X. q(X+1) :- e(X).", "p(X+1) :- e(Y,X), not e(X,Y)."],
-        );
-        assert_only(Trigger::IdleAlias, &["p(X) :- e(X,_), Y = X."], &["p :- e(X,Y), Y = X."]);
-        assert_only(
-            Trigger::CircularEquation,
-            &["p :- e(X), X = X*X.", "p :- e(X), X = f(X).", "p :- e(X), Y = X, Z = Y+1, X = Z."],
-            &["p :- e(X), X < X*X.", "p(Z) :- e(Y), Z = X+Y, X = Y+1.", "p :- e(X), Y = X, Z = Y."],
-        );
-    }
-
-    #[test]
-    fn negations() {
-        assert_only(
-            Trigger::NegatedWildcards,
-            &["p :- not e(_).", "p :- not e(1,_).", "p :- #count { 1 : not e(_) } > 0."],
-            &["p :- d(X), not e(X,_).", "p :- e(_), not e(1)."],
-        );
-        assert_only(
-            Trigger::AtomBesideItsNegation,
-            &["p :- n(X), not n(X).", "p :- e(X,Y), not e(X,_).", "p :- n(X), Y = X, not n(Y)."],
-            &["p :- n(X), m(Y), not n(Y).", "p :- e(X,Y), not e(Y,_).", "p :- n(_), not n(1)."],
-        );
-    }
-
-    #[test]
-    fn aggregates_that_read_an_aggregate() {
-        assert_only(
-            Trigger::TwoAggregatesReadAThird,
-            &["p :- N = { e(X) }, M = N+1, { e(N) } > 0, { d(M) } > 0."],
-            &[
-                "p :- d(Y), N = { e(X) }, { e(N) } > 0, { d(Y) } > 0.",
-                "p :- d(Y), { e(Y) } > 0, { d(Y) } > 0.",
-            ],
-        );
-    }
-
-    #[test]
-    fn large_integers() {
-        assert_only(
-            Trigger::IntervalNearIntegerBounds,
-            &["v(2147483647). p(X..X) :- v(X)."],
-            &["v(7). p(X..X) :- v(X).", "v(2147483647). p(X) :- v(X)."],
-        );
-        assert_only(
-            Trigger::DivisionNearIntegerBounds,
-            &[r"v(-2147483648). p(X\ -1) :- v(X).", "v(-2147483647). p(X) :- v(1-X)."],
-            &["v(7). p(X/ -1) :- v(X).", "v(-2147483648). p(X+1) :- v(X)."],
-        );
-    }
-
-    #[test]
-    fn dependencies() {
-        assert_only(Trigger::RecursiveDisjunction, &["a | b. a :- c. c :- a."], &["a | b. c :- a. c :- c."]);
-        assert_only(Trigger::RecursiveNegation, &["p :- not q. q :- p."], &["p :- not q. p :- p."]);
-        assert_only(
-            Trigger::Call,
-            &["p :- q. q :- e.", "p(X) :- e(X). p(1)?", "p :- { e } = 1."],
-            &["p :- e. q :- e."],
-        );
-        assert_only(
-            Trigger::CallOfInterval,
-            &["p(1..X) :- e(X). q :- p(2)."],
-            &["p(X) :- e(X). q(1..X) :- p(X)."],
-        );
-    }
 }

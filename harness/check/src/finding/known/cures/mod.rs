@@ -1,26 +1,100 @@
 //! Writes a program without a trigger, and with the same meaning.
 
+mod elements;
+#[cfg(test)]
+mod tests;
+
 use rulediff_corpora::Trigger;
 use rulediff_syntax::{
     Atom, Comparator, Element, Literal, Names, Operator, Program, Rule, Symbol, Term, Variables,
 };
 
+use self::elements::{
+    add_choices, add_tautologies, copy_externals, divide_identities, move_tests_to_conditions,
+    name_comparisons, name_instances, repeat_elements, split_head,
+};
 use super::conditions;
 use super::equations::{
     auxiliary_variables, divisor, identity, is_circular, is_operation, sides, subterms, without_aliases,
 };
-use super::triggers::{is_in_rule, is_negation_of_wildcards, is_negation_with_repeat};
+use super::scopes::map_scopes;
+use super::triggers::elements::{is_extremum, is_negated_extremum, may_lack_weight};
+use super::triggers::{is_in_rule, is_in_scope, is_negation_of_wildcards, is_negation_with_repeat};
+
+/// Gives the rules that replace a desugared one, and that one's own form last. The names are those of predicates.
+type Cure = fn(Rule, &mut Names) -> Vec<Rule>;
 
 /// `program` with `trigger` made harmless, if there is a way to do that.
 pub(super) fn without(trigger: Trigger, program: &Program) -> Option<Program> {
-    let cure: fn(Rule, &mut Names) -> Vec<Rule> = match trigger {
-        Trigger::Identity => |rule, _| vec![guard_identities(rule)],
+    if trigger == Trigger::ExternalInRecursiveCondition {
+        return Some(copy_externals(program));
+    }
+    let (cure, is_scoped) = match of_scope(trigger) {
+        Some(cure) => (cure, true),
+        None => (of_rule(trigger)?, false),
+    };
+    let (mut names, mut rules) = (Names::of_predicates(program), Vec::new());
+    for rule in &program.rules {
+        if !is_in_rule(trigger, rule) {
+            // Any change here could hide a new fault.
+            rules.push(rule.clone());
+            continue;
+        }
+        // A cure may repeat a term, which an interval or `_` doesn't bear.
+        for rule in rule.desugar() {
+            let cured = if is_scoped {
+                in_each_scope(trigger, cure, rule, &mut names)
+            } else {
+                cure(rule, &mut names)
+            };
+            rules.extend(cured.into_iter().map(Rule::resugar));
+        }
+    }
+    Some(program.with_rules(rules))
+}
+
+fn in_each_scope(trigger: Trigger, cure: Cure, rule: Rule, names: &mut Names) -> Vec<Rule> {
+    let rule = if matches!(trigger, Trigger::Identity) { divide_identities(rule) } else { rule };
+    let mut rules = Vec::new();
+    let cured = map_scopes(&rule, |scope| {
+        let mut cured = if is_in_scope(trigger, &scope) { cure(scope, names) } else { vec![scope] };
+        let own = cured.pop();
+        rules.extend(cured);
+        own
+    });
+    rules.extend(cured);
+    rules
+}
+
+/// The cures that take a whole rule.
+fn of_rule(trigger: Trigger) -> Option<Cure> {
+    Some(match trigger {
         Trigger::AliasInArithmetic => {
             |rule, names| name_negations(substitute_aliases(rule), is_negation_with_repeat, names)
         }
-        Trigger::IdleAlias => |rule, _| vec![without_aliases(&rule)],
         Trigger::NegatedWildcards => |rule, names| name_negations(rule, is_negation_of_wildcards, names),
         Trigger::NegatedAndJoined => |rule, names| name_negations(rule, |_| true, names),
+        Trigger::RecursiveConditionUnderBound => |rule, _| add_choices(rule, |_| true),
+        Trigger::SymbolAsWeightInHead => |rule, _| add_choices(rule, may_lack_weight),
+        Trigger::NegativeWeightInHead | Trigger::FunctionInHead => |rule, _| split_head(rule),
+        Trigger::RecursiveConditionalHead => |rule, _| add_tautologies(rule),
+        Trigger::RecursiveConditionsOfOneAtom => name_instances,
+        Trigger::LocalTestInHead => move_tests_to_conditions,
+        Trigger::ComparisonInDisjunction => name_comparisons,
+        // ngo trusts a bound only if no other rule derives the atoms.
+        Trigger::SumOverBoundedChoice => |rule, _| vec![rule.clone(), rule],
+        // It leaves an aggregate alone that has several elements.
+        Trigger::Extremum => |rule, _| vec![repeat_elements(rule, is_extremum)],
+        Trigger::NegatedExtremum => |rule, _| vec![repeat_elements(rule, is_negated_extremum)],
+        _ => return None,
+    })
+}
+
+/// The cures that take a plain rule, and so also each scope of any other.
+fn of_scope(trigger: Trigger) -> Option<Cure> {
+    Some(match trigger {
+        Trigger::Identity => |rule, _| vec![guard_identities(rule)],
+        Trigger::IdleAlias => |rule, _| vec![without_aliases(&rule)],
         Trigger::CircularEquation => |rule, _| vec![open_circles(rule)],
         // Such a rule never applies.
         Trigger::AtomBesideItsNegation => |_, _| Vec::new(),
@@ -29,20 +103,7 @@ pub(super) fn without(trigger: Trigger, program: &Program) -> Option<Program> {
         Trigger::SymbolInArithmetic => |rule, _| vec![wrap_arithmetic(&rule)],
         Trigger::IntervalNearIntegerBounds => |rule, _| vec![shift_intervals(rule)],
         _ => return None,
-    };
-    let (mut names, mut rules) = (Names::of_predicates(program), Vec::new());
-    for rule in &program.rules {
-        if is_in_rule(trigger, rule) {
-            // A cure may repeat a term, which an interval or `_` doesn't bear.
-            rules.extend(
-                rule.desugar().into_iter().flat_map(|rule| cure(rule, &mut names)).map(Rule::resugar),
-            );
-        } else {
-            // Any change here could hide a new fault.
-            rules.push(rule.clone());
-        }
-    }
-    Some(program.with_rules(rules))
+    })
 }
 
 fn less_or_equal(left: &Term, right: &Term) -> Literal {
@@ -207,106 +268,4 @@ fn shift_intervals(mut rule: Rule) -> Rule {
         rule.body.extend(literals);
     }
     rule
-}
-
-#[cfg(test)]
-mod tests {
-    use rulediff_api::{Engine, Limits, Task};
-    use rulediff_corpora::known_faults;
-    use rulediff_generate::{Profile, generate};
-    use rulediff_reference::Reference;
-    use rulediff_syntax::{Answer, Database, parse};
-
-    use super::*;
-
-    fn answer(program: &Program, database: &Database) -> Result<Answer, String> {
-        let mut limits = Limits::default();
-        limits.steps = Some(3_000_000);
-        let outcome = Reference.run(Task::new(program, database), &limits);
-        outcome.map(|outcome| outcome.answer).map_err(|stop| stop.to_string())
-    }
-
-    #[track_caller]
-    fn assert_cure(trigger: Trigger, text: &str, cured_text: &str) {
-        let data = "v(-1..2). v(a). v(2147483647). v(-2147483647). e(0,0). e(1,2). e(a,1). #show p/1.";
-        let input = parse(&format!("{text} {data}")).unwrap();
-        let cured = without(trigger, &input.program).unwrap();
-        let mut own = cured.rules.iter().filter(|rule| !rule.body.is_empty()).map(Rule::to_string);
-        assert_eq!(itertools::Itertools::join(&mut own, " "), cured_text);
-        assert_eq!(
-            answer(&cured, &input.database).unwrap(),
-            answer(&input.program, &input.database).unwrap()
-        );
-    }
-
-    #[test]
-    fn each_cure_on_a_rule() {
-        assert_cure(Trigger::Identity, "p(1*X) :- v(X).", "p(1*X) :- v(X), X/1 = X.");
-        assert_cure(
-            Trigger::AliasInArithmetic,
-            "p(U+1) :- v(X+0), U = X, not e(U,X).",
-            "some(X0) :- e(X0,X0). p(X+1) :- v(X), not some(X), X/1 = X.",
-        );
-        assert_cure(
-            Trigger::AliasInArithmetic,
-            "p(N) :- e(A,B), N = #sum { U+1 : v(X+0), U = X, X < 9, not e(X,X); 7 : A = B }.",
-            "some(X0) :- e(X0,X0). p(N) :- e(A,B), N = #sum { X+1 : v(X), X < 9, not some(X), X/1 = X; 7 : B <= A, B >= A }.",
-        );
-        assert_cure(
-            Trigger::NegatedWildcards,
-            "p(N) :- N = { not e(5,_); not e(5,_) : v(1) }.",
-            "some :- e(5,_). p(N) :- N = { not some; not some : v(1) }.",
-        );
-        assert_cure(Trigger::IdleAlias, "p(X) :- e(X,_), Y = X.", "p(X) :- e(X,_).");
-        assert_cure(Trigger::NegatedWildcards, "p(1) :- not e(1,_).", "some :- e(1,_). p(1) :- not some.");
-        assert_cure(Trigger::CircularEquation, "p(X) :- v(X), X = X*X.", "p(X) :- v(X), X <= X*X, X*X <= X.");
-        assert_cure(Trigger::AtomBesideItsNegation, "p(X) :- e(X,Y), not e(X,_).", "");
-        assert_cure(Trigger::DivisionByAVariable, "p(X) :- v(X), 0/X < 1.", "p(X) :- v(X), 0/X < 1, X != 0.");
-        assert_cure(Trigger::AuxiliaryVariable, "p(Y) :- e(Y,2*X).", "p(Y) :- e(Y,2*X), f(X) <= f(X).");
-        assert_cure(
-            Trigger::SymbolInArithmetic,
-            "p(X+1) :- e(Z,X), X < Z.",
-            "p(Y) :- e(Z,X), f(X) < f(Z), f(Y) = f(X+1).",
-        );
-        let interval = Trigger::IntervalNearIntegerBounds;
-        assert_cure(interval, "p(X) :- v(X), v(Y), X = 1..Y.", "p(X) :- v(X), v(Y), 1 <= X, X <= Y/1.");
-        assert_cure(
-            interval,
-            "p(Z) :- v(X), Z = X..X.",
-            "p(Z) :- v(X), Y = X-X/2147483647..X-X/2147483647, X <= X, Z = Y+X/2147483647.",
-        );
-    }
-
-    #[test]
-    fn cures_keep_the_answers_of_generated_programs() {
-        let mut changed = 0;
-        for index in 0..300 {
-            let case = generate([Profile::Stratified, Profile::Disjunctive][index % 2], 1, index as u64);
-            let (program, database) = (case.program.showing_all(), &case.databases[0]);
-            let Ok(expected) = answer(&program, database) else { continue };
-            let cured = known_faults().iter().filter_map(|known| without(known.trigger, &program));
-            for cured in cured.filter(|cured| cured.rules != program.rules) {
-                assert_eq!(answer(&cured, database).as_ref(), Ok(&expected), "{program}\nbecame\n{cured}");
-                changed += 1;
-            }
-        }
-        assert!(changed > 300, "{changed}");
-    }
-
-    #[test]
-    fn nemos_cures_keep_the_answers_of_programs_with_aggregates() {
-        let mut changed = 0;
-        for index in 0..300 {
-            let case = generate(Profile::Aggregates, 1, index);
-            let (program, database) = (case.program.showing_all(), &case.databases[0]);
-            let Ok(expected) = answer(&program, database) else { continue };
-            let triggers = [Trigger::AliasInArithmetic, Trigger::NegatedWildcards];
-            let cured = triggers.into_iter().filter_map(|trigger| without(trigger, &program));
-            for cured in cured.filter(|cured| cured.rules != program.rules) {
-                assert_eq!(answer(&cured, database).as_ref(), Ok(&expected), "{program}\nbecame\n{cured}");
-                changed += 1;
-            }
-        }
-        assert!(changed > 30, "{changed}");
-    }
 }

@@ -84,11 +84,11 @@ impl Grounder<'_> {
         let instances = Instances::of(rule, budget)?;
         let implication = |element: &Element| Implication::new(element, true, rule, budget);
         let elements = rule.head.elements().iter().map(implication).collect::<Result<Vec<_>, _>>()?;
-        let aggregation = if let HeadView::Aggregate(aggregate) = rule.head.view() {
-            Some(Aggregation::new(aggregate, rule, budget)?)
-        } else {
-            None
-        };
+        let aggregation = rule
+            .head
+            .as_aggregate()
+            .map(|aggregate| Aggregation::new(aggregate, rule, budget))
+            .transpose()?;
         instances.for_each(self.truth, budget, &mut |substitution, heads| {
             if heads.iter().any(|head| self.truth.negative.contains(head)) {
                 return Ok(());

@@ -4,9 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::read::as_atom;
-use crate::{
-    Answer, Atom, Clingo, Comparator, Database, Fact, Head, Literal, Predicate, Program, Rule, Term,
-};
+use crate::{Answer, Atom, Clingo, Database, Fact, Head, Literal, Predicate, Program, Rule, Term};
 
 pub(crate) const SHOWN_TERM: &str = "_shown_term";
 
@@ -18,7 +16,7 @@ fn wrapper() -> Predicate {
 pub(crate) fn unwrap_head(rule: &mut Rule, used: &BTreeSet<Predicate>) {
     // A fact would be taken for data.
     if rule.body.is_empty() {
-        rule.body.push(Literal::comparison(Term::integer(0), Comparator::Equal, Term::integer(0)));
+        rule.body.push(Literal::boolean(true));
     }
     let atom = rule.terms().next().and_then(|term| as_atom(term.clone(), 0).ok());
     // `-p` would bring a constraint with it.

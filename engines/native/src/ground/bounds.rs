@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 use rulediff_api::Stop;
-use rulediff_syntax::{Atom, Cell, Dependencies, Literal, Predicate, Term};
+use rulediff_syntax::{Aggregate, Atom, Cell, Dependencies, Literal, Predicate, Term};
 
 use super::atoms::Atoms;
 use super::instances::Instances;
@@ -65,9 +65,7 @@ pub(crate) fn bound<'a>(
 }
 
 fn may_invent_values(core: &Core) -> bool {
-    let mut assigned =
-        core.rule.body.iter().filter_map(Literal::as_aggregate).flat_map(|aggregate| aggregate.assigned());
-    assigned.any(|term| !term.is_ground())
+    core.rule.body.iter().filter_map(Literal::as_aggregate).any(Aggregate::may_bind)
         || core.rule.global_terms().any(|term| term.children().next().is_some() && !term.is_ground())
 }
 

@@ -57,11 +57,11 @@ impl Property<Run<'_>> for KeepsTermination {
 pub(crate) fn may_be_endless(program: &Program) -> bool {
     let dependencies = program.dependencies();
     let is_computed = |term: &Term| !term.is_ground() && !matches!(term, Term::Variable(_) | Term::Anonymous);
-    let assigns = |aggregate: &Aggregate| aggregate.assigned().any(|term| !term.is_ground());
+
     program.rules.iter().any(|rule| {
         rule.body_atoms().any(|atom| dependencies.is_recursive(rule, atom))
             && (rule.terms().any(is_computed)
-                || rule.body.iter().filter_map(Literal::as_aggregate).any(assigns))
+                || rule.body.iter().filter_map(Literal::as_aggregate).any(Aggregate::may_bind))
     })
 }
 

@@ -187,11 +187,7 @@ pub(super) fn size(rule: &Rule) -> usize {
         LiteralView::DoubleNegative(_) | LiteralView::Conditional(_) => 1,
         LiteralView::Positive(_) | LiteralView::Negative(_) | LiteralView::Comparison(_) => 0,
     };
-    let head = if let HeadView::Aggregate(aggregate) = rule.head.view() {
-        of_aggregate(aggregate)
-    } else {
-        usize::from(!rule.head.is_plain())
-    };
+    let head = rule.head.as_aggregate().map_or(usize::from(!rule.head.is_plain()), of_aggregate);
     let inner = rule.elements().flat_map(Element::all_literals).map(|literal| 1 + of_literal(literal));
     head + rule.elements().count() + inner.chain(rule.body.iter().map(of_literal)).sum::<usize>()
 }

@@ -56,7 +56,7 @@ impl Sips {
         let can_pass = |literal: &Literal| {
             let can_bind = match literal.view() {
                 LiteralView::Positive(_) | LiteralView::Comparison(_) => true,
-                LiteralView::Aggregate(aggregate) => aggregate.assigned().any(|term| !term.is_ground()),
+                LiteralView::Aggregate(aggregate) => aggregate.may_bind(),
                 LiteralView::Negative(_) | LiteralView::DoubleNegative(_) | LiteralView::Conditional(_) => {
                     false
                 }

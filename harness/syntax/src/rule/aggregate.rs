@@ -80,6 +80,11 @@ impl Aggregate {
         self.guards.iter().filter(assigns).map(|guard| &guard.term)
     }
 
+    /// Whether one of those has a variable.
+    pub fn may_bind(&self) -> bool {
+        self.assigned().any(|term| !term.is_ground())
+    }
+
     pub(crate) fn map_guards(&self, mut map: impl FnMut(&Term) -> Term) -> Vec<Guard> {
         self.guards
             .iter()

@@ -111,6 +111,11 @@ impl Head {
     }
 
     #[doc(hidden)]
+    pub fn as_aggregate(&self) -> Option<&Aggregate> {
+        if let Self::Aggregate(aggregate) = self { Some(&aggregate.whole) } else { None }
+    }
+
+    #[doc(hidden)]
     pub fn as_directive(&self) -> Option<&Directive> {
         if let Self::Directive(directive) = self { Some(directive) } else { None }
     }

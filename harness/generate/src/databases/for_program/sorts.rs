@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rulediff_syntax::{
-    Aggregate, Comparator, Directive, Element, Fact, Function, HeadView, Language, Literal, Predicate, Rule,
-    Symbol, Term, Value,
+    Aggregate, Comparator, Directive, Element, Fact, Function, Language, Literal, Predicate, Rule, Symbol,
+    Term, Value,
 };
 
 use crate::dice::Dice;
@@ -124,8 +124,7 @@ fn sides(literal: &Literal) -> Option<Group<'_>> {
 }
 
 fn aggregates(rule: &Rule) -> impl Iterator<Item = &Aggregate> {
-    let in_head = if let HeadView::Aggregate(aggregate) = rule.head.view() { Some(aggregate) } else { None };
-    in_head.into_iter().chain(rule.body.iter().filter_map(Literal::as_aggregate))
+    rule.head.as_aggregate().into_iter().chain(rule.body.iter().filter_map(Literal::as_aggregate))
 }
 
 /// Weights are of the sort of the guards. So some lie near a bound, and some bounds near the weights.

@@ -7,7 +7,7 @@ use super::input::{Input, find_token};
 use super::lints::first_few;
 use crate::read::text::error::clipped;
 use crate::read::text::source::Place;
-use crate::{Aggregate, Directive, Function, HeadView, Literal, Rule, Symbol, Term};
+use crate::{Aggregate, Directive, Function, Literal, Rule, Symbol, Term};
 
 impl Input {
     pub(super) fn aggregate_warnings(&self) -> Vec<String> {
@@ -35,9 +35,9 @@ fn slips(rule: &Rule) -> Vec<(Symbol, &'static str)> {
     if let Some(Directive::Cost { weight, priority, .. }) = rule.head.as_directive() {
         slips.extend([weight, priority].into_iter().filter_map(symbol).map(|name| (name, WEIGHT)));
     }
-    let in_head = if let HeadView::Aggregate(aggregate) = rule.head.view() { Some(aggregate) } else { None };
+
     for Aggregate { function, guards, elements, .. } in
-        rule.body.iter().filter_map(Literal::as_aggregate).chain(in_head)
+        rule.body.iter().filter_map(Literal::as_aggregate).chain(rule.head.as_aggregate())
     {
         if !matches!(function, Function::Min | Function::Max) {
             slips.extend(guards.iter().filter_map(|guard| symbol(&guard.term)).map(|name| (name, BOUND)));

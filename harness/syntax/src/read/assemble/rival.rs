@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::ground;
 use super::input::Input;
-use crate::{Atom, Comparator, Database, Fact, Language, Literal, Names, Predicate, Rule, Term};
+use crate::{Atom, Database, Fact, Language, Literal, Names, Predicate, Rule};
 
 impl Input {
     /// Makes the two ready to be run on the same databases, and gives warnings on `other`.
@@ -134,9 +134,9 @@ impl Input {
 
     /// Turns the facts of `predicate` into rules. Each gets a body, or it would be read back as data.
     fn fix(&mut self, predicate: Predicate) -> Vec<Rule> {
-        let always = Literal::comparison(Term::integer(0), Comparator::Equal, Term::integer(0));
         let facts = facts_of(predicate, &self.database);
-        let rules = facts.iter().map(|fact| Rule::normal(fact.to_atom(), vec![always.clone()])).collect_vec();
+        let rules =
+            facts.iter().map(|fact| Rule::normal(fact.to_atom(), vec![Literal::boolean(true)])).collect_vec();
         self.database.relations.swap_remove(&predicate);
         self.program.defined.remove(&predicate);
         self.program.rules.extend(rules.iter().cloned());

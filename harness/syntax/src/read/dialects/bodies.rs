@@ -93,7 +93,7 @@ impl<'a> File<'a, '_> {
 
     fn negation(&mut self, node: &Node<'a>) -> Result<Literal, Fault> {
         match self.literal(node)? {
-            None => Ok(never()),
+            None => Ok(Literal::boolean(false)),
             Some(Literal::Positive(atom)) => Ok(Literal::Negative(atom)),
             Some(Literal::Comparison(c))
                 if node.operator().1 == 2 && !node.is_call && !has_interval(&c.right) =>
@@ -110,7 +110,9 @@ impl<'a> File<'a, '_> {
         let (name, equal) = (node.token.text, |a, b| Literal::comparison(a, Comparator::Equal, b));
         Ok(Some(match (self.syntax, name, &node.children[..]) {
             (Souffle | Prolog, "true", []) if !node.is_call => return Ok(None),
-            (Souffle | Prolog, "false", []) | (Prolog, "fail", []) if !node.is_call => never(),
+            (Souffle | Prolog, "false", []) | (Prolog, "fail", []) if !node.is_call => {
+                Literal::boolean(false)
+            }
             (Prolog, "between", [low, high, member]) => equal(
                 self.term(member, false)?,
                 Term::interval(self.term(low, false)?, self.term(high, false)?),
@@ -165,10 +167,6 @@ impl<'a> File<'a, '_> {
             None => Err(node.unsupported("a range that may count down or in steps (write range(a, b, 1))")),
         }
     }
-}
-
-fn never() -> Literal {
-    Literal::comparison(Term::integer(0), Comparator::Equal, Term::integer(1))
 }
 
 fn is_listed(signatures: &str, name: &str, arity: usize) -> bool {

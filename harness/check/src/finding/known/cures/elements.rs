@@ -8,12 +8,12 @@ use super::{less_or_equal, wrapped};
 use crate::finding::known::equations::identity;
 use crate::finding::known::scopes::{Role, as_terms, roles};
 use crate::finding::known::triggers::elements::{
-    externals_in_recursion, head_aggregate, is_comparison, is_local_test, shared_atom,
+    externals_in_recursion, is_comparison, is_local_test, shared_atom,
 };
 
 /// `{ A } :- B, C.` for each element `t : A : C` of the head that passes `test`. The rule implies these.
 fn choices(rule: &Rule, test: fn(&Element) -> bool) -> Vec<Rule> {
-    let Some(aggregate) = head_aggregate(rule) else { return Vec::new() };
+    let Some(aggregate) = rule.head.as_aggregate() else { return Vec::new() };
     let choice = |element: &Element| {
         let atom = element.literals.first()?.as_positive()?;
         // Nothing is chosen where a bound or the tuple is undefined.
@@ -33,7 +33,7 @@ pub(super) fn add_choices(rule: Rule, test: fn(&Element) -> bool) -> Vec<Rule> {
 
 /// Turns `#sum { 1 : a : c } > 0.` into `{ a } :- c.` and `:- not #sum { 1 : a, c } > 0.`
 pub(super) fn split_head(rule: Rule) -> Vec<Rule> {
-    let Some(aggregate) = head_aggregate(&rule) else { return vec![rule] };
+    let Some(aggregate) = rule.head.as_aggregate() else { return vec![rule] };
     let in_body = |element: &Element| match aggregate.function {
         Function::Cardinality => element.clone(),
         _ => Element::of_tuple(element.tuple.clone(), element.all_literals().cloned().collect()),

@@ -3,16 +3,11 @@
 use std::collections::BTreeSet;
 
 use rulediff_syntax::{
-    Aggregate, Atom, Dependencies, Directive, Element, Function, Head, HeadView, Literal, Predicate, Program,
-    Rule, Sign, Term, Value,
+    Aggregate, Atom, Dependencies, Directive, Element, Function, Head, Literal, Predicate, Program, Rule,
+    Sign, Term, Value,
 };
 
 use crate::finding::known::equations::is_operation;
-
-/// The aggregate that is the head of `rule`.
-pub(crate) fn head_aggregate(rule: &Rule) -> Option<&Aggregate> {
-    if let HeadView::Aggregate(aggregate) = rule.head.view() { Some(aggregate) } else { None }
-}
 
 /// The elements of a head that is a disjunction of more than atoms.
 pub(crate) fn disjuncts(rule: &Rule) -> &[Element] {
@@ -20,7 +15,7 @@ pub(crate) fn disjuncts(rule: &Rule) -> &[Element] {
 }
 
 pub(super) fn has_bounded_head(rule: &Rule) -> bool {
-    head_aggregate(rule).is_some_and(|aggregate| !aggregate.guards.is_empty())
+    rule.head.as_aggregate().is_some_and(|aggregate| !aggregate.guards.is_empty())
 }
 
 /// Whether the condition of `element`, in the head of `rule`, has a positive atom that depends on that head.

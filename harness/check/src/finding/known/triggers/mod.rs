@@ -15,8 +15,8 @@ use rulediff_syntax::{
 
 use self::elements::{
     disjuncts, external_value, externals_in_recursion, has_bounded_head, has_recursive_condition,
-    head_aggregate, is_comparison, is_extremum, is_grounded_as_head_cycle, is_local_test,
-    is_negated_extremum, is_sum, may_have_negative_weight, may_lack_weight, shared_atom, sums_bounded_choice,
+    is_comparison, is_extremum, is_grounded_as_head_cycle, is_local_test, is_negated_extremum, is_sum,
+    may_have_negative_weight, may_lack_weight, shared_atom, sums_bounded_choice,
 };
 use super::conditions::all_literals;
 use super::equations::{
@@ -91,7 +91,7 @@ pub(super) fn is_in_rule(trigger: Trigger, rule: &Rule) -> bool {
 /// The same for one of the [`scopes`] of a rule, or for a whole rule where its scopes don't matter.
 pub(super) fn is_in_scope(trigger: Trigger, rule: &Rule) -> bool {
     let has_term = |test: fn(&Term) -> bool| rule.terms().any(|term| term.contains(&test));
-    let in_head = |test: fn(&Aggregate) -> bool| head_aggregate(rule).is_some_and(test);
+    let in_head = |test: fn(&Aggregate) -> bool| rule.head.as_aggregate().is_some_and(test);
     let in_body = |test: fn(&Aggregate) -> bool| rule.body.iter().filter_map(Literal::as_aggregate).any(test);
     match trigger {
         Trigger::Identity => rule.desugared().any(|rule| subterms(&rule).into_iter().any(is_identity)),

@@ -10,6 +10,7 @@
 
 mod active_domain;
 mod answer;
+mod assumptions;
 mod constructs;
 mod database;
 mod dependency;
@@ -46,6 +47,7 @@ pub use term::{Operator, Term, Variables};
 pub use value::{Compound, Value};
 #[doc(hidden)]
 pub use {
+    assumptions::Assumptions,
     database::{Cell, Dictionary, Relation},
     dependency::HeadPart,
     read::{Column, Import, Legend, OwnText, parse_model},

@@ -126,7 +126,7 @@ impl Finding {
         } else {
             let mut reader = Reader::default();
             reader.file(&path)?;
-            Against::new(&self.record.rewriting, &mut self.program, reader.finish()?).map_err(unreadable)?
+            Against::new(&self.record.rewriting, &mut self.program, &reader.finish()?).map_err(unreadable)?
         };
         Ok(Chain::new(vec![Arc::new(against)]))
     }

@@ -1,22 +1,12 @@
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::Instant;
+//! What `check` says once the campaign has ended.
 
-use clap::{ArgGroup, Args};
-use rulediff_api::{is_past_deadline, until};
-use rulediff_check::{Against, Blame, Finding, GivenVerdict, Listed, Source, Summary};
-use rulediff_rewrite::{Chain, Origin};
+use rulediff_check::{Blame, Finding, GivenVerdict, Listed, Summary};
 use rulediff_syntax::{Input, Rule};
 
-use crate::campaign::Flags;
 use crate::engines::ORACLE;
-use crate::exit::{Exit, Failure};
-use crate::input::{self, Files};
-use crate::options::Global;
+use crate::input;
 use crate::page::Section;
 use crate::summary::{Remarks, counted};
-use crate::terminal;
-use crate::watchdog::Watchdog;
 
 /// Finding the line of a rule takes a pass over the program.
 const MAX_LOCATED: usize = 200;
@@ -24,58 +14,7 @@ const MAX_LOCATED: usize = 200;
 /// The others are in their folders.
 const MAX_SHOWN: usize = 2;
 
-#[derive(Args)]
-#[command(group = ArgGroup::new("other").required(true).args(["with", "against", "rewriter"]))]
-pub struct Arguments {
-    /// Another encoding that should have the same outputs on every database
-    #[arg(long, value_name = "FILE")]
-    against: Option<PathBuf>,
-    #[command(flatten)]
-    flags: Flags,
-    #[command(flatten)]
-    files: Files,
-}
-
-pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
-    let mut input =
-        arguments.files.read(arguments.flags.chains().first().unwrap_or(&Chain::default()), false, global)?;
-    let mut campaign = arguments.flags.campaign(global)?;
-    let mut others = Vec::new();
-    if let Some(file) = &arguments.against {
-        let (name, mut other) = (file.display().to_string(), arguments.files.read_rival(file, global)?);
-        input.align_with(&mut other, &name).iter().for_each(terminal::warn);
-        let against = Against::new(&name, &mut input.program, other).map_err(Failure::bad_input)?;
-        others = against.rules().to_vec();
-        campaign.rewritings = vec![Chain::new(vec![Arc::new(against)])];
-    }
-    let (started, (search_time, whole_time)) = (Instant::now(), arguments.flags.times());
-    // The user's own data gets what `run` would give it, as far as the campaign lasts.
-    let mut limits = global.limits_of_one_run();
-    if global.timeout.is_none() && search_time.is_some() {
-        limits.timeout = campaign.limits.timeout.max(Some(whole_time));
-    }
-    (limits.threads, campaign.waits_for_engines) = (campaign.jobs, global.timeout.is_some());
-    (campaign.started, campaign.given_limits) = (Some(started), Some(limits));
-    for chain in &campaign.rewritings {
-        // A rewriter's command has limits of its own.
-        let is_ours = chain.stages().iter().all(|stage| stage.contract().origin != Origin::Command);
-        let _watchdog = is_ours.then(|| Watchdog::start("rewriting", global));
-        // A rewriter's crash is a finding, which the campaign will make.
-        let declined = until(search_time.filter(|_| !is_ours).map(|time| started + time), || {
-            chain
-                .rewrite(&input.program)
-                .err()
-                .filter(|declined| !declined.cause.is_fault() && !is_past_deadline())
-        });
-        if let Some(declined) = declined {
-            return Err(input::declined(&input, declined));
-        }
-    }
-    campaign.source = Source::given(&input, &others);
-    arguments.flags.run(&campaign, |summary| outcome(summary, &input))
-}
-
-fn outcome(summary: &Summary, input: &Input) -> Remarks {
+pub fn outcome(summary: &Summary, input: &Input) -> Remarks {
     let Some(checked) = summary.checked.as_ref().filter(|_| summary.comparisons > 0) else {
         return Remarks::default();
     };

@@ -27,7 +27,7 @@ use rulediff_syntax::{Database, Program};
 pub use crate::benchmark::{Benchmark, Parameters, Query};
 use crate::databases::data::Schema;
 #[doc(hidden)]
-pub use crate::databases::for_program::ForProgram;
+pub use crate::databases::for_program::{Breadth, ForProgram};
 use crate::dice::Dice;
 pub use crate::programs::dense::generate_dense;
 #[doc(hidden)]

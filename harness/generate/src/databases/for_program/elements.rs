@@ -112,7 +112,7 @@ impl Planting<'_> {
 
     /// The values of a sort's pool, and then ever new ones.
     fn nth_value(&self, place: Place, nth: usize) -> Value {
-        let pool = self.pools[&self.program.sorts.of(place)].iter().unique().collect_vec();
+        let pool = self.pools[self.program.sorts.of(place)].iter().unique().collect_vec();
         let new = || match pool.iter().filter_map(|value| value.as_integer()).max() {
             Some(greatest) => Value::Integer(greatest.saturating_add((1 + nth - pool.len()) as i64)),
             None => Value::of_text(&format!("v{nth}")),

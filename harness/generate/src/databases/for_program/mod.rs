@@ -1,15 +1,24 @@
 //! Databases made to suit a given program. Their values are its constants and those next to them, in
 //! the columns that those can meet, and their rows are planted so that its rules fire.
 
+mod candidates;
 mod elements;
+mod inference;
+mod patterns;
 mod planting;
+mod pools;
 mod sorts;
+mod values;
+
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_syntax::{
-    Class, Database, Fact, Head, Language, Literal, Predicate, Program, Rule, Symbol, Term,
+    Class, Database, Fact, Head, Language, Literal, Predicate, Program, Rule, Symbol, Term, Value,
 };
 
+pub use self::candidates::Breadth;
+use self::patterns::Reading;
 use self::planting::Planting;
 use self::sorts::{Place, Sorts};
 use crate::dice::Dice;
@@ -22,6 +31,8 @@ pub struct ForProgram {
     language: Language,
     rules: Vec<Rule>,
     inputs: Vec<Predicate>,
+    constants: BTreeSet<Value>,
+    readings: Vec<Reading>,
     samples: Vec<Fact>,
     sorts: Sorts,
     /// Whether more facts can mean more models.
@@ -35,28 +46,17 @@ impl ForProgram {
             .goals()
             .into_iter()
             .map(|goal| Rule { head: Head::Constraint, body: vec![Literal::Positive(goal)] });
-        let rules = program
-            .rules
-            .iter()
-            .chain(others)
-            .cloned()
-            .chain(goals)
-            .flat_map(|rule| rule.desugar())
-            .map(|rule| with_locals_apart(&rule))
-            .collect_vec();
-        let samples = given
-            .iter()
-            .into_group_map_by(Fact::predicate)
-            .into_values()
-            .flat_map(|facts| facts.into_iter().take(SAMPLE))
-            .sorted()
-            .collect_vec();
-
+        let written = Program::new(program.rules.iter().chain(others).cloned().chain(goals).collect());
+        let rules =
+            written.rules.iter().flat_map(Rule::desugar).map(|rule| with_locals_apart(&rule)).collect_vec();
         let inputs = (&program.inputs() | &program.defined).into_iter().collect_vec();
-        let sorts = Sorts::new(&rules, &inputs, &samples);
+        let samples = samples(given);
+        let mut sorts = inference::infer(&rules, &inputs);
+        samples.iter().for_each(|fact| sorts.observe(fact));
+        let (constants, readings) = (written.constants(), patterns::readings(&rules, &inputs, &sorts));
         let deriving = rules.iter().filter(|rule| !rule.head.atoms().is_empty());
         let has_guesses = Program::new(deriving.cloned().collect()).class() > Class::Stratified;
-        Self { language: program.language, rules, inputs, samples, sorts, has_guesses }
+        Self { language: program.language, rules, inputs, constants, readings, samples, sorts, has_guesses }
     }
 
     /// Database number `index` of a campaign.
@@ -83,6 +83,18 @@ impl ForProgram {
         }
         planting.facts.into_iter().sorted().dedup().collect()
     }
+}
+
+/// A few facts of each predicate, from all over its rows.
+fn samples(given: &Database) -> Vec<Fact> {
+    let samples = given.relations().flat_map(|(predicate, relation)| {
+        (0..relation.rows).step_by(relation.rows.div_ceil(SAMPLE).max(1)).map(move |row| {
+            let cells = &relation.cells[row * predicate.arity..][..predicate.arity];
+            let arguments = cells.iter().map(|cell| given.dictionary().value(*cell)).collect();
+            Fact { name: predicate.name, arguments }
+        })
+    });
+    samples.sorted().collect()
 }
 
 /// Variables of two elements have nothing to do with each other, whatever they are called.

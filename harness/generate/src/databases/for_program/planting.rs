@@ -4,7 +4,8 @@ use itertools::Itertools;
 use rulediff_syntax::{Atom, Comparator, Fact, Literal, Operator, Rule, Symbol, Term, Value};
 
 use super::ForProgram;
-use super::sorts::{Place, Pools};
+use super::pools::Pools;
+use super::sorts::Place;
 use crate::dice::Dice;
 
 /// How many rules deep a planted derivation goes.
@@ -24,7 +25,7 @@ pub(super) struct Planting<'a> {
 
 impl Planting<'_> {
     pub fn value(&mut self, place: Place) -> Value {
-        self.dice.one_of(&self.pools[&self.program.sorts.of(place)])
+        self.dice.one_of(&self.pools[self.program.sorts.of(place)])
     }
 
     /// Adds input facts for an instance of `rule`, if a few tries find one, and gives that. Its variables are

@@ -1,153 +1,99 @@
-//! Which columns and variables of a program meet, and what values suit them.
+//! The sorts of a program: which columns and variables meet, and what is known of their values.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use itertools::Itertools;
-use petgraph::unionfind::UnionFind;
-use rulediff_syntax::{
-    Aggregate, Comparator, Directive, Element, Fact, Function, Language, Literal, Predicate, Rule, Symbol,
-    Term, Value,
-};
+use rulediff_syntax::{Fact, Predicate, Symbol, Value};
 
-use crate::dice::Dice;
-
-/// Places that are joined, compared or computed from each other are of one sort.
+/// Places that are joined, compared or computed from each other are of one sort. Sorts are numbered from 0.
 pub(super) struct Sorts {
-    sorts: BTreeMap<Place, usize>,
-    /// For each sort, the values that the program and the data have there.
-    values: BTreeMap<usize, Vec<Value>>,
-    /// The sorts that arithmetic or an order applies to, and those of weights.
-    numeric: BTreeSet<usize>,
+    pub places: HashMap<Place, usize>,
+    pub all: Vec<Sort>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     Column(Predicate, usize),
-    /// In the rule of this number, as are the two below.
+    /// In the rule of this number.
     Variable(usize, Symbol),
-    Literal(usize, usize),
-    /// Terms of an element, an aggregate or a directive that are compared with each other.
-    Nested(usize, usize),
+    /// In the tuples of all weak constraints: the weight, the priority, and then the terms.
+    Cost(usize),
+    /// The ends of each `#edge`.
+    Edge,
 }
 
-/// The values of each sort in one database.
-pub(super) type Pools = BTreeMap<usize, Vec<Value>>;
+#[derive(Default)]
+pub(super) struct Sort {
+    /// The constants of the rules that its values can meet.
+    pub constants: BTreeSet<Value>,
+    /// Some values that the given data has there.
+    pub samples: BTreeSet<Value>,
+    /// The function terms that its values can meet, each with the sorts of its arguments.
+    pub shapes: BTreeMap<Functor, Vec<usize>>,
+    /// Whether arithmetic applies to it, or it holds weights.
+    pub is_arithmetic: bool,
+    pub is_ordered: bool,
+    /// The factor and the offset of each linear term over it.
+    pub linear: BTreeSet<(i64, i64)>,
+    /// Integers at which something changes though no value is compared with them, such as the bound of a sum.
+    pub thresholds: BTreeSet<i64>,
+}
 
-/// Terms of one sort, and whether that is a numeric one.
-type Group<'a> = (Vec<&'a Term>, bool);
+/// The outside of a function term. A *tag* is an argument that is a name wherever the rules write that function.
+/// It counts as part of the functor, so `value(at,X)` and `value(size,Y)` leave `X` and `Y` apart.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Functor {
+    pub is_negated: bool,
+    pub name: Symbol,
+    /// One for each argument.
+    pub tags: Vec<Option<Value>>,
+}
+
+impl Functor {
+    pub fn apply(&self, arguments: Vec<Value>) -> Value {
+        let value = Value::function(self.name, arguments);
+        self.is_negated.then(|| value.negate()).flatten().unwrap_or(value)
+    }
+
+    /// The arguments of `value`, if this is its functor.
+    pub fn arguments_of<'a>(&self, value: &'a Value) -> Option<&'a [Value]> {
+        let Value::Compound(compound) = value else { return None };
+        let arguments = compound.arguments();
+        let is_same = (compound.is_negated(), compound.name(), arguments.len())
+            == (self.is_negated, self.name, self.tags.len());
+        let has_tags = self.tags.iter().zip(arguments).all(|(tag, value)| tag.iter().all(|tag| tag == value));
+        (is_same && has_tags).then_some(arguments)
+    }
+}
+
+impl Sort {
+    /// Whether it matters which integer a value is.
+    pub fn is_numeric(&self) -> bool {
+        let mut known =
+            self.constants.iter().chain(&self.samples).filter(|value| value.depth() == 0).peekable();
+        self.is_arithmetic
+            || self.is_ordered && (known.peek().is_none() || known.any(|value| value.as_integer().is_some()))
+    }
+}
 
 impl Sorts {
-    pub fn new(rules: &[Rule], inputs: &[Predicate], samples: &[Fact]) -> Self {
-        let (mut links, mut met, mut numeric) = (Vec::new(), Vec::new(), Vec::new());
-        for (number, rule) in rules.iter().enumerate() {
-            for (place, (terms, is_numeric)) in places(number, rule) {
-                links.push((place, place));
-                numeric.extend((is_numeric || terms.iter().any(|term| term.has_binary())).then_some(place));
-                for term in terms {
-                    term.visit(&mut |term| {
-                        links.extend(term.as_variable().map(|name| (place, Place::Variable(number, name))));
-                        met.extend(term.as_value().map(|value| (place, value.clone())));
-                    });
-                }
+    pub fn of(&self, place: Place) -> usize {
+        self.places[&place]
+    }
+
+    pub fn columns(&self, predicate: Predicate) -> impl Iterator<Item = usize> {
+        (0..predicate.arity).map(move |column| self.of(Place::Column(predicate, column)))
+    }
+
+    /// Takes the values of `fact` for samples of their sorts.
+    pub fn observe(&mut self, fact: &Fact) {
+        let sort = |column| self.places.get(&Place::Column(fact.predicate(), column)).copied();
+        let mut pending: Vec<_> = (0..).map_while(sort).zip(&fact.arguments).collect();
+        while let Some((sort, value)) = pending.pop() {
+            let sort = &mut self.all[sort];
+            sort.samples.insert(value.clone());
+            for (functor, children) in &sort.shapes {
+                pending.extend(children.iter().copied().zip(functor.arguments_of(value).unwrap_or_default()));
             }
         }
-        let columns = inputs.iter().flat_map(|input| (0..input.arity).map(|i| Place::Column(*input, i)));
-        links.extend(columns.map(|place| (place, place)));
-        for fact in samples {
-            let columns = (0..).map(|column| Place::Column(fact.predicate(), column));
-            met.extend(columns.zip(fact.arguments.iter().cloned()));
-        }
-
-        let mut sorts: BTreeMap<Place, usize> =
-            links.iter().flat_map(|(a, b)| [*a, *b]).sorted().dedup().zip(0..).collect();
-        let mut classes = UnionFind::new(sorts.len());
-        for (a, b) in &links {
-            classes.union(sorts[a], sorts[b]);
-        }
-        sorts.values_mut().for_each(|sort| *sort = classes.find(*sort));
-        let values = met
-            .into_iter()
-            .filter_map(|(place, value)| Some((*sorts.get(&place)?, value)))
-            .unique()
-            .into_group_map()
-            .into_iter()
-            .collect();
-        let numeric = numeric.iter().map(|place| sorts[place]).collect();
-        Self { sorts, values, numeric }
-    }
-
-    pub fn of(&self, place: Place) -> usize {
-        self.sorts[&place]
-    }
-
-    pub fn pools(&self, dice: &mut Dice, language: Language) -> Pools {
-        self.sorts.values().sorted().dedup().map(|sort| (*sort, self.pool(dice, *sort, language))).collect()
-    }
-
-    /// A few values, so that joins match. They are integers or symbols, as the sort's known ones are.
-    fn pool(&self, dice: &mut Dice, sort: usize, language: Language) -> Vec<Value> {
-        let known = self.values.get(&sort).map_or(&[][..], Vec::as_slice);
-        let has_integers =
-            self.numeric.contains(&sort) || known.iter().any(|value| value.as_integer().is_some());
-        let is_numeric = language == Language::Rules && (has_integers || known.is_empty());
-        let value = |_| match (dice.pick(known).filter(|_| dice.percent(60)), is_numeric) {
-            (Some(Value::Integer(n)), true) => Value::Integer(n.saturating_add(dice.one_of(&[-1, 0, 0, 1]))),
-            (Some(value), _) => value,
-            (None, true) => Value::Integer(dice.one_of(&[-2, -1, 0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 8])),
-            (None, false) => Value::of_text(dice.one_of(&["a", "b", "c", "d", "e"])),
-        };
-        let size = 2 + (known.len() + sort) % 2;
-        (0..size + 3).map(value).collect_vec().into_iter().take(dice.count(2..=size + 3)).collect()
-    }
-}
-
-/// Each term of a rule, with its place.
-fn places(number: usize, rule: &Rule) -> Vec<(Place, Group<'_>)> {
-    let columns = rule.atoms().flat_map(|atom| {
-        let place = |column| Place::Column(atom.predicate(), if atom.is_equality() { 0 } else { column });
-        atom.arguments.iter().enumerate().map(move |(column, term)| (place(column), (vec![term], false)))
-    });
-    let comparisons = rule.body.iter().enumerate();
-    let comparisons =
-        comparisons.filter_map(|(i, literal)| Some((Place::Literal(number, i), sides(literal)?)));
-
-    let mut nested = rule.elements().flat_map(Element::all_literals).filter_map(sides).collect_vec();
-    nested.extend(aggregates(rule).flat_map(of_aggregate));
-    nested.extend(rule.head.as_directive().into_iter().flat_map(of_directive));
-    columns.chain(comparisons).chain((0..).map(|i| Place::Nested(number, i)).zip(nested)).collect()
-}
-
-fn sides(literal: &Literal) -> Option<Group<'_>> {
-    let comparison = literal.as_comparison()?;
-    let is_order = !matches!(comparison.comparator, Comparator::Equal | Comparator::NotEqual);
-    Some((vec![&comparison.left, &comparison.right], is_order))
-}
-
-fn aggregates(rule: &Rule) -> impl Iterator<Item = &Aggregate> {
-    rule.head.as_aggregate().into_iter().chain(rule.body.iter().filter_map(Literal::as_aggregate))
-}
-
-/// Weights are of the sort of the guards. So some lie near a bound, and some bounds near the weights.
-fn of_aggregate(aggregate: &Aggregate) -> Vec<Group<'_>> {
-    let weights = usize::from(!matches!(aggregate.function, Function::Count | Function::Cardinality));
-    let tuples = || aggregate.elements.iter().map(|element| &element.tuple);
-    let guards = aggregate.guards.iter().map(|guard| &guard.term);
-    let value = guards.chain(tuples().flat_map(|tuple| tuple.iter().take(weights))).collect();
-    let keys = tuples().flat_map(|tuple| tuple.iter().skip(weights));
-    keys.map(|term| (vec![term], false)).chain([(value, true)]).collect()
-}
-
-fn of_directive(directive: &Directive) -> Vec<Group<'_>> {
-    let alone = |term| (vec![term], false);
-    match directive {
-        Directive::Cost { weight, priority, terms } => {
-            terms.iter().map(alone).chain([(vec![weight], true), (vec![priority], true)]).collect()
-        }
-        Directive::Heuristic { weight, priority, modifier, .. } => {
-            vec![(vec![weight], true), (vec![priority], true), alone(modifier)]
-        }
-        Directive::External { value, .. } => vec![alone(value)],
-        Directive::Edge(from, to) => vec![(vec![from, to], false)],
-        Directive::Project(_) => Vec::new(),
     }
 }

@@ -63,7 +63,7 @@ pub fn generate_dense(profile: Profile, seed: u64, index: u64) -> Case {
         }
     }
     let made = ForProgram::new(&program, &[], &databases[0]);
-    databases.extend((0..MADE_FOR_IT).map(|i| made.database(seed ^ index.rotate_left(32), i)));
+    databases.extend((0..MADE_FOR_IT).map(|i| made.planted(seed ^ index.rotate_left(32), i)));
     Case { program, databases }
 }
 

@@ -9,10 +9,8 @@ use rulediff_syntax::{
     Value,
 };
 
-use super::sorts::{Functor, Place, Sort, Sorts};
+use super::sorts::{Functor, MAX_SIZE, Place, Sort, Sorts};
 
-/// A larger constant is not taken apart.
-const MAX_SIZE: u32 = 64;
 /// Up to here, a comparison that isn't linear is searched for the integer at which it turns.
 const MAX_ROOT: i64 = 128;
 

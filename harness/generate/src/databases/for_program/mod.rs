@@ -1,14 +1,23 @@
-//! Databases made to suit a given program. Their values are its constants and those next to them, in
-//! the columns that those can meet, and their rows are planted so that its rules fire.
+//! Databases made to suit a given program.
+//!
+//! The program is read first: `inference` finds its `sorts`, `patterns` how it reads each input, and `usage` and `forms`
+//! what it takes those for. On that build the `candidates` of a solver, the `planting` of rows that make rules fire,
+//! `instances` with graphs and functions, parts of the `given` data, and the `variation` of any database.
 
 mod candidates;
 mod elements;
+mod forms;
+mod given;
+mod graphs;
 mod inference;
+mod instances;
 mod patterns;
 mod planting;
 mod pools;
 mod sorts;
+mod usage;
 mod values;
+mod variation;
 
 use std::collections::BTreeSet;
 
@@ -18,13 +27,13 @@ use rulediff_syntax::{
 };
 
 pub use self::candidates::Breadth;
+use self::forms::Form;
+use self::graphs::Graph;
+use self::instances::Instance;
 use self::patterns::Reading;
 use self::planting::Planting;
 use self::sorts::{Place, Sorts};
 use crate::dice::Dice;
-
-/// So many of the given facts of each predicate are drawn on.
-const SAMPLE: usize = 12;
 
 /// Databases for one program.
 pub struct ForProgram {
@@ -33,7 +42,10 @@ pub struct ForProgram {
     inputs: Vec<Predicate>,
     constants: BTreeSet<Value>,
     readings: Vec<Reading>,
+    forms: Vec<Form>,
+    /// Of the given data: a few facts of each predicate, and a connected part or all.
     samples: Vec<Fact>,
+    excerpt: Vec<Fact>,
     sorts: Sorts,
     /// Whether more facts can mean more models.
     has_guesses: bool,
@@ -50,26 +62,71 @@ impl ForProgram {
         let rules =
             written.rules.iter().flat_map(Rule::desugar).map(|rule| with_locals_apart(&rule)).collect_vec();
         let inputs = (&program.inputs() | &program.defined).into_iter().collect_vec();
-        let samples = samples(given);
+        let (samples, excerpt) = (given::samples(given), given::excerpt(given));
         let mut sorts = inference::infer(&rules, &inputs);
         samples.iter().for_each(|fact| sorts.observe(fact));
         let (constants, readings) = (written.constants(), patterns::readings(&rules, &inputs, &sorts));
+        let forms = forms::forms(&rules, &readings, &sorts);
         let deriving = rules.iter().filter(|rule| !rule.head.atoms().is_empty());
         let has_guesses = Program::new(deriving.cloned().collect()).class() > Class::Stratified;
-        Self { language: program.language, rules, inputs, constants, readings, samples, sorts, has_guesses }
+        Self {
+            language: program.language,
+            rules,
+            inputs,
+            constants,
+            readings,
+            forms,
+            samples,
+            excerpt,
+            sorts,
+            has_guesses,
+        }
     }
 
-    /// Database number `index` of a campaign.
+    /// Database number `index` of a campaign. The kinds take turns, so that a short campaign has them all.
     pub fn database(&self, seed: u64, index: u64) -> Database {
-        let mut dice = Dice::named("suited", seed, index);
-        let pools = self.sorts.pools(&mut dice, self.language);
+        if index % 2 == 1 {
+            return self.planted(seed, index);
+        }
+        let (dice, turn) = (&mut Dice::named("instance", seed, index), index / 2);
+        let facts = match turn % 4 {
+            _ if self.excerpt.is_empty() => self.instance(dice, turn),
+            1 if self.excerpt.len() <= given::MAX_PART => self.vary(self.excerpt.clone(), dice),
+            1 | 3 => self.part(dice),
+            _ => self.instance(dice, turn / 2),
+        };
+        facts.into_iter().sorted().dedup().collect()
+    }
+
+    /// `database` after one to three small changes, such as a fact less, two values merged or an edge subdivided.
+    pub fn varied(&self, database: &Database, seed: u64, index: u64) -> Database {
+        self.vary(database.facts(), &mut Dice::named("varied", seed, index)).into_iter().collect()
+    }
+
+    /// Graphs and functions. Some have a flaw, or facts that make a rule fire.
+    fn instance(&self, dice: &mut Dice, turn: u64) -> Vec<Fact> {
+        let mut instance = Instance::new(self, dice, Graph::ALL[(turn % Graph::ALL.len() as u64) as usize]);
+        let (facts, domains) = (instance.facts(), instance.domains);
+        match dice.count(0..=9) {
+            0 | 1 => self.vary(facts.into_iter().sorted().dedup().collect(), dice),
+            2 => {
+                let mut planting = Planting { facts, ..Planting::new(self, dice, domains) };
+                planting.plant_any();
+                planting.facts
+            }
+            _ => facts,
+        }
+    }
+
+    /// A database of a few values, with rows that make some rules fire and some rows more.
+    pub(crate) fn planted(&self, seed: u64, index: u64) -> Database {
+        let dice = &mut Dice::named("suited", seed, index);
+        let pools = self.sorts.pools(dice, self.language);
         let keeps_samples = dice.percent(25);
         let facts = self.samples.iter().filter(|_| keeps_samples && dice.percent(60)).cloned().collect_vec();
-        let rules = if self.rules.is_empty() { 0 } else { dice.one_of(&[0, 1, 1, 2, 2, 3, 5]) };
-        let mut planting = Planting { program: self, dice, pools, facts, elements: 0 };
-        for _ in 0..rules {
-            let number = planting.dice.count(0..=self.rules.len() - 1);
-            planting.plant(number, &self.rules[number], 0);
+        let mut planting = Planting { facts, ..Planting::new(self, dice, pools) };
+        for _ in 0..planting.dice.one_of(&[0, 1, 1, 2, 2, 3, 5]) {
+            planting.plant_any();
         }
         // Further rows would move a count or a sum away from its guard.
         let is_exact = planting.elements > 0 && planting.dice.percent(50);
@@ -83,18 +140,6 @@ impl ForProgram {
         }
         planting.facts.into_iter().sorted().dedup().collect()
     }
-}
-
-/// A few facts of each predicate, from all over its rows.
-fn samples(given: &Database) -> Vec<Fact> {
-    let samples = given.relations().flat_map(|(predicate, relation)| {
-        (0..relation.rows).step_by(relation.rows.div_ceil(SAMPLE).max(1)).map(move |row| {
-            let cells = &relation.cells[row * predicate.arity..][..predicate.arity];
-            let arguments = cells.iter().map(|cell| given.dictionary().value(*cell)).collect();
-            Fact { name: predicate.name, arguments }
-        })
-    });
-    samples.sorted().collect()
 }
 
 /// Variables of two elements have nothing to do with each other, whatever they are called.

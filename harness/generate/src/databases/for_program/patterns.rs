@@ -48,7 +48,8 @@ pub(super) fn readings(rules: &[Rule], inputs: &[Predicate], sorts: &Sorts) -> V
     readings.into_iter().collect()
 }
 
-fn occurrences<'a>(terms: impl Iterator<Item = &'a Term>) -> HashMap<Symbol, usize> {
+/// How often each variable occurs in `terms`.
+pub(super) fn occurrences<'a>(terms: impl Iterator<Item = &'a Term>) -> HashMap<Symbol, usize> {
     let mut names = Vec::new();
     terms.for_each(|term| term.visit(&mut |term| names.extend(term.as_variable())));
     names.into_iter().counts()

@@ -16,14 +16,24 @@ const MAX_FACTS: usize = 200;
 /// One database, while it grows.
 pub(super) struct Planting<'a> {
     pub program: &'a ForProgram,
-    pub dice: Dice,
+    pub dice: &'a mut Dice,
     pub pools: Pools,
     pub facts: Vec<Fact>,
     /// How many instances of elements it has tried to plant.
     pub elements: usize,
 }
 
-impl Planting<'_> {
+impl<'a> Planting<'a> {
+    pub fn new(program: &'a ForProgram, dice: &'a mut Dice, pools: Pools) -> Self {
+        Self { program, dice, pools, facts: Vec::new(), elements: 0 }
+    }
+
+    /// Plants an instance of one of the rules.
+    pub fn plant_any(&mut self) -> Option<Rule> {
+        let number = self.dice.count(0..=self.program.rules.len().checked_sub(1)?);
+        self.plant(number, &self.program.rules[number], 0)
+    }
+
     pub fn value(&mut self, place: Place) -> Value {
         self.dice.one_of(&self.pools[self.program.sorts.of(place)])
     }

@@ -12,9 +12,15 @@ pub(super) type Pools = Vec<Vec<Value>>;
 impl Sorts {
     pub fn pools(&self, dice: &mut Dice, language: Language) -> Pools {
         let mut pools = self.all.iter().map(|sort| sort.pool(dice, language)).collect_vec();
+        self.nest(dice, &mut pools);
+        pools
+    }
+
+    /// Puts function terms in place of some or all values, in each sort that has them.
+    pub fn nest(&self, dice: &mut Dice, pools: &mut Pools) {
         // Arguments are mostly numbered after their function terms, so they get theirs first.
         for (number, sort) in self.all.iter().enumerate().rev().filter(|(_, sort)| !sort.shapes.is_empty()) {
-            let (shapes, share) = (sort.shapes.iter().collect_vec(), dice.one_of(&[30, 60, 100]));
+            let (shapes, share) = (sort.shapes.iter().collect_vec(), dice.one_of(&[30, 60, 100, 100]));
             let nest = |flat: &Value| {
                 let (functor, children) = dice.one_of(&shapes);
                 let arguments = functor.tags.iter().zip(children);
@@ -25,7 +31,6 @@ impl Sorts {
             };
             pools[number] = pools[number].iter().map(nest).collect();
         }
-        pools
     }
 }
 

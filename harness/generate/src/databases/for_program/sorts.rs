@@ -2,7 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use itertools::izip;
 use rulediff_syntax::{Fact, Predicate, Symbol, Value};
+
+/// A larger value is not taken apart.
+pub(super) const MAX_SIZE: u32 = 64;
 
 /// Places that are joined, compared or computed from each other are of one sort. Sorts are numbered from 0.
 pub(super) struct Sorts {
@@ -61,11 +65,16 @@ impl Functor {
         let is_same = (compound.is_negated(), compound.name(), arguments.len())
             == (self.is_negated, self.name, self.tags.len());
         let has_tags = self.tags.iter().zip(arguments).all(|(tag, value)| tag.iter().all(|tag| tag == value));
-        (is_same && has_tags).then_some(arguments)
+        (is_same && has_tags && value.size() <= MAX_SIZE).then_some(arguments)
     }
 }
 
 impl Sort {
+    /// Whether the rules step from one of its values to the next, as with times and places.
+    pub fn is_position(&self) -> bool {
+        self.linear.contains(&(1, 1)) || self.linear.contains(&(1, -1))
+    }
+
     /// Whether it matters which integer a value is.
     pub fn is_numeric(&self) -> bool {
         let mut known =
@@ -82,6 +91,35 @@ impl Sorts {
 
     pub fn columns(&self, predicate: Predicate) -> impl Iterator<Item = usize> {
         (0..predicate.arity).map(move |column| self.of(Place::Column(predicate, column)))
+    }
+
+    /// The values of `fact` that the rules don't take apart, from left to right, with their sorts. Tags are none.
+    pub fn leaves(&self, fact: &Fact) -> Vec<(usize, Value)> {
+        let mut leaves = Vec::new();
+        self.map_leaves(fact, &mut |sort, value| {
+            leaves.push((sort, value.clone()));
+            value.clone()
+        });
+        leaves
+    }
+
+    /// The same fact with `map` applied to each of its [`leaves`](Self::leaves).
+    pub fn map_leaves(&self, fact: &Fact, map: &mut dyn FnMut(usize, &Value) -> Value) -> Fact {
+        let arguments = fact.arguments.iter().enumerate().map(|(column, value)| {
+            let sort = self.places.get(&Place::Column(fact.predicate(), column));
+            sort.map_or_else(|| value.clone(), |sort| self.map_value(*sort, value, map))
+        });
+        Fact { name: fact.name, arguments: arguments.collect() }
+    }
+
+    fn map_value(&self, sort: usize, value: &Value, map: &mut dyn FnMut(usize, &Value) -> Value) -> Value {
+        for (functor, children) in &self.all[sort].shapes {
+            let Some(arguments) = functor.arguments_of(value) else { continue };
+            let arguments = izip!(&functor.tags, children, arguments)
+                .map(|(tag, child, value)| tag.clone().unwrap_or_else(|| self.map_value(*child, value, map)));
+            return functor.apply(arguments.collect());
+        }
+        map(sort, value)
     }
 
     /// Takes the values of `fact` for samples of their sorts.

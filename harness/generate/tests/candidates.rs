@@ -124,3 +124,10 @@ fn function_terms_have_the_forms_that_are_read() {
     let text = "literal(F) :- atom(F). literal(no(F)) :- atom(F). holds(L) :- start(L), literal(L).";
     assert_eq!(column(&fitting(text, 1), "start"), column(&facts("start(1) start(no(1))"), "start"));
 }
+
+#[test]
+fn a_recursive_sort_nests_once() {
+    let text = "part(F) :- claim(F). part(F;G) :- part(both(F,G);either(F,G)). part(F) :- part(no(F)).";
+    // Two values, their negations, and each pair of them under each connective.
+    assert_eq!(fitting(text, 2).len(), 2 + 2 + 4 + 4);
+}

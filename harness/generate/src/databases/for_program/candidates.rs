@@ -7,9 +7,8 @@ use rulediff_syntax::{Fact, Predicate, Value};
 
 use super::ForProgram;
 use super::patterns::Pattern;
-use super::sorts::Functor;
 
-/// How deeply function terms nest in the value of a variable. No functor occurs inside itself.
+/// How deeply function terms nest in the value of a variable. Inside a term of its own sort, a value is flat.
 const MAX_DEPTH: usize = 3;
 
 /// Which values a column ranges over.
@@ -102,12 +101,13 @@ impl Candidates<'_> {
         }
     }
 
-    /// The values of `sort` that may stand inside the functors `around`.
-    fn any(&mut self, sort: usize, around: &[&Functor]) -> Option<Vec<Value>> {
+    /// The values of `sort` that may stand inside terms of the sorts `around`.
+    fn any(&mut self, sort: usize, around: &[usize]) -> Option<Vec<Value>> {
         let mut values: BTreeSet<Value> = self.flat(sort).into_iter().collect();
-        let shapes = self.program.sorts.all[sort].shapes.iter().take_while(|_| around.len() < MAX_DEPTH);
-        for (functor, children) in shapes.filter(|(functor, _)| !around.contains(functor)) {
-            let around = [around, &[functor]].concat();
+        let may_nest = around.len() < MAX_DEPTH && !around.contains(&sort);
+        let around = [around, &[sort]].concat();
+        let shapes = self.program.sorts.all[sort].shapes.iter().take_while(|_| may_nest);
+        for (functor, children) in shapes {
             let arguments = functor.tags.iter().zip(children).map(|(tag, child)| match tag {
                 Some(tag) => Some(vec![tag.clone()]),
                 None => self.any(*child, &around),

@@ -25,6 +25,8 @@ pub(super) struct Instance<'a> {
     dice: &'a mut Dice,
     /// Most of its graphs are of this family.
     graph: Graph,
+    /// Whether their edges lead forward, and whether backward.
+    directions: (bool, bool),
     /// The distinct values of each sort, from its first to its last.
     pub domains: Pools,
     /// Values near the constants, for weights and limits.
@@ -34,11 +36,14 @@ pub(super) struct Instance<'a> {
 impl<'a> Instance<'a> {
     pub fn new(program: &'a ForProgram, dice: &'a mut Dice, graph: Graph) -> Self {
         let pools = program.sorts.pools(dice, program.language);
-        let mut instance = Self { program, dice, graph, domains: Vec::new(), pools };
+        let is_forward = dice.percent(85);
+        let directions = (is_forward, !is_forward || dice.percent(35));
+        let mut instance = Self { program, dice, graph, directions, domains: Vec::new(), pools };
         let sizes = instance.sizes();
         instance.domains =
             program.sorts.all.iter().zip(sizes).map(|(sort, size)| instance.domain(sort, size)).collect();
-        program.sorts.nest(instance.dice, &mut instance.domains);
+        let shares: &[u32] = if instance.dice.percent(70) { &[100] } else { &[30, 60] };
+        program.sorts.nest(instance.dice, &mut instance.domains, shares);
         instance.domains.iter_mut().for_each(|domain| *domain = domain.iter().unique().cloned().collect());
         instance
     }
@@ -158,11 +163,11 @@ impl<'a> Instance<'a> {
         let most = if graph.is_dense() && !is_order && self.program.has_guesses { 4 } else { nodes.len() };
         let mut edges = graph.edges(nodes.len().min(most), self.dice);
         let reversed = edges.iter().map(|(a, b)| (*b, *a)).collect_vec();
-        match self.dice.count(0..=9) {
+        match self.directions {
             _ if is_successor || is_order => {}
-            0 => edges = reversed,
-            1..=3 => edges.extend(reversed),
-            _ => {}
+            (false, _) => edges = reversed,
+            (true, true) => edges.extend(reversed),
+            (true, false) => {}
         }
         let row = |(a, b): (usize, usize)| {
             let mut row = vec![None; form.slots.len()];

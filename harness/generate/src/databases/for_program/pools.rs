@@ -12,20 +12,22 @@ pub(super) type Pools = Vec<Vec<Value>>;
 impl Sorts {
     pub fn pools(&self, dice: &mut Dice, language: Language) -> Pools {
         let mut pools = self.all.iter().map(|sort| sort.pool(dice, language)).collect_vec();
-        self.nest(dice, &mut pools);
+        self.nest(dice, &mut pools, &[30, 60, 100, 100]);
         pools
     }
 
-    /// Puts function terms in place of some or all values, in each sort that has them.
-    pub fn nest(&self, dice: &mut Dice, pools: &mut Pools) {
+    /// Puts function terms in place of one of these `shares` of the values, in each sort that has them.
+    pub fn nest(&self, dice: &mut Dice, pools: &mut Pools, shares: &[u32]) {
         // Arguments are mostly numbered after their function terms, so they get theirs first.
         for (number, sort) in self.all.iter().enumerate().rev().filter(|(_, sort)| !sort.shapes.is_empty()) {
-            let (shapes, share) = (sort.shapes.iter().collect_vec(), dice.one_of(&[30, 60, 100, 100]));
+            let (shapes, share) = (sort.shapes.iter().collect_vec(), dice.one_of(shares));
             let nest = |flat: &Value| {
                 let (functor, children) = dice.one_of(&shapes);
                 let arguments = functor.tags.iter().zip(children);
                 let arguments =
                     arguments.map(|(tag, child)| tag.clone().unwrap_or_else(|| dice.one_of(&pools[*child])));
+                // Where a sort holds both `f` and `neg(f)`, it needs both.
+                let share = if children.contains(&number) { share.min(40) } else { share };
                 let nested = functor.apply(arguments.collect());
                 if nested.depth() <= 4 && dice.percent(share) { nested } else { flat.clone() }
             };

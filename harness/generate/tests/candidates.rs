@@ -73,6 +73,7 @@ fn a_fitting_column_has_only_the_constants_that_meet_it() {
 fn integers_lie_where_arithmetic_turns() {
     for (condition, more, wanted) in [
         ("X >= 18", 2, "p(17) p(18) p(19)"),
+        ("X = 0..3", 2, "p(0) p(1) p(2) p(3)"),
         ("2*X = 10", 1, "p(5)"),
         ("X+30 < 80", 3, "p(49) p(50) p(51)"),
         ("X*X = 49", 1, "p(7)"),

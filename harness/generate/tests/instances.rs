@@ -94,8 +94,8 @@ fn inputs_are_what_the_rules_take_them_for() {
             ":- owner(X,A), owner(X,B), A != B. :- near(X,_), not owner(X,_). :- { owner(_,_) } < 4.",
         ),
     ] {
-        let count = meeting(&databases(text, 200), property);
-        assert!(count >= 10, "{count}: {text}");
+        let count = meeting(&databases(text, 600), property);
+        assert!(count >= 20, "{count}: {text}");
     }
 }
 

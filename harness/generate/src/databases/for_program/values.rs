@@ -49,7 +49,10 @@ impl Sort {
         let origin = targets.first().copied().unwrap_or(1);
         let images = linear.filter_map(|(factor, offset)| origin.checked_mul(*factor)?.checked_add(*offset));
         let images = images.flat_map(|image| [origin, image].into_iter().chain(beside(image)));
-        let neighbours = exact.iter().chain(&constants).copied().flat_map(beside);
+        // Those between the constants come first, since a recursion from 0 to 3 needs 1 and 2.
+        let is_outside = |n: &i64| Some(n) < constants.first() || Some(n) > constants.last();
+        let neighbours = constants.iter().copied().flat_map(beside).sorted_by_key(is_outside);
+        let neighbours = exact.iter().copied().flat_map(beside).chain(neighbours);
         exact.iter().copied().chain(neighbours).chain(images).unique().collect()
     }
 

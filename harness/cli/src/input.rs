@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rulediff_api::Stop;
 use rulediff_rewrite::{Cause, Chain, Declined, Rewritten};
-use rulediff_syntax::{Input, Language, ReadError, Reader, Rule, Syntax};
+use rulediff_syntax::{Guide, Input, Language, ReadError, Reader, Rule, Syntax};
 
 use crate::data::{self, Data};
 use crate::exit::{Exit, Failure};
@@ -41,10 +41,22 @@ pub struct Files {
 impl Files {
     /// `chain` is what will be applied to it. A command that can do without data says so with `needs_data`.
     pub fn read(&self, chain: &Chain, needs_data: bool, global: &Global) -> Result<Input, Failure> {
-        let mut reader = self.reader(&self.files)?;
+        let reader = self.program_reader()?;
         let _watchdog = Watchdog::start("reading", global);
-        self.query.iter().for_each(|query| reader.query(query));
         let mut input = reader.finish().map_err(with_hint)?;
+        self.complete(&mut input, chain)?;
+        self.warn_of(&input, needs_data);
+        Ok(input)
+    }
+
+    pub fn program_reader(&self) -> Result<Reader, ReadError> {
+        let mut reader = self.reader(&self.files)?;
+        self.query.iter().for_each(|query| reader.query(query));
+        Ok(reader)
+    }
+
+    /// Adds the data to what the [`program_reader`](Self::program_reader) gave, and checks it.
+    pub fn complete(&self, input: &mut Input, chain: &Chain) -> Result<(), Failure> {
         let loaded = input.add_data(&self.data.facts, &self.data.format());
         input.warnings.iter().for_each(terminal::warn);
         loaded?;
@@ -58,12 +70,15 @@ impl Files {
         if !chain.stages().first().is_some_and(|first| first.contract().takes_unsafe) {
             input.check_safety()?;
         }
+        Ok(())
+    }
+
+    pub fn warn_of(&self, input: &Input, needs_data: bool) {
         input.doubts(needs_data || !self.data.facts.is_empty()).iter().for_each(terminal::warn);
-        Ok(input)
     }
 
     /// Another encoding in place of the files that have rules. It shares those that have only facts.
-    pub fn read_rival(&self, file: &Path, global: &Global) -> Result<Input, Failure> {
+    pub fn rival_reader(&self, file: &Path) -> Result<Reader, ReadError> {
         let has_only_facts = |file: &&PathBuf| {
             let input = (file.as_os_str() != "-").then(|| self.reader([file]).ok()?.finish().ok()).flatten();
             input.is_some_and(|Input { program, .. }| {
@@ -71,14 +86,18 @@ impl Files {
             })
         };
         let instances = self.files[1..].iter().filter(has_only_facts).map(PathBuf::as_path);
-        let mut reader = self.reader([file].into_iter().chain(instances))?;
-        let _watchdog = Watchdog::start("reading", global);
-        // It may well be in another syntax than the program.
+        self.other_reader([file].into_iter().chain(instances))
+    }
+
+    /// For files that may well be in another syntax than the program.
+    pub fn other_reader(&self, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<Reader, ReadError> {
+        let mut reader = self.reader(files)?;
         reader.syntax = None;
-        let input = reader.finish()?;
-        input.warnings.iter().for_each(terminal::warn);
-        input.check_safety()?;
-        Ok(input)
+        Ok(reader)
+    }
+
+    pub fn guide(&self, file: &Path) -> Result<Guide, ReadError> {
+        Guide::read(file, self.data.encoding)
     }
 
     fn reader(&self, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<Reader, ReadError> {
@@ -95,7 +114,7 @@ impl Files {
     }
 }
 
-fn with_hint(error: ReadError) -> Failure {
+pub fn with_hint(error: ReadError) -> Failure {
     let is_table =
         error.location.as_ref().is_some_and(|location| data::stem(&location.file) != location.file);
     let mut failure = Failure::from(error);

@@ -41,7 +41,7 @@ enum Command {
     /// Print a rewritten program.
     Rewrite(commands::rewrite::Arguments),
     /// Look for a database on which your program and a rewriting of it differ.
-    Check(commands::check::Arguments),
+    Check(Box<commands::check::Arguments>),
     /// Hunt for faults in rewritings and engines, on random programs.
     Fuzz(commands::fuzz::Arguments),
     /// Check whether a finding still reproduces.

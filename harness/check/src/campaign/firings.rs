@@ -53,7 +53,7 @@ impl Firings {
         Self {
             rules: program.rules.clone(),
             lenient: program.with_rules(program.rules.iter().filter_map(lenient).collect()),
-            unfired: Mutex::new(program.rules.iter().positions(|rule| !rule.body.is_empty()).collect()),
+            unfired: Mutex::new(program.rules.iter().positions(is_meant_to_fire).collect()),
             untold: AtomicU64::new(0),
         }
     }
@@ -99,6 +99,11 @@ impl Firings {
     fn numbers(&self) -> MutexGuard<'_, Vec<usize>> {
         self.unfired.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// `p(X) :- p(X).` only says that `p` is no input.
+fn is_meant_to_fire(rule: &Rule) -> bool {
+    rule.body.iter().any(|literal| literal.as_positive().is_none_or(|atom| rule.normal_head() != Some(atom)))
 }
 
 /// A choice without bounds among all that `elements` may derive.

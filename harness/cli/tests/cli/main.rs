@@ -1,6 +1,7 @@
 //! The binary, as a user or a script meets it.
 
 mod aggregates;
+mod assumptions;
 mod bench;
 mod check;
 mod dependencies;

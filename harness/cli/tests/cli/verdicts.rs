@@ -81,14 +81,11 @@ fn the_same_empty_answer_everywhere_shows_nothing() {
         ("none.lp", "o(X) :- e(X). :- not never. never :- never. #show o/1."),
         ("some.lp", ":- e(X), X > 3. #show."),
     ]);
-    let summary = sandbox
-        .run(&format!("check a.lp --with casf {FLAGS}"))
-        .exits(3)
-        .says("no output")
-        .says("#const n")
-        .json();
+    let summary =
+        sandbox.run(&format!("check a.lp --const n=0 --with casf {FLAGS}")).exits(3).says("no output").json();
     assert_eq!((&summary["given"], &summary["compared"]), (&Value::Null, &json!(40)));
     sandbox.run(&format!("check a.lp --const n=5 --with casf {FLAGS}")).exits(0);
+    sandbox.run(&format!("check a.lp --with casf {FLAGS}")).exits(0).says("it is varied");
     sandbox.run(&format!("check none.lp --with casf {FLAGS}")).exits(3).says("no model");
     // Whether there is a model is an answer too.
     sandbox.run(&format!("check some.lp --with casf {FLAGS}")).exits(0);

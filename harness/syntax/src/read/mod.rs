@@ -4,6 +4,7 @@ mod assemble;
 mod chasebench;
 mod clingo;
 mod dialects;
+mod guide;
 mod syntax;
 mod tables;
 mod text;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub use self::assemble::imports::{Column, Import};
 pub use self::assemble::input::Input;
+use self::assemble::lift::Placeholder;
 use self::assemble::rules;
 use self::clingo::lexer::Kind;
 pub(crate) use self::clingo::lexer::is_name;
@@ -21,6 +23,7 @@ pub use self::clingo::own_text::OwnText;
 pub(crate) use self::clingo::statements::as_atom;
 use self::clingo::terms::Parser;
 pub use self::dialects::Legend;
+pub use self::guide::Guide;
 pub use self::syntax::Syntax;
 pub use self::tables::{Cells, DataFormat, LeadingZeros, PerFile, Ragged};
 use self::text::decode;
@@ -28,7 +31,7 @@ pub use self::text::decode::Encoding;
 use self::text::error::Fault;
 pub use self::text::error::{Location, ReadError};
 use self::text::source::{Source, Sources};
-use crate::Database;
+use crate::{Database, Symbol, Term};
 
 /// Reads one text, and checks that its rules are safe.
 pub fn parse(text: &str) -> Result<Input, ReadError> {
@@ -64,7 +67,7 @@ pub fn parse_model(text: &str) -> Result<Database, ReadError> {
 /// assert_eq!(reader.finish()?.program.rules[0].to_string(), "p(X) :- e(X), not p(X+1).");
 /// # Ok::<(), rulediff_syntax::ReadError>(())
 /// ```
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Reader {
     /// Of every file. By default, each one's name and content tell.
     pub syntax: Option<Syntax>,
@@ -74,6 +77,9 @@ pub struct Reader {
     paths: BTreeSet<PathBuf>,
     query: Option<String>,
     constants: Vec<String>,
+    /// The values of the names that neither the files nor `constants` define.
+    defaults: Vec<(Symbol, Term)>,
+    placeholders: Vec<Placeholder>,
     warnings: Vec<String>,
 }
 

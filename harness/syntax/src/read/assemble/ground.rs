@@ -3,6 +3,8 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::lift::Placeholder;
+use crate::read::clingo::pools::is_pool;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::MAX_INTERVAL_FACTS;
 use crate::read::text::source::Place;
@@ -11,12 +13,17 @@ use crate::{Atom, Database, MAX_DEPTH, Symbol, Term, Value};
 /// How many nodes the value of a `#const` may have. Each definition can double them.
 const MAX_CONST_SIZE: u32 = 1_000_000;
 
-#[derive(Default)]
-pub(in crate::read) struct Consts(FxHashMap<Symbol, Value>);
+/// Each name has a value, or else a term over the variables of placeholders.
+pub(in crate::read) struct Consts(FxHashMap<Symbol, Term>);
 
 impl Consts {
     /// Resolves definitions, which may use each other in any order. A fault comes with its source.
-    pub fn resolve(definitions: &[(Symbol, Term, Place)]) -> Result<Self, (usize, Fault)> {
+    pub fn resolve(
+        definitions: &[(Symbol, Term, Place)],
+        placeholders: &[Placeholder],
+    ) -> Result<Self, (usize, Fault)> {
+        let mut consts = Self(placeholders.iter().map(|p| (p.name, Term::Variable(p.variable()))).collect());
+        let definitions = definitions.iter().filter(|(name, ..)| !consts.0.contains_key(name)).collect_vec();
         let fault = |name: &Symbol, Place(source, offset): Place, problem: &str| {
             (source, Fault::new(offset, format!("the constant `{}` {problem}", clipped(name.as_str()))))
         };
@@ -27,7 +34,7 @@ impl Consts {
                 return Err(fault(name, *place, "is defined twice"));
             }
         }
-        for (name, term, _) in definitions {
+        for (name, term, _) in &definitions {
             let mut uses = |value: &Value| {
                 if let Some(used) = symbol_in(value).and_then(|symbol| nodes.get(&symbol)) {
                     graph.add_edge(*used, nodes[name], ());
@@ -39,9 +46,16 @@ impl Consts {
             let (name, _, place) = &definitions[graph[cycle.node_id()]];
             fault(name, *place, "is defined in terms of itself")
         })?;
-        let mut consts = Self::default();
         for (name, term, place) in order.into_iter().map(|node| &definitions[graph[node]]) {
-            let Some(value) = consts.apply(term).constant() else {
+            let (applied, mut size) = (consts.apply(term), 0);
+            applied.visit(&mut |_| size += 1);
+            let is_single =
+                term.is_ground() && !term.contains(&|t| matches!(t, Term::Interval(..)) || is_pool(t));
+            if is_single && !applied.is_ground() && size <= MAX_DEPTH {
+                consts.0.insert(*name, applied);
+                continue;
+            }
+            let Some(value) = applied.constant() else {
                 return Err(fault(name, *place, "needs one defined value within 64 bits"));
             };
             if value.depth() > MAX_DEPTH || value.size() > MAX_CONST_SIZE {
@@ -49,7 +63,7 @@ impl Consts {
                 let (source, fault) = fault(name, *place, &limit);
                 return Err((source, Fault { is_limit: true, ..fault }));
             }
-            consts.0.insert(*name, value);
+            consts.0.insert(*name, value.into());
         }
         Ok(consts)
     }
@@ -64,7 +78,7 @@ impl Consts {
 
     fn apply_to_value(&self, value: &Value) -> Term {
         match value {
-            Value::Symbol(name) => self.0.get(name).unwrap_or(value).clone().into(),
+            Value::Symbol(name) => self.0.get(name).cloned().unwrap_or_else(|| value.clone().into()),
             Value::Compound(c) if !value.is_extreme() => {
                 let arguments = c.arguments().iter().map(|argument| self.apply_to_value(argument));
                 let term = match c.arguments() {
@@ -81,7 +95,7 @@ impl Consts {
     pub fn apply_to_plain_facts(&self, database: &mut Database) {
         for cell in database.relations.values_mut().flat_map(|relation| &mut relation.cells) {
             if let Value::Symbol(name) = database.dictionary.value(*cell)
-                && let Some(value) = self.0.get(&name)
+                && let Some(value) = self.0.get(&name).and_then(Term::as_value)
             {
                 *cell = database.dictionary.intern(value.clone());
             }

@@ -7,13 +7,16 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::{Declarations, Import};
+use super::lift::Placeholder;
 use super::provenance::Provenance;
 use crate::read::clingo::lexer;
 use crate::read::clingo::own_text::Written;
 use crate::read::tables::{self, DataFormat};
 use crate::read::text::error::{Location, ReadError, clipped};
 use crate::read::text::source::{Place, Sources};
-use crate::{Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, active_domain};
+use crate::{
+    Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, Term, active_domain,
+};
 
 /// A program and its data, as they were read.
 #[derive(Default)]
@@ -22,6 +25,9 @@ pub struct Input {
     pub database: Database,
     /// What was read, but perhaps not as the user meant it.
     pub warnings: Vec<String>,
+    /// What was decided for the user.
+    #[doc(hidden)]
+    pub notes: Vec<String>,
     pub(in crate::read) sources: Sources,
     /// Where each of the program's first rules came from.
     pub(in crate::read) places: Vec<Option<Place>>,
@@ -29,6 +35,11 @@ pub struct Input {
     pub(in crate::read) goals: Vec<(Predicate, Place)>,
     /// The symbols that stand where an integer must, in clingo's syntax.
     pub(in crate::read) unset: Vec<(Symbol, Place)>,
+    /// The definitions of `#const` and `--const`.
+    pub(in crate::read) constants: Vec<(Symbol, Term)>,
+    pub(in crate::read) placeholders: Vec<Placeholder>,
+    /// The predicates that are derived only because a fact of theirs holds a placeholder.
+    pub(in crate::read) lifted: BTreeSet<Predicate>,
     pub(in crate::read) declarations: Declarations,
     /// The relations that schema files declare.
     pub(in crate::read) schema: Vec<Predicate>,

@@ -6,12 +6,16 @@ use itertools::Itertools;
 
 use super::ground;
 use super::input::Input;
-use crate::{Atom, Database, Fact, Language, Literal, Names, Predicate, Rule};
+use crate::read::text::error::clipped;
+use crate::{Atom, Database, Fact, Language, Literal, Names, Predicate, Relation, Rule};
 
 impl Input {
     /// Makes the two ready to be run on the same databases, and gives warnings on `other`.
     #[doc(hidden)]
     pub fn align_with(&mut self, other: &mut Self, name: &str) -> Vec<String> {
+        self.lend_lifted_facts(other);
+        other.lend_lifted_facts(self);
+        self.keep_unshared_facts(other);
         let mut warnings = self.settle_derived_inputs(other);
         warnings.extend(self.settle_facts(other, name));
         other.program.rules.extend(self.copies.iter().cloned());
@@ -41,33 +45,81 @@ impl Input {
         let (ours, theirs) = (&self.program, &other.program);
         let contested = &(&ours.inputs() & &theirs.derived()) | &(&theirs.inputs() & &ours.derived());
         let mut names: Names = ours.mentions().chain(theirs.mentions()).map(|p| p.name).collect();
-        let mut warnings = Vec::new();
-        for predicate in contested {
-            let has_table = self.has_table(predicate) || other.has_table(predicate);
-            let (data, their_data) = (self.take_data(predicate), other.take_data(predicate));
-            let own_facts = self.fix(predicate).len() + other.fix(predicate).len();
-            if own_facts > 0 && !has_table && data.is_empty() && their_data.is_empty() {
-                continue;
-            }
-            let given = self.copied_from(predicate).unwrap_or_else(|| {
-                let given = self.add_copy(predicate, &mut names);
-                warnings.push(format!(
-                    "one program reads {predicate} and the other derives it, so both get its data as {given}"
-                ));
-                given
-            });
-            self.database.extend(data.iter().map(|fact| Fact { name: given.name, ..fact }));
-        }
-        warnings
+        let share = |predicate| {
+            let given = self.share_data(other, predicate, &mut names, false)?;
+            Some(format!(
+                "one program reads {predicate} and the other derives it, so both get its data as {given}"
+            ))
+        };
+        contested.into_iter().filter_map(share).collect()
     }
 
-    fn has_table(&self, predicate: Predicate) -> bool {
+    /// Makes each side's own facts of `predicate` its rules, and moves its data to another input. It gives that
+    /// input if it is new. One that has only own facts gets none, unless it `is_declared`.
+    pub(super) fn share_data(
+        &mut self,
+        other: &mut Self,
+        predicate: Predicate,
+        names: &mut Names,
+        is_declared: bool,
+    ) -> Option<Predicate> {
+        let has_table = self.has_table(predicate) || other.has_table(predicate);
+        let (data, their_data) = (self.take_data(predicate), other.take_data(predicate));
+        let own_facts = self.fix(predicate).len() + other.fix(predicate).len();
+        if own_facts > 0 && !is_declared && !has_table && data.is_empty() && their_data.is_empty() {
+            return None;
+        }
+        let known = self.copied_from(predicate);
+        let given = known.unwrap_or_else(|| self.add_copy(predicate, names));
+        self.database.extend(data.iter().map(|fact| Fact { name: given.name, ..fact }));
+        known.is_none().then_some(given)
+    }
+
+    /// Facts such as `num(1..n).` are rules once `n` is varied, and still meant for an encoding that only reads them.
+    pub(super) fn lend_lifted_facts(&self, other: &mut Self) {
+        for predicate in &self.lifted & &other.program.inputs() {
+            if other.database.relation(predicate).is_none() {
+                other.program.defined.remove(&predicate);
+                let is_lent = |rule: &&Rule| is_for(rule, predicate) && !self.copies.contains(rule);
+                other.program.rules.extend(self.program.rules.iter().filter(is_lent).cloned());
+            }
+        }
+    }
+
+    /// Facts in the program's own files are its rules if `other` knows nothing of their predicate. On other
+    /// facts the two would differ for no fault of either.
+    fn keep_unshared_facts(&mut self, other: &Self) {
+        let goals = self.program.query.iter().chain(self.program.shows.iter().flatten());
+        let shared: BTreeSet<_> = other.program.mentions().chain(goals.map(Atom::predicate)).collect();
+        let is_own = |(predicate, relation): &(Predicate, &Relation)| {
+            !shared.contains(predicate)
+                && !self.has_table(*predicate)
+                && !other.has_table(*predicate)
+                && (0..relation.rows).all(|row| self.provenance.is_own(*predicate, row))
+        };
+        let own =
+            self.database.relations().filter(is_own).map(|(predicate, _)| predicate).sorted().collect_vec();
+        if !own.is_empty() && self.program.language == Language::Rules {
+            let names = clipped(&own.iter().join(", "));
+            self.notes
+                .push(format!("the other encoding doesn't mention {names}, so these facts are not varied"));
+            own.into_iter().for_each(|predicate| _ = self.fix(predicate));
+        }
+    }
+
+    pub(super) fn has_table(&self, predicate: Predicate) -> bool {
         self.loaded.contains(&predicate.name) || self.declarations.imported().contains(&predicate.name)
     }
 
-    fn copied_from(&self, predicate: Predicate) -> Option<Predicate> {
+    pub(super) fn copied_from(&self, predicate: Predicate) -> Option<Predicate> {
         let copy = self.copies.iter().find(|copy| is_for(copy, predicate))?;
         copy.body_atoms().next().map(Atom::predicate)
+    }
+
+    /// The predicate whose data is `given`.
+    pub(super) fn copied_to(&self, given: Predicate) -> Option<Predicate> {
+        let copy = self.copies.iter().find(|copy| copy.body_atoms().any(|atom| atom.predicate() == given))?;
+        copy.normal_head().map(Atom::predicate)
     }
 
     /// Takes out the facts of `predicate` that came from instances and tables.
@@ -83,6 +135,7 @@ impl Input {
         // Where the predicate is derived, an instance's facts were read as rules.
         let is_taken = |(rule, is_from_instance): (&Rule, &bool)| {
             *is_from_instance
+                && rule.is_fact()
                 && is_for(rule, predicate)
                 && rule.normal_head().is_some_and(|fact| ground::expand(fact, 0, &mut data).is_ok())
         };
@@ -133,7 +186,7 @@ impl Input {
     }
 
     /// Turns the facts of `predicate` into rules. Each gets a body, or it would be read back as data.
-    fn fix(&mut self, predicate: Predicate) -> Vec<Rule> {
+    pub(super) fn fix(&mut self, predicate: Predicate) -> Vec<Rule> {
         let facts = facts_of(predicate, &self.database);
         let rules =
             facts.iter().map(|fact| Rule::normal(fact.to_atom(), vec![Literal::boolean(true)])).collect_vec();
@@ -154,6 +207,6 @@ fn remove<T>(items: &mut Vec<T>, is_taken: &[bool]) {
     items.retain(|_| is_taken.next() != Some(&true));
 }
 
-fn facts_of(predicate: Predicate, database: &Database) -> BTreeSet<Fact> {
+pub(super) fn facts_of(predicate: Predicate, database: &Database) -> BTreeSet<Fact> {
     database.select(&[predicate.general_atom()]).iter().collect()
 }

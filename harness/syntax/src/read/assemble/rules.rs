@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::ground::{self, Consts};
 use super::input::Input;
+use super::lift::{Placeholder, lift};
 use super::lints::first_few;
 use super::provenance::Provenance;
 use super::unset;
@@ -27,6 +28,7 @@ use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Va
 /// `syntaxes` has one for each of the reader's sources.
 pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Input, ReadError> {
     let (mut collected, mut number, named) = (Collected::default(), 0, syntaxes.len());
+    collected.placeholders = std::mem::take(&mut reader.placeholders);
     while let Some(&syntax) = syntaxes.get(number) {
         let text = &reader.sources.0[number].text;
         collected.file(syntax, number, text).map_err(|fault| reader.sources.locate(number, fault))?;
@@ -45,13 +47,18 @@ pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Re
             .constant(number, &reader.sources.0[number].text)
             .map_err(|fault| reader.sources.locate(number, fault))?;
     }
+    for (name, term) in std::mem::take(&mut reader.defaults) {
+        if collected.consts.iter().all(|(other, ..)| *other != name) {
+            collected.consts.push((name, term, Place(0, 0)));
+        }
+    }
     let overrides = syntaxes.len()..reader.sources.0.len();
     if let Some(number) = reader.add_query() {
         let text = collected.dialects.with_our_names(&reader.sources.0[number].text);
         collected.query(number, &text).map_err(|fault| fault.locate("--query", text.as_bytes()))?;
     }
     let provenance = Provenance::new(named, &collected.programs);
-    let is_copyable = collected.ungrounded_sources.is_empty();
+    let is_copyable = collected.ungrounded_sources.is_empty() && collected.placeholders.is_empty();
     let mut input = collected.finish(reader.sources, provenance)?;
     input.bound_by_comparisons(|source| syntaxes[source] == Syntax::Clingo);
     if is_copyable
@@ -105,6 +112,7 @@ struct Collected {
     ungrounded_sources: BTreeSet<usize>,
     /// The constants that are marked `[override]`.
     overriding: BTreeSet<Symbol>,
+    placeholders: Vec<Placeholder>,
     dialects: Dialects,
 }
 
@@ -154,7 +162,8 @@ impl Collected {
         let mut parser = Parser::new(text)?;
         let mut is_grounded = !self.ungrounded_sources.contains(&source);
         loop {
-            if is_grounded {
+            // A fact that holds a placeholder is a rule.
+            if is_grounded && self.placeholders.is_empty() {
                 let on_run = |run| self.runs.push((self.rules.len(), source, run));
                 let start = parser.token.offset;
                 parser.seek(plain_facts::read(
@@ -254,18 +263,31 @@ impl Collected {
         }
     }
 
+    /// Puts their values in place of constants, and gives the predicates that only placeholders make derived.
+    fn substitute(&mut self, consts: &Consts) -> BTreeSet<Predicate> {
+        let (mut lifted, mut derived) = (BTreeSet::new(), BTreeSet::new());
+        consts.apply_to_plain_facts(&mut self.plain_facts);
+        for (rule, _) in &mut self.rules {
+            let was_fact = rule.is_fact();
+            *rule = rule.map_terms(|term| consts.apply(term));
+            if !self.placeholders.is_empty() && (lift(rule, &self.placeholders) || !was_fact) {
+                if was_fact { &mut lifted } else { &mut derived }
+                    .extend(rule.head.atoms().iter().map(Atom::predicate));
+            }
+        }
+        self.defined.extend(self.placeholders.iter().map(|placeholder| placeholder.predicate));
+        &lifted - &derived
+    }
+
     /// Resolves `#const`, and parts the facts of input predicates from the rules.
     fn finish(mut self, sources: Sources, mut provenance: Provenance) -> Result<Input, ReadError> {
-        let consts =
-            Consts::resolve(&self.consts).map_err(|(source, fault)| sources.locate(source, fault))?;
-        if !consts.is_empty() {
-            consts.apply_to_plain_facts(&mut self.plain_facts);
-            self.rules.iter_mut().for_each(|(rule, _)| *rule = rule.map_terms(|term| consts.apply(term)));
-        }
+        let consts = Consts::resolve(&self.consts, &self.placeholders)
+            .map_err(|(source, fault)| sources.locate(source, fault))?;
+        let lifted = if consts.is_empty() { BTreeSet::new() } else { self.substitute(&consts) };
         let unset = unset::operands(&self.rules);
         self.resolve_shows();
         let goal = |(atom, place): &(Atom, Place)| {
-            pattern(atom.map_terms(|term| consts.apply(term)))
+            pattern(atom.map_terms(|term| consts.apply(term)), &self.placeholders)
                 .map_err(|message| sources.error(*place, message))
         };
         let mut program = Program {
@@ -330,6 +352,9 @@ impl Collected {
             places,
             goals,
             unset,
+            constants: self.consts.into_iter().map(|(name, term, _)| (name, term)).collect(),
+            placeholders: self.placeholders,
+            lifted,
             declarations,
             provenance,
             ..Input::default()
@@ -340,7 +365,13 @@ impl Collected {
 }
 
 /// A goal with its ground arithmetic worked out, if what is left can be matched against facts.
-fn pattern(goal: Atom) -> Result<Atom, String> {
+fn pattern(goal: Atom, placeholders: &[Placeholder]) -> Result<Atom, String> {
+    if let Some(placeholder) = placeholders.iter().find(|p| goal.variables().contains(&p.variable())) {
+        let name = clipped(placeholder.name.as_str());
+        return Err(format!(
+            "a query can't hold `{name}`, which is varied; put it in a rule, or use `--const {name}=...`"
+        ));
+    }
     let goal = goal.map_terms(|term| term.replace(&mut |term| term.constant().map(Term::Value)));
     if goal.arguments.iter().any(|term| term.contains(&pools::is_pool)) {
         return Err("a query can't hold a pool; put it in a rule".to_owned());

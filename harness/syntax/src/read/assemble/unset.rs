@@ -30,7 +30,7 @@ pub(in crate::read) fn operands(rules: &[(Rule, Place)]) -> Vec<(Symbol, Place)>
 }
 
 /// `()` and `[]` are symbols too.
-fn can_be_defined(name: Symbol) -> bool {
+pub(super) fn can_be_defined(name: Symbol) -> bool {
     !matches!(name.as_str(), "" | crate::value::NIL)
 }
 

@@ -16,6 +16,12 @@ pub(in crate::read) const MAX_ARITY: usize = 10_000;
 /// How many facts the intervals of one statement may stand for.
 pub(in crate::read) const MAX_INTERVAL_FACTS: usize = 20_000_000;
 
+/// How deeply the connectives, quantifiers and terms of a guide's formula may nest.
+pub(in crate::read) const MAX_FORMULA_DEPTH: usize = 200;
+
+/// How many parts such a formula may have in normal form, which can be exponentially longer.
+pub(in crate::read) const MAX_FORMULA_SIZE: usize = 10_000;
+
 /// How many symbols the pools and disjunctions of a file may stand for, beyond ten for each byte.
 const MAX_EXPANSION: usize = 2_000_000;
 

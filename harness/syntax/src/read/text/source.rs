@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::error::{Fault, Location, ReadError};
 
+#[derive(Clone)]
 pub(in crate::read) struct Source {
     pub name: String,
     pub text: String,
@@ -15,7 +16,7 @@ pub(in crate::read) struct Source {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::read) struct Place(pub usize, pub usize);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::read) struct Sources(pub Vec<Source>);
 
 impl Sources {

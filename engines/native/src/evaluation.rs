@@ -35,6 +35,22 @@ pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
         Stop::unless_normal(program)?;
     }
     let whole = core(program);
+    let evaluation = bounded(program, &whole, database, meter)?;
+    if mode == Mode::WellFounded
+        || (evaluation.certain.is_empty() && program.rules.iter().all(|rule| rule.normal_head().is_some()))
+    {
+        return Ok(evaluation.outcome(program));
+    }
+    stable_models(evaluation, &whole, task)
+}
+
+/// Finds the facts that may hold, and those that must. `whole` is the core of `program`.
+pub(crate) fn bounded<'a>(
+    program: &Program,
+    whole: &'a [Core<'a>],
+    database: &'a Database,
+    meter: &'a Meter<'a>,
+) -> Result<Evaluation<'a>, Stop> {
     let rules = whole
         .iter()
         .flat_map(|core| one_headed(&core.rule).into_iter().map(|rule| Core { rule, ..*core }))
@@ -55,12 +71,7 @@ pub(crate) fn evaluate(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     for component in components.iter().filter(|rules| !rules.is_empty()) {
         evaluation.component(component, &dependencies, &strata)?;
     }
-    if mode == Mode::WellFounded
-        || (evaluation.certain.is_empty() && program.rules.iter().all(|rule| rule.normal_head().is_some()))
-    {
-        return Ok(evaluation.outcome(program));
-    }
-    stable_models(evaluation, &whole, task)
+    Ok(evaluation)
 }
 
 /// Solves what the bounds of `evaluation` leave open.
@@ -229,7 +240,7 @@ impl<'a> Evaluation<'a> {
         Ok(true)
     }
 
-    fn outcome(mut self, program: &Program) -> Outcome {
+    pub fn outcome(mut self, program: &Program) -> Outcome {
         let truths = |evaluation: &Self, predicate| {
             evaluation.certain.get(&predicate).or(evaluation.possible.get(&predicate)).copied()
         };

@@ -5,7 +5,7 @@
 //! and `rounds` spreads a round over threads. Facts are rows of
 //! 32-bit cells in `storage`. Negation within a recursion takes extended bottom-up evaluation if
 //! `edt` made it, and otherwise the detour through `ground`. What that leaves open goes to `solver`.
-//! Dependencies go to `chase`.
+//! Dependencies go to `chase`, and questions that leave the database to the solver to `open`.
 //!
 //! ```
 //! use rulediff_api::{Engine, Limits, Task};
@@ -24,6 +24,7 @@ mod evaluation;
 mod fixpoint;
 mod ground;
 mod join;
+mod open;
 mod rounds;
 mod solver;
 mod storage;
@@ -32,6 +33,9 @@ mod variant;
 
 use rulediff_api::{Engine, Limits, Meter, Outcome, Stop, Task};
 use rulediff_syntax::{Constructs, Language};
+
+#[doc(hidden)]
+pub use crate::open::{Choice, Difference, Miter, Pair, Standing};
 
 pub struct Native;
 

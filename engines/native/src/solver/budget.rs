@@ -21,6 +21,11 @@ impl<'a> Budget<'a> {
         Self { check, steps: Cell::new(0), models: Cell::new(0), bytes: Cell::new(0) }
     }
 
+    /// For work whose memory is freed again when it is done.
+    pub fn for_a_while(&self) -> Self {
+        Self { bytes: self.bytes.clone(), ..Self::new(self.check) }
+    }
+
     /// Counts `steps` of work, and fails if a limit has been reached.
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Stop> {
@@ -30,7 +35,7 @@ impl<'a> Budget<'a> {
 
     /// Notes that something which held `before` bytes now holds `after`.
     pub fn resize(&self, before: usize, after: usize) {
-        self.bytes.set(self.bytes.get() + after - before);
+        self.bytes.set((self.bytes.get() + after).saturating_sub(before));
     }
 
     /// Counts one more model, and fails if a limit has been reached.
@@ -40,7 +45,8 @@ impl<'a> Budget<'a> {
         self.check()
     }
 
-    fn check(&self) -> Result<(), Stop> {
+    /// Fails if a limit has been reached.
+    pub fn check(&self) -> Result<(), Stop> {
         self.steps.set(0);
         (self.check)(self.models.get(), self.bytes.get())
     }

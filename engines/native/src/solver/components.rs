@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::Budget;
 use super::cdcl::Lit;
 use super::completion::for_each_support;
-use super::graph::strong_components;
+use super::graph::ranked_components;
 use super::program::{GroundProgram, Literal};
 
 /// Atoms that depend on each other, with what it takes to evaluate their rules in a world that
@@ -93,7 +93,8 @@ fn vertex(literal: Literal) -> usize {
     literal.lit().index()
 }
 
-struct Dependencies {
+/// The components of the positive dependency graph.
+pub(super) struct Dependencies {
     /// For each vertex, the name of its component.
     components: Vec<u32>,
     /// By the names of the components.
@@ -104,7 +105,7 @@ struct Dependencies {
 }
 
 impl Dependencies {
-    fn new(program: &GroundProgram, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(program: &GroundProgram, budget: &Budget) -> Result<Self, Stop> {
         let vertices = 2 * program.nodes();
         let rules = program.rules.iter().zip(program.heads.iter()).filter(|(rule, _)| rule.body.reads_here());
         let edge = |from, to| (vertex(from) as u32, vertex(to) as u32);
@@ -117,7 +118,7 @@ impl Dependencies {
             budget.spend(program.inputs(gate).len())?;
             edges.extend(inputs(gate).map(|input| edge(gate, input)));
         }
-        let components = strong_components(vertices, &edges, budget)?;
+        let components = ranked_components(vertices, &edges, budget)?;
 
         let mut is_recursive = vec![false; vertices];
         for (head, body) in &edges[..rule_edges] {
@@ -139,7 +140,12 @@ impl Dependencies {
         Ok(Self { components, is_recursive, complemented })
     }
 
-    fn recursive_component(&self, atom: Literal) -> Option<u32> {
+    /// An atom has no higher rank than those that depend on it, and the same as the others of its component.
+    pub fn rank(&self, atom: Literal) -> u32 {
+        self.components[vertex(atom)]
+    }
+
+    pub fn recursive_component(&self, atom: Literal) -> Option<u32> {
         Some(self.components[vertex(atom)]).filter(|component| self.is_recursive[*component as usize])
     }
 

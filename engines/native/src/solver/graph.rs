@@ -15,6 +15,29 @@ pub(super) fn strong_components(
     edges: &[(u32, u32)],
     budget: &Budget,
 ) -> Result<Vec<u32>, Stop> {
+    components_named_by(vertices, edges, budget, |member| member)
+}
+
+/// For each of the `vertices`, the number of its component. No edge leads to a higher number.
+pub(super) fn ranked_components(
+    vertices: usize,
+    edges: &[(u32, u32)],
+    budget: &Budget,
+) -> Result<Vec<u32>, Stop> {
+    let mut count = 0;
+    components_named_by(vertices, edges, budget, |_| {
+        count += 1;
+        count - 1
+    })
+}
+
+/// `name` is given a member of each component, after those of all components that it reaches.
+fn components_named_by(
+    vertices: usize,
+    edges: &[(u32, u32)],
+    budget: &Budget,
+    mut name: impl FnMut(u32) -> u32,
+) -> Result<Vec<u32>, Stop> {
     let successors = Lists::grouped(vertices, edges);
     let mut components = vec![NONE; vertices];
     // A vertex is numbered by its place in `open`. This is the least place that it is known to reach.
@@ -38,7 +61,8 @@ pub(super) fn strong_components(
                 None => {
                     path.pop();
                     if lowest[vertex] as usize == place {
-                        open.drain(place..).for_each(|member| components[member] = vertex as u32);
+                        let name = name(vertex as u32);
+                        open.drain(place..).for_each(|member| components[member] = name);
                     } else if let Some((parent, ..)) = path.last() {
                         lowest[*parent] = lowest[*parent].min(lowest[vertex]);
                     }

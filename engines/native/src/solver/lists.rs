@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 /// Lists numbered from 0, which don't change once they are added.
+#[derive(Clone)]
 pub(super) struct Lists<T> {
     /// List `i` is `items[bounds[i]..bounds[i + 1]]`.
     bounds: Vec<usize>,

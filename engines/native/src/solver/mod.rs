@@ -6,6 +6,9 @@
 //!    `minimality` for the `components` with positive recursion, and `acyclicity` for the edges.
 //! 3. `optimization` bounds the costs until only optimal models are left.
 //! 4. `enumeration` lists their projections, or finds their union or their intersection.
+//!
+//! Two other questions leave the input to the solver: `miter` asks on which two programs differ, and
+//! `nearest` on which one has a model.
 
 mod acyclicity;
 mod budget;
@@ -17,6 +20,8 @@ mod graph;
 mod inequality;
 mod lists;
 mod minimality;
+mod miter;
+mod nearest;
 mod optimization;
 mod program;
 #[cfg(test)]
@@ -28,8 +33,10 @@ use rulediff_api::{Mode, Stop};
 
 use self::acyclicity::Acyclicity;
 use self::budget::Budget;
-use self::cdcl::{Lit, Solver};
+use self::cdcl::{Lit, Renaming, Solver};
 use self::minimality::Minimality;
+pub(crate) use self::miter::{Difference, Miter, Named, Standing};
+pub(crate) use self::nearest::nearest;
 use self::optimization::Objective;
 pub(crate) use self::program::{GroundProgram, Literal};
 use self::unfounded::UnfoundedSets;
@@ -63,7 +70,8 @@ pub(crate) fn solve(
     check: &dyn Fn(usize, usize) -> Result<(), Stop>,
 ) -> Result<Solution, Stop> {
     let budget = &Budget::new(check);
-    let (mut solver, objectives, shown) = translate(program, question.shown, budget)?;
+    let Translation { mut solver, objectives, renaming } = Translation::of(program, budget)?;
+    let shown = question.shown.iter().map(|atom| renaming.of(atom.lit())).collect_vec();
     let Some(costs) = optimization::minimize(&mut solver, &objectives, budget)? else {
         return Ok(Solution::default());
     };
@@ -75,33 +83,46 @@ pub(crate) fn solve(
     Ok(Solution { costs: if models.is_empty() { Vec::new() } else { costs }, models, may_have_more })
 }
 
-/// A solver whose models are the stable ones, with the costs and the shown atoms in its terms.
-fn translate(
-    mut program: GroundProgram,
-    shown: &[Literal],
-    budget: &Budget,
-) -> Result<(Solver, Vec<Objective>, Vec<Lit>), Stop> {
-    let components = components::recursive(&mut program, budget)?;
-    let mut formula = completion::complete(&mut program, budget)?;
-    let priorities = optimization::priorities(&program.costs, &mut formula);
-    let (mut solver, renaming) = formula.into_solver(budget)?;
-    // An atom needs a reason to hold, so false is the better guess.
-    program.atoms().for_each(|atom| solver.prefer(!renaming.of(atom.lit())));
+/// A solver whose models are the stable ones of a program, with the costs in its terms.
+struct Translation {
+    solver: Solver,
+    objectives: Vec<Objective>,
+    renaming: Renaming,
+}
 
-    if !components.is_empty() {
-        solver.add_propagator(UnfoundedSets::new(&components, &renaming, budget)?);
+impl Translation {
+    fn of(mut program: GroundProgram, budget: &Budget) -> Result<Self, Stop> {
+        let components = components::recursive(&mut program, budget)?;
+        let mut formula = completion::complete(&mut program, budget)?;
+        let priorities = optimization::priorities(&program.costs, &mut formula);
+        let (mut solver, renaming) = formula.into_solver(budget)?;
+        // An atom needs a reason to hold, so false is the better guess.
+        program.atoms().for_each(|atom| solver.prefer(!renaming.of(atom.lit())));
+
+        if !components.is_empty() {
+            solver.add_propagator(UnfoundedSets::new(&components, &renaming, budget)?);
+        }
+        if !program.edges.is_empty() {
+            solver.add_propagator(Acyclicity::new(&program.edges, &renaming, budget)?);
+        }
+        for component in components.into_iter().filter(|component| component.needs_minimality_check()) {
+            solver.add_propagator(Minimality::new(component, &renaming, budget)?);
+        }
+        let objectives = priorities
+            .into_iter()
+            .map(|(priority, is_improving)| {
+                Objective::new(priority, renaming.of(is_improving), &program.costs[&priority], &renaming)
+            })
+            .collect_vec();
+        Ok(Self { solver, objectives, renaming })
     }
-    if !program.edges.is_empty() {
-        solver.add_propagator(Acyclicity::new(&program.edges, &renaming, budget)?);
+
+    fn lit(&self, literal: Literal) -> Lit {
+        self.renaming.of(literal.lit())
     }
-    for component in components.into_iter().filter(|component| component.needs_minimality_check()) {
-        solver.add_propagator(Minimality::new(component, &renaming, budget)?);
+
+    /// Whether `literal` holds in the model at hand.
+    fn holds(&self, literal: Literal) -> bool {
+        self.solver.assignment().is_true(self.lit(literal))
     }
-    let objectives = priorities
-        .into_iter()
-        .map(|(priority, is_improving)| {
-            Objective::new(priority, renaming.of(is_improving), &program.costs[&priority], &renaming)
-        })
-        .collect_vec();
-    Ok((solver, objectives, shown.iter().map(|atom| renaming.of(atom.lit())).collect()))
 }

@@ -29,7 +29,12 @@ impl Literal {
     const NEGATIVE: u32 = 1;
     const THERE: u32 = 2;
 
-    fn positive(node: usize) -> Self {
+    /// The constant of this truth.
+    pub(super) fn constant(holds: bool) -> Self {
+        Self::FALSE.negated_if(holds)
+    }
+
+    pub(super) fn positive(node: usize) -> Self {
         Self((node as u32) << 2)
     }
 
@@ -46,6 +51,11 @@ impl Literal {
     /// Whether it is read in the world at hand. Otherwise only T matters to it.
     pub(super) fn reads_here(self) -> bool {
         self.0 & Self::THERE == 0 && self.node() != 0
+    }
+
+    /// Itself, or if `is_negated` its complement.
+    pub(super) fn negated_if(self, is_negated: bool) -> Self {
+        if is_negated { !self } else { self }
     }
 
     /// Its truth there, as a literal of the completion.
@@ -81,6 +91,7 @@ pub(super) struct Edge {
 /// A program under construction. Constants are folded, and equal gates are shared.
 ///
 /// Atoms and gates are *nodes*, numbered together, so that a gate comes after its inputs.
+#[derive(Clone)]
 pub(crate) struct GroundProgram {
     /// For each node, the weighted inputs, in normal form. Only gates have any.
     inputs: Lists<(u64, Literal)>,
@@ -202,6 +213,11 @@ impl GroundProgram {
             + 100 * (self.inputs.total_len() + self.heads.total_len() + self.cost_count + self.edges.len())
             + 120 * self.summand_count
             + 40 * self.constraints.total_len()
+    }
+
+    /// The sum of the weights of all costs, whatever their signs.
+    pub fn total_weight(&self) -> u128 {
+        self.costs.values().flatten().map(|(weight, _)| u128::from(weight.unsigned_abs())).sum()
     }
 
     /// How many nodes there are, with that of the constants.

@@ -26,7 +26,7 @@ use super::budget::Budget;
 const LONGEST_JUMP: u32 = 500;
 
 /// A constraint that is not written out as clauses.
-pub(super) trait Propagator {
+pub(super) trait Propagator: Send {
     /// Draws consequences once unit propagation is done. It is called again if it draws any.
     fn propagate(&mut self, _: &mut Assignment) -> Result<(), Conflict> {
         Ok(())
@@ -207,6 +207,19 @@ impl Solver {
 
     /// Searches for a model in which the assumptions hold.
     pub fn solve(&mut self, budget: &Budget) -> Result<Outcome, Stop> {
+        loop {
+            if let Some(outcome) = self.solve_while(budget, &mut || true)? {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// The same, but it pauses after a conflict unless it `goes_on`. The next call resumes the search.
+    pub fn solve_while(
+        &mut self,
+        budget: &Budget,
+        goes_on: &mut dyn FnMut() -> bool,
+    ) -> Result<Option<Outcome>, Stop> {
         while !self.is_contradictory {
             if self.propagate(budget)?.is_ok() {
                 let level = self.assignment.level() as usize;
@@ -219,7 +232,7 @@ impl Solver {
                     continue;
                 } else if let Some(&assumption) = self.assumptions.get(level) {
                     if self.assignment.is_false(assumption) {
-                        return Ok(Outcome::Refuted { assumptions: level + 1 });
+                        return Ok(Some(Outcome::Refuted { assumptions: level + 1 }));
                     }
                     self.decide(assumption);
                     continue;
@@ -227,7 +240,7 @@ impl Solver {
                     self.decide(decision);
                     continue;
                 } else if self.check_model(budget)?.is_ok() {
-                    return Ok(Outcome::Model);
+                    return Ok(Some(Outcome::Model));
                 }
             }
             let levels = self.assignment.violated.iter().map(|lit| self.assignment.level_of(*lit));
@@ -235,12 +248,17 @@ impl Solver {
                 0 => self.is_contradictory = true,
                 level if level <= self.root() => {
                     self.backtrack(level - 1);
-                    return Ok(Outcome::Refuted { assumptions: level as usize });
+                    return Ok(Some(Outcome::Refuted { assumptions: level as usize }));
                 }
-                level => self.learn(level, budget),
+                level => {
+                    self.learn(level, budget);
+                    if !goes_on() {
+                        return Ok(None);
+                    }
+                }
             }
         }
-        Ok(Outcome::Refuted { assumptions: 0 })
+        Ok(Some(Outcome::Refuted { assumptions: 0 }))
     }
 
     /// The level of the last assumption.

@@ -17,6 +17,8 @@ mod campaign;
 
 mod finding;
 
+mod search;
+
 mod compare;
 
 mod third_party;
@@ -24,6 +26,8 @@ mod third_party;
 mod shrink;
 
 mod properties;
+
+mod assumed;
 
 mod oracle;
 mod panics;
@@ -46,6 +50,8 @@ pub use {
     campaign::merge::Merged,
     campaign::shards::Part,
     campaign::summary::{Checked, GivenVerdict},
+    search::account::{Account, Change},
+    search::space::Unmet,
     store::require_writable,
     third_party::against::Against,
 };

@@ -33,6 +33,11 @@ impl Clock {
         self.search_ends.is_some()
     }
 
+    /// When the solver has to stop, if it starts now. After a number of cases it gets `time`.
+    pub fn for_solver(&self, time: Duration) -> Instant {
+        self.search_ends.unwrap_or_else(|| later(Instant::now(), time))
+    }
+
     /// No further case is begun.
     pub fn is_search_over(&self) -> bool {
         self.search_ends.is_some_and(|end| Instant::now() >= end)

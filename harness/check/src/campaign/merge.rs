@@ -89,6 +89,7 @@ fn add(sum: &mut Summary, part: Summary) {
     add_counts(&mut sum.fewer, part.fewer);
     add_counts(&mut sum.judges, part.judges);
     add_counts(&mut sum.engine_cases, part.engine_cases);
+    add_counts(&mut sum.solver, part.solver);
     sum.screened += part.screened;
     if let Some(part) = part.checked {
         let sum = sum.checked.get_or_insert_default();
@@ -96,7 +97,12 @@ fn add(sum: &mut Summary, part: Summary) {
         sum.empty += part.empty;
         sum.unsatisfiable += part.unsatisfiable;
         sum.firings_untold += part.firings_untold;
-        // One shard has the user's own data.
+        // One shard has the user's own data, and the solver's search.
+        (sum.bound, sum.searched) = (sum.bound.or(part.bound), sum.searched.or(part.searched));
+        sum.explored += part.explored;
+        sum.bound_values = sum.bound_values.take().or(part.bound_values);
+        sum.bound_obstacle = sum.bound_obstacle.take().or(part.bound_obstacle);
+        sum.unconfirmed = sum.unconfirmed.take().or(part.unconfirmed);
         sum.given_too_large_for.extend(part.given_too_large_for);
         (sum.given, sum.given_note) = (sum.given.or(part.given), sum.given_note.take().or(part.given_note));
     }

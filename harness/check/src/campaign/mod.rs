@@ -3,11 +3,11 @@
 mod clock;
 pub(crate) mod corpus;
 mod filing;
-mod firings;
 mod lanes;
 pub(crate) mod merge;
 mod novelty;
 mod panel;
+mod searching;
 pub(crate) mod settings;
 pub(crate) mod shards;
 mod sides;

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-use rulediff_api::until;
+use rulediff_api::{Limits, until};
 use rulediff_generate::{Profile, is_large};
 use rulediff_rewrite::Chain;
+use rulediff_syntax::{Database, Program};
 
 use super::clock::Clock;
 use super::lanes::{Asking, HURRY, Outcome, Pooled};
@@ -17,6 +18,7 @@ use crate::compare::judge::{Judge, is_command, is_native};
 use crate::compare::judgement::{Judgement, On, Ruling};
 use crate::finding::KNOWN;
 use crate::oracle::{Effort, Oracle, Reach};
+use crate::search;
 use crate::verdict::{Kind, Verdict};
 
 /// Where `native` screens, the oracle still runs all of so many first cases, and of one in so many others.
@@ -34,18 +36,15 @@ pub(super) enum Report {
     Case(u64, Arc<Case>, Judgement),
     /// What an external engine has said of it in its own time.
     Later(u64, Arc<Case>, Vec<Ruling>),
-}
-
-impl Report {
-    pub fn nth(&self) -> u64 {
-        let (Self::Case(nth, ..) | Self::Later(nth, ..)) = self;
-        *nth
-    }
+    /// A fault on a database that the solver has proposed. The chain stands in for the ruling's own.
+    Found(Arc<Case>, Chain, Ruling),
 }
 
 pub(super) struct Panel<'a> {
     campaign: &'a Campaign,
     clock: Clock,
+    /// The campaign's, with an interrupt that also ends it early.
+    pub limits: Limits,
     /// The empty one first.
     pub chains: Vec<Chain>,
     thorough: Judge,
@@ -59,12 +58,17 @@ pub(super) struct Panel<'a> {
 
 impl<'a> Panel<'a> {
     pub fn new(campaign: &'a Campaign, clock: Clock) -> Self {
-        let Campaign { source, engines, limits, .. } = campaign;
+        let Campaign { source, engines, .. } = campaign;
+        let (mut limits, interrupt) = (campaign.limits.clone(), campaign.limits.interrupt.child());
+        let mut given_limits = campaign.given_limits.as_ref().unwrap_or(&limits).clone();
+        (limits.interrupt, given_limits.interrupt) = (interrupt.clone(), interrupt);
         let oracle =
-            Oracle { clingo: campaign.clingo.clone(), ..Oracle::new(campaign.oracle.clone(), limits) };
+            Oracle { clingo: campaign.clingo.clone(), ..Oracle::new(campaign.oracle.clone(), &limits) };
         let mut thorough = Judge::new(oracle, engines.clone(), KNOWN);
         thorough.is_given = source.as_given().is_some();
         thorough.own_text = source.as_given().and_then(|given| given.own_text.clone());
+        thorough.assumptions =
+            source.as_given().and_then(|given| given.space.assumptions().cloned()).map(Arc::new);
         thorough.hurry = clock.is_timed().then_some(HURRY);
 
         if campaign.waits_for_engines {
@@ -76,14 +80,13 @@ impl<'a> Panel<'a> {
         let screens =
             matches!(source, Source::Generated) && engines.iter().any(|engine| is_native(&**engine));
         let mut given = thorough.clone();
-        (given.oracle.reach, given.oracle.limits) =
-            (Reach::Full, campaign.given_limits.as_ref().unwrap_or(limits).clone());
+        (given.oracle.reach, given.oracle.limits) = (Reach::Full, given_limits);
 
         let chains = [Chain::default()].into_iter().chain(campaign.rewritings.iter().cloned());
         let (external, embedded) = (0..engines.len()).partition(|number| engines[*number].is_external());
         let (chains, screening) =
             (chains.unique_by(Chain::to_string).collect(), screens.then_some(screening));
-        Self { campaign, clock, chains, thorough, screening, given, embedded, external }
+        Self { campaign, clock, limits, chains, thorough, screening, given, embedded, external }
     }
 
     /// Whether the shard's `nth` case is the user's own data.
@@ -170,7 +173,7 @@ impl<'a> Panel<'a> {
     /// Makes the case, and judges its rewritings.
     fn begin(&self, nth: u64) -> (u64, Arc<Case>, Judgement) {
         let (profile, index) = self.campaign.case(nth);
-        let case = self.campaign.source.case(profile, self.campaign.seed, index);
+        let mut case = self.campaign.source.case(profile, self.campaign.seed, index, &self.limits);
         let has_data = self.campaign.source.as_given().is_some_and(Given::has_data);
         let (judge, deadline) = match &self.screening {
             // The user's own data is always compared.
@@ -181,13 +184,60 @@ impl<'a> Panel<'a> {
             }
             _ => (&self.thorough, self.deadline()),
         };
-        let judgement = until(deadline, || judge.on_rewritings(&case.0, &case.1, &self.chains));
+        let mut judgement = until(deadline, || judge.on_rewritings(&case.0, &case.1, &self.chains));
+        if self.campaign.bound > 0 && !self.thorough.is_given {
+            until(deadline, || self.search(&mut case, &mut judgement));
+        }
         if let Some(given) = self.campaign.source.as_given() {
             let mut limits = judge.oracle.fast_limits(&case.1[0]);
             limits.timeout = limits.timeout.min(self.campaign.limits.timeout);
             until(self.deadline(), || given.firings.note(&case.1[0], &limits));
         }
         (nth, Arc::new(case), judgement)
+    }
+
+    /// Has the solver look for a database on which a rewriting that has passed so far fails, and judges each that it finds.
+    fn search(&self, (program, databases): &mut Case, judgement: &mut Judgement) {
+        for (number, chain) in self.chains.iter().enumerate().skip(1) {
+            let mut verdicts = judgement
+                .rulings
+                .iter()
+                .filter(|ruling| ruling.chain == number)
+                .map(|ruling| &ruling.verdict);
+            if verdicts.clone().any(Verdict::is_fault) || !verdicts.any(Verdict::agrees) {
+                continue;
+            }
+            let (mut ending, found) =
+                search::case::search(program, &databases[0], chain, self.campaign.bound, &self.limits);
+            if let Some(database) = found {
+                let rulings = self.judge_proposal(program, &database, chain, Reach::Brief);
+                if !rulings.iter().any(|ruling| ruling.verdict.is_fault()) {
+                    ending += ", but not confirmed by the judge";
+                }
+                let unsettled = rulings.into_iter().filter(|ruling| !ruling.verdict.agrees());
+                judgement.rulings.extend(unsettled.map(|ruling| Ruling {
+                    chain: number,
+                    database: databases.len(),
+                    ..ruling
+                }));
+                databases.push(database);
+            }
+            judgement.searches.push(ending);
+        }
+    }
+
+    /// What the judge says of one rewriting, on a database that the solver has proposed.
+    pub fn judge_proposal(
+        &self,
+        program: &Program,
+        database: &Database,
+        chain: &Chain,
+        reach: Reach,
+    ) -> Vec<Ruling> {
+        let mut judge = self.thorough.clone();
+        judge.oracle.reach = reach;
+        let (databases, chains) = (std::slice::from_ref(database), std::slice::from_ref(chain));
+        until(self.deadline(), || judge.on_rewritings(program, databases, chains)).rulings
     }
 
     fn finish(&self, nth: u64, case: Arc<Case>, mut judgement: Judgement) -> Report {

@@ -51,6 +51,12 @@ pub struct Campaign {
     /// When its time began, if before it is run.
     #[doc(hidden)]
     pub started: Option<Instant>,
+    /// Up to how many values besides the constants the solver chooses databases. With 0 it takes no part.
+    #[doc(hidden)]
+    pub bound: usize,
+    /// How long it may search for a given program, after a number of cases.
+    #[doc(hidden)]
+    pub solver_time: Duration,
     /// For confirming and shrinking one finding, and for all that are left when the search ends.
     pub shrink_time: Duration,
     /// For `campaign.json`, and for the folder `findings`.
@@ -80,6 +86,8 @@ impl Campaign {
             given_limits: None,
             waits_for_engines: false,
             started: None,
+            bound: 0,
+            solver_time: Duration::from_secs(3),
             shrink_time: Duration::from_secs(45),
             out: out.to_owned(),
         }
@@ -114,9 +122,13 @@ impl Campaign {
             Length::Time(time) => format!("{time:?}"),
         };
         let (rewritings, engines) = (self.rewritings.iter(), self.engines.iter().map(|engine| engine.name()));
+        let solved = match self.source {
+            Source::Generated | Source::Dense if self.bound > 0 => format!(", bound {}", self.bound),
+            _ => String::new(),
+        };
         let version = env!("CARGO_PKG_VERSION");
         format!(
-            "{length} of {cases} with {} on {}, seed {}, rulediff {version}",
+            "{length} of {cases} with {} on {}, seed {}{solved}, rulediff {version}",
             rewritings.format(", "),
             engines.format(", "),
             self.seed

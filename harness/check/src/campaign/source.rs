@@ -1,14 +1,15 @@
 //! Where the cases of a campaign come from.
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use rulediff_generate::{ForProgram, Profile, generate, generate_dense};
-use rulediff_syntax::{Column, Database, Fact, Input, Program, Rule, Symbol};
+use rulediff_api::Limits;
+use rulediff_generate::{Profile, generate, generate_dense};
+use rulediff_syntax::{Assumptions, Database, Input, Program, Rule};
 
-use super::firings::Firings;
 use crate::compare::own_text::OwnText;
+use crate::search::firings::Firings;
+use crate::search::space::{Space, Unmet, completed};
 
 pub(super) type Case = (Program, Vec<Database>);
 
@@ -22,40 +23,59 @@ pub enum Source {
 }
 
 pub struct Given {
-    program: Program,
+    pub(super) program: Program,
     /// The first case.
-    database: Database,
-    databases: ForProgram,
-    /// Of the columns, where the program declares them.
-    types: HashMap<Symbol, Vec<Column>>,
+    pub(super) database: Database,
+    pub(super) own_data: OwnData,
+    pub(super) space: Space,
+    /// What the solver has found worth judging. These come before any that is generated.
+    offered: Mutex<Vec<Database>>,
     pub(super) firings: Firings,
     pub(super) own_text: Option<Arc<OwnText>>,
+}
+
+/// What becomes of the user's own data.
+#[derive(PartialEq)]
+pub(super) enum OwnData {
+    None,
+    FirstCase,
+    /// For this reason.
+    Skipped(String),
 }
 
 impl Source {
     /// The databases are also made to suit the rules of `others`.
     pub fn given(input: &Input, others: &[Rule]) -> Self {
-        let (program, database) = (input.program.clone(), input.database.clone());
-        let types = input.imports().iter().map(|import| (import.name, import.columns.clone())).collect();
-        let databases = ForProgram::new(&program, others, &database);
-        let own = |text| OwnText { text, database: database.clone() };
-        let (firings, own_text) = (Firings::of(&program), input.own_text().map(own).map(Arc::new));
-        Self::Given(Box::new(Given { program, database, databases, types, firings, own_text }))
+        Self::Given(Box::new(Given::new(input, others)))
     }
 
-    pub(super) fn case(&self, profile: Profile, seed: u64, index: u64) -> Case {
+    /// The same, with only the databases that meet `assumptions`.
+    #[doc(hidden)]
+    pub fn assuming(
+        input: &Input,
+        others: &[Rule],
+        assumptions: &Assumptions,
+        limits: &Limits,
+    ) -> Result<Self, Unmet> {
+        let mut given = Given::new(input, &[others, &assumptions.program.rules].concat());
+        let first = completed(&given.database, assumptions, limits);
+        given.space =
+            given.space.assuming(assumptions, first.as_ref().ok().and_then(Option::as_ref), limits)?;
+        let reason = match first {
+            Ok(Some(first)) => return Ok(Self::Given(Box::new(Given { database: first, ..given }))),
+            Ok(None) => "it doesn't meet the assumptions".to_owned(),
+            Err(stop) => format!("it couldn't be told whether it meets the assumptions: the solver {stop}"),
+        };
+        given.own_data = if given.has_data() { OwnData::Skipped(reason) } else { OwnData::None };
+        given.database = given.space.generated(0, 0, limits);
+        Ok(Self::Given(Box::new(given)))
+    }
+
+    pub(super) fn case(&self, profile: Profile, seed: u64, index: u64, limits: &Limits) -> Case {
         let case = match self {
             Self::Generated => generate(profile, seed, index),
             Self::Dense => generate_dense(profile, seed, index),
-            Self::Given(given) => {
-                let database = if index == 0 {
-                    given.database.clone()
-                } else {
-                    given.typed(given.databases.database(seed, index))
-                };
-
-                return (given.program.clone(), vec![database]);
-            }
+            Self::Given(given) => return (given.program.clone(), vec![given.database(seed, index, limits)]),
         };
         (case.program, case.databases)
     }
@@ -66,8 +86,35 @@ impl Source {
 }
 
 impl Given {
+    fn new(input: &Input, others: &[Rule]) -> Self {
+        let (program, database) = (input.program.clone(), input.database.clone());
+        let types = input.imports().iter().map(|import| (import.name, import.columns.clone())).collect();
+        let own = |text| OwnText { text, database: database.clone() };
+        Self {
+            own_data: if database.is_empty() { OwnData::None } else { OwnData::FirstCase },
+            space: Space::new(&program, others, &database, types),
+            offered: Mutex::default(),
+            firings: Firings::of(&program),
+            own_text: input.own_text().map(own).map(Arc::new),
+            program,
+            database,
+        }
+    }
+
+    fn database(&self, seed: u64, index: u64, limits: &Limits) -> Database {
+        if index == 0 {
+            return self.database.clone();
+        }
+        let offered = self.offered.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        offered.unwrap_or_else(|| self.space.generated(seed, index, limits))
+    }
+
+    pub(super) fn offer(&self, database: Database) {
+        self.offered.lock().unwrap_or_else(PoisonError::into_inner).push(database);
+    }
+
     pub(super) fn has_data(&self) -> bool {
-        !self.database.is_empty()
+        self.own_data == OwnData::FirstCase
     }
 
     pub(super) fn reads_data(&self) -> bool {
@@ -75,21 +122,8 @@ impl Given {
     }
 
     pub(crate) fn describe(&self) -> String {
-        let hash =
-            BuildHasherDefault::<DefaultHasher>::default().hash_one((&self.program, self.database.rows()));
-        format!("the program {:08x}", hash as u32)
-    }
-
-    /// A difference on values that the program rules out would be none.
-    fn typed(&self, database: Database) -> Database {
-        if self.types.is_empty() {
-            return database;
-        }
-        let cast = |Fact { name, arguments }: Fact| {
-            let columns = self.types.get(&name).into_iter().flatten().chain(std::iter::repeat(&Column::Any));
-            let arguments = arguments.into_iter().zip(columns).map(|(value, column)| column.cast(value));
-            Some(Fact { name, arguments: arguments.collect::<Option<_>>()? })
-        };
-        database.iter().filter_map(cast).collect()
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        let hash = |program: &Program| hasher.hash_one((program, self.database.rows())) as u32;
+        format!("the program {:08x}", hash(&self.program) ^ self.space.assumptions().map_or(0, hash))
     }
 }

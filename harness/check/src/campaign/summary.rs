@@ -39,6 +39,10 @@ pub struct Summary {
     /// For each engine, the cases on which it was compared.
     #[serde(default)]
     pub engine_cases: BTreeMap<String, u64>,
+    /// For generated cases, the pairs of a case and a rewriting by how the solver's search ended.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub solver: BTreeMap<String, u64>,
     /// For a given program.
     #[doc(hidden)]
     #[serde(flatten)]
@@ -63,8 +67,23 @@ pub struct Checked {
     pub given_note: Option<String>,
     /// The engines that reached a limit on it.
     pub given_too_large_for: Vec<String>,
-    /// Up to how many further values a solver has ruled out every database. None does so yet.
+    /// Up to how many values besides the constants the solver has ruled out every database.
     pub bound: Option<u64>,
+    /// Those values, in words.
+    #[serde(default)]
+    pub bound_values: Option<String>,
+    /// What kept the bound from being higher, if anything did.
+    #[serde(default)]
+    pub bound_obstacle: Option<String>,
+    /// The most values with which the solver has looked for a difference, whether it came to an end or not.
+    #[serde(default)]
+    pub searched: Option<u64>,
+    /// The further databases on which the solver alone has compared the two sides.
+    #[serde(default)]
+    pub explored: u64,
+    /// A difference that the solver found, and why the judge didn't confirm it.
+    #[serde(default)]
+    pub unconfirmed: Option<String>,
     /// The databases on which it couldn't be told which rules fire.
     pub firings_untold: u64,
 }

@@ -12,15 +12,15 @@ use super::filing::Filing;
 use super::panel::{Panel, Report};
 use super::settings::Campaign;
 use super::sides::Sides;
-use super::source::Case;
-use super::summary::{Checked, GivenVerdict, Row, Summary};
+use super::source::{Case, Given, OwnData};
+use super::summary::{Checked, GivenVerdict, Listed, Row, Summary};
 use crate::compare::judge::is_native;
 use crate::compare::judgement::{Judgement, On, Outputs, Ruling};
 use crate::compare::own_text;
 use crate::finding::suspect::Suspect;
 use crate::shrink::sample::Sample;
 use crate::store::StoreError;
-use crate::verdict::{Identity, Judges, Kind, Verdict};
+use crate::verdict::{Blame, Identity, Judges, Kind, Verdict};
 
 pub(super) struct Tally<'a> {
     campaign: &'a Campaign,
@@ -31,6 +31,10 @@ pub(super) struct Tally<'a> {
     columns: Vec<String>,
     native: usize,
     filing: Filing<'a>,
+    /// The numbers of the chains that have a new finding which has shown twice.
+    pub refuted: BTreeSet<usize>,
+    /// The user's own data has yet to be counted.
+    awaits_own_data: bool,
 }
 
 impl<'a> Tally<'a> {
@@ -57,12 +61,26 @@ impl<'a> Tally<'a> {
             .collect();
         summary.checked = campaign.source.as_given().map(|given| {
             // Until it has been compared.
-            let is_ours = given.has_data() && panel.is_given(0);
+            let note = match &given.own_data {
+                OwnData::None => None,
+                OwnData::FirstCase => Some("it was not reached".to_owned()),
+                OwnData::Skipped(reason) => Some(reason.clone()),
+            };
             let (given, given_note) =
-                is_ours.then(|| (GivenVerdict::Skipped, "it was not reached".to_owned())).unzip();
+                note.filter(|_| panel.is_given(0)).map(|note| (GivenVerdict::Skipped, note)).unzip();
             Checked { given, given_note, ..Checked::default() }
         });
-        Self { campaign, panel, clock, summary, columns, native, filing: Filing::new(campaign, panel, clock) }
+        let awaits_own_data = campaign.source.as_given().is_some_and(Given::has_data) && panel.is_given(0);
+        let (filing, refuted) = (Filing::new(campaign, panel, clock), BTreeSet::new());
+        Self { campaign, panel, clock, summary, columns, native, filing, refuted, awaits_own_data }
+    }
+
+    /// Whether more time would tell nothing: each rewriting of a given program is known to be wrong.
+    pub fn is_decided(&self) -> bool {
+        self.summary.checked.is_some()
+            && !self.awaits_own_data
+            && !self.refuted.is_empty()
+            && self.refuted.len() + 1 == self.panel.chains.len()
     }
 
     pub fn count(&mut self, report: Report) -> Result<(), StoreError> {
@@ -70,17 +88,21 @@ impl<'a> Tally<'a> {
             // Nothing came of a case that the end of the campaign cut off.
             Report::Case(nth, _, judgement) if is_cut_off(&judgement) && !self.panel.is_given(nth) => {}
             Report::Case(nth, case, mut judgement) => {
-                self.count_rulings(nth, &case, &mut judgement.rulings)?;
+                self.count_rulings(nth, &case, None, &mut judgement.rulings)?;
                 self.count_case(&judgement);
                 if let Some(checked) = &mut self.summary.checked {
                     let sides = Sides::of(&judgement, self.panel.chains.len() > 1);
                     sides.count(checked);
-                    if checked.given.is_some() && self.panel.is_given(nth) {
+                    if self.panel.is_given(nth) && std::mem::take(&mut self.awaits_own_data) {
                         sides.count_as_given(checked, &self.columns[1..]);
                     }
                 }
             }
-            Report::Later(nth, case, mut rulings) => self.count_rulings(nth, &case, &mut rulings)?,
+            Report::Later(nth, case, mut rulings) => self.count_rulings(nth, &case, None, &mut rulings)?,
+            // Its number only names its folder, and says that it isn't the user's own data.
+            Report::Found(case, chain, ruling) => {
+                self.count_rulings(1, &case, Some(&chain), &mut [ruling])?
+            }
         }
         self.summary.seconds = self.clock.started.elapsed().as_secs_f64();
         Ok(())
@@ -99,6 +121,7 @@ impl<'a> Tally<'a> {
         {
             summary.fewer.entry(chain.to_string()).and_modify(|count| *count += 1);
         }
+        judgement.searches.iter().for_each(|ending| add_one(&mut summary.solver, ending));
         for guarantee in &judgement.guarantees {
             match &guarantee.skipped {
                 None => add_one(&mut summary.guarantees, guarantee.name),
@@ -107,8 +130,14 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// A fault that is dismissed becomes a skip.
-    fn count_rulings(&mut self, nth: u64, case: &Case, rulings: &mut [Ruling]) -> Result<(), StoreError> {
+    /// A fault that is dismissed becomes a skip. `chain` stands in for those of the rulings.
+    fn count_rulings(
+        &mut self,
+        nth: u64,
+        case: &Case,
+        chain: Option<&Chain>,
+        rulings: &mut [Ruling],
+    ) -> Result<(), StoreError> {
         // One fault often shows on several databases and programs of a case.
         let mut filed: BTreeMap<Identity, Result<usize, Verdict>> = BTreeMap::new();
         let mut columns = BTreeSet::new();
@@ -118,7 +147,11 @@ impl<'a> Tally<'a> {
             if let Verdict::Fault(fault) = &ruling.verdict {
                 if !filed.contains_key(&fault.identity) {
                     let sample = Sample { program: case.0.clone(), facts: case.1[ruling.database].facts() };
-                    let suspect = Suspect::new(sample, &self.panel.chains[ruling.chain], fault.clone());
+                    let suspect = Suspect::new(
+                        sample,
+                        chain.unwrap_or(&self.panel.chains[ruling.chain]),
+                        fault.clone(),
+                    );
                     filed.insert(
                         fault.identity.clone(),
                         self.filing.file(nth, suspect, &mut self.summary.findings)?,
@@ -129,6 +162,10 @@ impl<'a> Tally<'a> {
                     Err(skip) => ruling.verdict = skip,
                 }
             }
+            let refutes = |finding: &Listed| {
+                finding.blame == Blame::Rewriting && !finding.known && finding.reproduced == Some(true)
+            };
+            self.refuted.extend(finding.is_some_and(refutes).then_some(ruling.chain));
             let found =
                 finding.map(|finding| (matches!(finding.kind, Kind::Crash | Kind::Hang), finding.known));
             if let Verdict::Skip(reason) = &ruling.verdict {

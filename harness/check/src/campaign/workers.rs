@@ -2,7 +2,7 @@
 //! indexes, so that the summary and the findings of a number of cases don't depend on the scheduling.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Instant;
 
@@ -12,6 +12,7 @@ use super::clock::Clock;
 use super::lanes::{Lanes, Turn};
 use super::merge;
 use super::panel::{Panel, Report};
+use super::searching::{Rivals, Searching};
 use super::settings::Campaign;
 use super::shards::Part;
 use super::source::Source;
@@ -37,35 +38,44 @@ impl Campaign {
         let share = if panel.embedded.is_empty() { WITHOUT } else { WITH_EMBEDDED };
         let has_lanes = clock.is_timed() && !panel.external.is_empty();
         let lanes = has_lanes.then(|| Mutex::new(Lanes::new(&panel.external, share)));
-        let workers = Workers {
-            campaign: self,
-            panel: &panel,
-            clock,
-            next: AtomicU64::new(0),
-            has_failed: AtomicBool::new(false),
+        let workers = Workers { campaign: self, panel: &panel, clock, next: AtomicU64::new(0) };
+        let given =
+            self.source.as_given().filter(|_| self.bound > 0 && panel.is_given(0) && panel.chains.len() > 1);
+        let rivals = given.map(|given| (given, Rivals::of(given, &panel.chains)));
+        let searching =
+            rivals.as_ref().map(|(given, rivals)| Searching::new(self, given, &panel, rivals, self.bound));
+        let judge =
+            || lanes.as_ref().map_or_else(|| workers.on_all_engines(), |lanes| workers.in_lanes(lanes));
+        let search = |end| searching.as_ref()?.next(end).map(|report| vec![report]);
+        let mut count = |report| {
+            tally.count(report)?;
+            progress(&tally.summary);
+            tally
+                .refuted
+                .iter()
+                .for_each(|chain| searching.iter().for_each(|searching| searching.close(*chain)));
+            Ok(clock.is_timed() && tally.is_decided())
         };
-        let work = |results: mpsc::Sender<Report>| {
-            while let Some(reports) =
-                lanes.as_ref().map_or_else(|| workers.on_all_engines(), |lanes| workers.in_lanes(lanes))
-            {
-                // An interrupted case was judged only in part.
-                if workers.is_stopped() || reports.into_iter().any(|report| results.send(report).is_err()) {
-                    return;
-                }
-            }
-        };
-        std::thread::scope(|scope| {
-            let (sender, results) = mpsc::channel();
-            for (job, sender) in std::iter::repeat_n(sender, self.jobs.max(1)).enumerate() {
-                let spawned =
-                    std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || work(sender));
-                assert!(job > 0 || spawned.is_ok(), "no worker thread could be started");
-            }
-            let counted = in_order(results.into_iter())
-                .try_for_each(|report| tally.count(report).map(|()| progress(&tally.summary)));
-            workers.has_failed.store(counted.is_err(), Ordering::Relaxed);
-            counted
-        })?;
+        let jobs = self.jobs.max(1);
+        if clock.is_timed() && searching.is_some() {
+            // One more thread than jobs, so that neither a slow case nor a hard search holds up the other.
+            let (end, searchers) = (clock.for_solver(self.solver_time), 1 + jobs / 2);
+            let step = |thread| match thread {
+                0 => search(end),
+                _ if thread < searchers => search(end).or_else(judge),
+                _ => judge(),
+            };
+            workers.run(jobs + 1, &step, &mut count)?;
+        } else {
+            // The solver comes second, so that it changes no count.
+            workers.run(jobs, &|_| judge(), &mut count)?;
+            let end = clock.for_solver(self.solver_time);
+            workers.run(if searching.is_some() { jobs } else { 0 }, &|_| search(end), &mut count)?;
+        }
+        searching
+            .iter()
+            .zip(&mut tally.summary.checked)
+            .for_each(|(searching, checked)| searching.note_in(checked));
         let summary = tally.close()?;
         Part::new(&self.out, self.settings(), self.shard, !summary.interrupted, summary.clone())
             .save(merge::STEM)?;
@@ -79,12 +89,37 @@ struct Workers<'a> {
     panel: &'a Panel<'a>,
     clock: Clock,
     next: AtomicU64,
-    has_failed: AtomicBool,
 }
 
 impl Workers<'_> {
-    fn is_stopped(&self) -> bool {
-        self.campaign.limits.interrupt.is_requested() || self.has_failed.load(Ordering::Relaxed)
+    /// Each of so many `threads` repeats `step`, which is given its number. `count` says whether it has seen enough.
+    fn run(
+        &self,
+        threads: usize,
+        step: &(dyn Fn(usize) -> Option<Vec<Report>> + Sync),
+        count: &mut dyn FnMut(Report) -> Result<bool, StoreError>,
+    ) -> Result<(), StoreError> {
+        let interrupt = &self.panel.limits.interrupt;
+        let work = |thread: usize, results: mpsc::Sender<Report>| {
+            // An interrupted case was judged only in part.
+            while let Some(reports) = step(thread).filter(|_| !interrupt.is_requested()) {
+                reports.into_iter().for_each(|report| _ = results.send(report));
+            }
+        };
+        std::thread::scope(|scope| {
+            let (sender, results) = mpsc::channel();
+            for (thread, sender) in std::iter::repeat_n(sender, threads).enumerate() {
+                let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+                let spawned = builder.spawn_scoped(scope, move || work(thread, sender));
+                assert!(thread > 0 || spawned.is_ok(), "no worker thread could be started");
+            }
+            let last =
+                in_order(results.into_iter()).map(count).find(|is_enough| !matches!(is_enough, Ok(false)));
+            last.map_or(Ok(()), |last| {
+                interrupt.request();
+                last.map(drop)
+            })
+        })
     }
 
     /// The user's own data is compared however late it is.
@@ -133,14 +168,19 @@ impl Workers<'_> {
 }
 
 /// Puts the cases in order, waiting for each that is missing until there are no more. What is said of a case later
-/// comes after it.
+/// comes after it, and what the solver has found comes at once.
 fn in_order(mut reports: impl Iterator<Item = Report>) -> impl Iterator<Item = Report> {
     let (mut early, mut next, mut arrived) = (BTreeMap::new(), 0, 0_u64);
     std::iter::from_fn(move || {
         while early.first_key_value().is_none_or(|(first, _)| *first > (next, false, u64::MAX)) {
             let Some(report) = reports.next() else { break };
+            let (nth, is_later) = match &report {
+                Report::Case(nth, ..) => (*nth, false),
+                Report::Later(nth, ..) => (*nth, true),
+                Report::Found(..) => return Some(report),
+            };
             arrived += 1;
-            early.insert((report.nth(), matches!(report, Report::Later(..)), arrived), report);
+            early.insert((nth, is_later, arrived), report);
         }
         let ((nth, is_later, _), report) = early.pop_first()?;
         next = if is_later { next } else { nth + 1 };

@@ -40,6 +40,8 @@ pub(crate) struct Judge {
     pub is_given: bool,
     /// With it, the newest clingo among the engines also gets the original as it was written.
     pub own_text: Option<Arc<OwnText>>,
+    /// A case is shrunk only to databases on which these have a model.
+    pub assumptions: Option<Arc<Program>>,
 }
 
 /// The verdicts of some engines, by their numbers, on one question.
@@ -63,6 +65,7 @@ impl Judge {
             least_wait: 2 * AMPLE_TIME,
             is_given: false,
             own_text: None,
+            assumptions: None,
         }
     }
 

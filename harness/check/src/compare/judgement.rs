@@ -49,6 +49,8 @@ pub(crate) struct Judgement {
     pub derives_fewer: Vec<bool>,
     /// The guarantees that applied.
     pub guarantees: BTreeSet<Guarantee>,
+    /// How each of the solver's searches ended.
+    pub searches: Vec<String>,
     /// The least that any of its answers rests on.
     pub judges: Judges,
     /// What the engines can be asked.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rulediff_api::{Engine, is_past_deadline};
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Answer, Database, Fact, Predicate};
+use rulediff_syntax::{Answer, Database, Fact, Predicate, Program};
 
 use super::suspect::Suspect;
+use crate::assumed::are_met;
 use crate::compare::batches::ask_again;
 use crate::compare::judge::Judge;
 use crate::oracle::Effort;
@@ -112,7 +113,10 @@ impl Prober {
 
 impl Probe for Prober {
     fn fails(&mut self, sample: &Sample) -> bool {
-        self.fails_with(sample, &self.suspect.chain.clone())
+        let is_met = |assumptions: &Arc<Program>| {
+            are_met(assumptions, &sample.database(), &self.judge.oracle.limits).is_ok_and(|are_met| are_met)
+        };
+        self.judge.assumptions.iter().all(is_met) && self.fails_with(sample, &self.suspect.chain.clone())
     }
 
     fn model(&self, sample: &Sample) -> Vec<Fact> {

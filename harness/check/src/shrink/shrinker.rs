@@ -49,6 +49,7 @@ pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
         let mut before = usize::MAX;
         while std::mem::replace(&mut before, shrinker.best.facts.len()) > before {
             shrinker.remove_runs(|sample| &mut sample.facts);
+            values::fewer_facts(&shrinker.best).into_iter().any(|candidate| shrinker.accept(candidate));
         }
         return;
     }

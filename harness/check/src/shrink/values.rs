@@ -7,6 +7,9 @@ use rulediff_syntax::{Fact, Language, Symbol, Term, Value};
 
 use super::sample::{Sample, weight_of};
 
+/// With more facts or values there are too many pairs of them to try.
+const MOST_FACTS_FOR_PAIRS: usize = 40;
+
 /// Replaces one value by a simpler one, everywhere.
 pub(super) fn simplify_values(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
     let mut values: BTreeSet<Value> = sample.program.constants();
@@ -23,6 +26,32 @@ pub(super) fn simplify_values(sample: &Sample, _: &[Fact]) -> Vec<Sample> {
         candidate
     };
     replacements.map(replace).collect()
+}
+
+/// The same program on fewer facts, in ways that dropping one at a time misses: two values become one, a value goes
+/// with all its facts, or two facts go that are allowed only together.
+pub(super) fn fewer_facts(sample: &Sample) -> Vec<Sample> {
+    let facts = &sample.facts;
+    let values = facts.iter().flat_map(|fact| &fact.arguments).sorted().dedup().collect_vec();
+    if facts.len() > MOST_FACTS_FOR_PAIRS || values.len() > MOST_FACTS_FOR_PAIRS {
+        return Vec::new();
+    }
+    let merged = values.iter().rev().cartesian_product(&values).map(|(old, new)| {
+        let replace = |value: &Value| (*if value == *old { new } else { &value }).clone();
+        let rename =
+            |fact: &Fact| Fact { name: fact.name, arguments: fact.arguments.iter().map(replace).collect() };
+        facts.iter().map(rename).sorted().dedup().collect_vec()
+    });
+    let without_value = values
+        .iter()
+        .map(|value| facts.iter().filter(|fact| !fact.arguments.contains(value)).cloned().collect());
+    let are_related = |(a, b): &(&Fact, &Fact)| a.arguments.iter().sorted().eq(b.arguments.iter().sorted());
+    let pairs = facts.iter().tuple_combinations().filter(are_related);
+    let without_pair =
+        pairs.map(|(a, b)| facts.iter().filter(|fact| ![a, b].contains(fact)).cloned().collect());
+    let fewer =
+        without_value.chain(merged).chain(without_pair).filter(|fewer: &Vec<Fact>| fewer.len() < facts.len());
+    fewer.map(|facts| Sample { program: sample.program.clone(), facts }).collect()
 }
 
 pub(super) fn drop_una(sample: &Sample, _: &[Fact]) -> Vec<Sample> {

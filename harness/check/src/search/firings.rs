@@ -15,7 +15,7 @@ use rulediff_syntax::{
 use crate::oracle::run;
 
 /// A rule fires if its body holds in some model of the program without all that only removes models.
-pub(super) struct Firings {
+pub(crate) struct Firings {
     rules: Vec<Rule>,
     /// The program without its constraints, and with a choice for each rule that may close an odd loop.
     lenient: Program,
@@ -60,31 +60,35 @@ impl Firings {
 
     pub fn note(&self, database: &Database, limits: &Limits) {
         let unfired = self.numbers().clone();
-        if unfired.is_empty() {
-            return;
+        if !unfired.is_empty() && self.among(unfired, database, limits).is_none() {
+            self.untold.fetch_add(1, Ordering::Relaxed);
         }
+    }
+
+    /// The numbers of all rules that fire on `database`, if that can be told. They are noted too.
+    pub fn on(&self, database: &Database, limits: &Limits) -> Option<BTreeSet<usize>> {
+        self.among(self.rules.iter().positions(|rule| !rule.body.is_empty()).collect(), database, limits)
+    }
+
+    fn among(&self, numbers: Vec<usize>, database: &Database, limits: &Limits) -> Option<BTreeSet<usize>> {
         let mut names = Names::of_predicates(&self.lenient.with_rules(self.rules.clone()));
         let probes =
-            unfired.into_iter().map(|i| (i, Atom::new(names.fresh("fired"), Vec::new()))).collect_vec();
+            numbers.into_iter().map(|i| (i, Atom::new(names.fresh("fired"), Vec::new()))).collect_vec();
         let mut program = self.lenient.clone();
         program.rules.extend(probes.iter().map(|(i, atom)| {
             let is_rules = self.lenient.language == Language::Rules;
             let head =
                 if is_rules { Head::Normal(atom.clone()) } else { Head::Dependency(vec![atom.clone()]) };
-            let Rule { head: said, body } = &self.rules[*i];
-            let subject = said.as_directive().and_then(Directive::subject).cloned().map(Literal::Positive);
-            Rule { head, body: body.iter().cloned().chain(subject).collect() }
+            Rule { head, body: whole_body(&self.rules[*i]) }
         }));
         (program.query, program.shows) = (None, Some(probes.iter().map(|(_, atom)| atom.clone()).collect()));
-        let Ok(outcome) = run(&Native, Task::new(&program, database).in_mode(Mode::Brave), limits) else {
-            self.untold.fetch_add(1, Ordering::Relaxed);
-            return;
-        };
+        let outcome = run(&Native, Task::new(&program, database).in_mode(Mode::Brave), limits).ok()?;
         let holds = |atom: &Atom| {
             outcome.answer.models.iter().any(|model| model.relation(atom.predicate()).is_some())
         };
         let fired: BTreeSet<usize> = probes.iter().filter(|(_, atom)| holds(atom)).map(|(i, _)| *i).collect();
         self.numbers().retain(|number| !fired.contains(number));
+        Some(fired)
     }
 
     /// The rules that fired on no database so far.
@@ -104,6 +108,12 @@ impl Firings {
 /// `p(X) :- p(X).` only says that `p` is no input.
 fn is_meant_to_fire(rule: &Rule) -> bool {
     rule.body.iter().any(|literal| literal.as_positive().is_none_or(|atom| rule.normal_head() != Some(atom)))
+}
+
+/// What has to hold for `rule` to fire.
+pub(super) fn whole_body(rule: &Rule) -> Vec<Literal> {
+    let subject = rule.head.as_directive().and_then(Directive::subject).cloned().map(Literal::Positive);
+    rule.body.iter().cloned().chain(subject).collect()
 }
 
 /// A choice without bounds among all that `elements` may derive.

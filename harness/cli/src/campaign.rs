@@ -39,6 +39,10 @@ pub struct Flags {
     /// Time for confirming and shrinking one finding, and for all that are left when --time is up
     #[arg(long, value_name = "TIME", value_parser = options::duration, default_value = "45s")]
     shrink_time: Duration,
+    /// Let a solver choose databases with up to N values besides the programs' constants; 0 switches it off
+    /// [default: 32 in check, 0 in fuzz]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1000))]
+    pub bound: Option<u16>,
     /// [default: all cores]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -75,6 +79,9 @@ impl Flags {
         campaign.length = self.cases.map_or(Length::Time(self.time), Length::Cases);
         (campaign.shard, campaign.shrink_time) = (self.sharing.shard(), self.shrink_time);
         (campaign.jobs, campaign.limits) = (options::jobs(self.jobs), global.limits(10, 2));
+        if let Some(bound) = self.bound {
+            (campaign.bound, campaign.solver_time) = (bound.into(), self.shrink_time);
+        }
         if !self.with.is_empty() || self.rewriter.is_some() {
             campaign.rewritings = self.with.clone();
         }
@@ -158,7 +165,7 @@ impl Flags {
         let asked = campaign
             .rewritings
             .iter()
-            .filter(|_| was_asked)
+            .filter(|_| was_asked && summary.checked.as_ref().is_none_or(|checked| checked.bound.is_none()))
             .map(Chain::to_string)
             .chain(self.engine.iter().cloned());
         let unused = asked

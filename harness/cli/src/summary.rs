@@ -57,6 +57,10 @@ pub fn nothing_compared(summary: &Summary) -> Option<String> {
         Some(Checked { given: Some(GivenVerdict::Skipped), given_note, .. }) => {
             Some(format!("your own data was not compared: {}", given_note.as_deref().unwrap_or_default()))
         }
+        Some(Checked { unconfirmed: Some(why), .. }) => {
+            Some(format!("the solver found a difference that the judge didn't confirm: {why}"))
+        }
+        Some(Checked { bound: Some(_), .. }) => None,
         _ if summary.comparisons == 0 => Some("nothing could be compared".to_owned()),
         Some(Checked { compared: 0, .. }) => {
             Some("the two sides could be compared on no database; the skips say why".to_owned())
@@ -67,7 +71,7 @@ pub fn nothing_compared(summary: &Summary) -> Option<String> {
 
 /// Likewise, if it is for lack of answers.
 pub fn nothing_shown(summary: &Summary) -> Option<String> {
-    let checked = summary.checked.as_ref().filter(|checked| checked.is_always_empty())?;
+    let checked = summary.checked.as_ref().filter(|checked| checked.is_always_empty() && checked.bound.is_none())?;
     let answer = if checked.empty > 0 { "no output" } else { "no model" };
     Some(format!("the program has {answer} on every database that was compared, so that shows nothing"))
 }
@@ -186,6 +190,8 @@ fn method(summary: &Summary) -> String {
         let judges = by_count.map(|(judges, cases)| format!("{cases} by {judges}"));
         text += &format!("cases judged: {}\n", judges.format(", "));
     }
+    let endings = summary.solver.iter().sorted_by_key(|(_, pairs)| std::cmp::Reverse(**pairs));
+    text.extend(endings.map(|(ending, pairs)| format!("solver, on {} of a case and a rewriting: {ending}\n", counted(*pairs, "pair"))));
     if summary.screened > 0 {
         let (screened, sample) = (summary.screened, summary.cases - summary.screened);
         text += &format!(

@@ -1,5 +1,7 @@
+mod evidence;
 mod report;
 mod sides;
+mod witness;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -16,6 +18,9 @@ use crate::input;
 use crate::options::Global;
 use crate::watchdog::Watchdog;
 
+/// Few proofs come this far, and few differences need more.
+const DEFAULT_BOUND: usize = 32;
+
 #[derive(Args)]
 #[command(group = ArgGroup::new("other").required(true).args(["with", "against", "rewriter"]))]
 pub struct Arguments {
@@ -29,10 +34,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let chain = arguments.flags.chains().first().cloned().unwrap_or_default();
-    let Sides { input, rival, .. } = Sides::read(&arguments.sides, &arguments.files, &chain, global)?;
+    let sides = Sides::read(&arguments.sides, &arguments.files, &chain, global)?;
+    let Sides { input, rival, assumptions } = &sides;
     let mut campaign = arguments.flags.campaign(global)?;
     let mut others = Vec::new();
-    if let Some(rival) = &rival {
+    if let Some(rival) = rival {
         others = rival.against.rules().to_vec();
         campaign.rewritings = vec![Chain::new(vec![Arc::new(rival.against.clone())])];
     }
@@ -56,9 +62,16 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
                 .filter(|declined| !declined.cause.is_fault() && !is_past_deadline())
         });
         if let Some(declined) = declined {
-            return Err(input::declined(&input, declined));
+            return Err(input::declined(input, declined));
         }
     }
-    campaign.source = Source::given(&input, &others);
-    arguments.flags.run(&campaign, |summary| report::outcome(summary, &input))
+    campaign.bound = arguments.flags.bound.map_or(DEFAULT_BOUND, usize::from);
+    campaign.source = match assumptions {
+        Some(assumptions) => {
+            let limits = campaign.given_limits.as_ref().unwrap_or(&campaign.limits);
+            Source::assuming(input, &others, assumptions, limits).map_err(Failure::bad_input)?
+        }
+        None => Source::given(input, &others),
+    };
+    arguments.flags.run(&campaign, |summary| report::outcome(summary, &sides, &campaign))
 }

@@ -1,9 +1,10 @@
 //! What `check` says once the campaign has ended.
 
-use rulediff_check::{Blame, Finding, GivenVerdict, Listed, Summary};
+use rulediff_check::{Blame, Campaign, GivenVerdict, Listed, Summary};
 use rulediff_syntax::{Input, Rule};
 
-use crate::engines::ORACLE;
+use super::sides::Sides;
+use super::{evidence, witness};
 use crate::input;
 use crate::page::Section;
 use crate::summary::{Remarks, counted};
@@ -14,12 +15,12 @@ const MAX_LOCATED: usize = 200;
 /// The others are in their folders.
 const MAX_SHOWN: usize = 2;
 
-pub fn outcome(summary: &Summary, input: &Input) -> Remarks {
-    let Some(checked) = summary.checked.as_ref().filter(|_| summary.comparisons > 0) else {
+pub fn outcome(summary: &Summary, sides: &Sides, campaign: &Campaign) -> Remarks {
+    let Some(checked) = summary.checked.as_ref().filter(|checked| summary.comparisons > 0 || checked.bound.is_some()) else {
         return Remarks::default();
     };
     let new = summary.findings.iter().filter(|listed| !listed.known);
-    let mut results = Vec::from_iter(new.take(MAX_SHOWN).filter_map(difference).flatten());
+    let mut results = Vec::from_iter(new.take(MAX_SHOWN).filter_map(|listed| witness::described(listed, sides, campaign)).flatten());
     let mut text = String::new();
     if let Some((verdict, note)) = checked.given.zip(checked.given_note.as_ref()) {
         text += &match verdict {
@@ -35,32 +36,15 @@ pub fn outcome(summary: &Summary, input: &Input) -> Remarks {
         );
     }
     let is_on_rewriting = |listed: &Listed| !listed.known || listed.blame == Blame::Rewriting;
-    if checked.compared > 0
-        && checked.given != Some(GivenVerdict::Differs)
-        && !summary.findings.iter().any(is_on_rewriting)
-    {
-        let (compared, with_output) =
-            (counted(checked.compared, "database"), checked.compared - checked.empty - checked.unsatisfiable);
-        text += &format!(
-            "no difference on {compared}, {with_output} of which gave an output; that is evidence, not proof\n"
-        );
+    if checked.given != Some(GivenVerdict::Differs) && checked.unconfirmed.is_none() && !summary.findings.iter().any(is_on_rewriting) {
+        text += &evidence::described(checked);
     }
     if summary.cases > checked.compared {
         text += &format!("not compared: {}\n", counted(summary.cases - checked.compared, "database"));
     }
     results.insert(0, Section::of(&text));
-    results.extend(summary.unfired.as_ref().map(|rules| firings(rules, checked.firings_untold, input)));
+    results.extend(summary.unfired.as_ref().map(|rules| firings(rules, checked.firings_untold, &sides.input)));
     Remarks { results, ..Remarks::default() }
-}
-
-/// A database that is too long for the screen must not crowd out what is wrong, so each is a section.
-fn difference(listed: &Listed) -> Option<[Section; 2]> {
-    let Finding { record, database, .. } = Finding::open(&listed.dir).ok()?;
-    let facts = if database.is_empty() { "(no facts)\n".to_owned() } else { database.to_string() };
-    let judges =
-        if record.judges == ORACLE { String::new() } else { format!(", as judged by {}", record.judges) };
-    let wrong = format!("{} has this {}{judges}:\n{}", record.subject, record.kind, record.message);
-    Some([Section::of(&format!("\nOn this database:\n{facts}")), Section::of(&wrong)])
 }
 
 fn firings(unfired: &[Rule], untold: u64, input: &Input) -> Section {

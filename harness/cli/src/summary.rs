@@ -71,7 +71,8 @@ pub fn nothing_compared(summary: &Summary) -> Option<String> {
 
 /// Likewise, if it is for lack of answers.
 pub fn nothing_shown(summary: &Summary) -> Option<String> {
-    let checked = summary.checked.as_ref().filter(|checked| checked.is_always_empty() && checked.bound.is_none())?;
+    let checked =
+        summary.checked.as_ref().filter(|checked| checked.is_always_empty() && checked.bound.is_none())?;
     let answer = if checked.empty > 0 { "no output" } else { "no model" };
     Some(format!("the program has {answer} on every database that was compared, so that shows nothing"))
 }
@@ -191,7 +192,9 @@ fn method(summary: &Summary) -> String {
         text += &format!("cases judged: {}\n", judges.format(", "));
     }
     let endings = summary.solver.iter().sorted_by_key(|(_, pairs)| std::cmp::Reverse(**pairs));
-    text.extend(endings.map(|(ending, pairs)| format!("solver, on {} of a case and a rewriting: {ending}\n", counted(*pairs, "pair"))));
+    text.extend(endings.map(|(ending, pairs)| {
+        format!("solver, on {} of a case and a rewriting: {ending}\n", counted(*pairs, "pair"))
+    }));
     if summary.screened > 0 {
         let (screened, sample) = (summary.screened, summary.cases - summary.screened);
         text += &format!(

@@ -2,6 +2,7 @@
 
 mod externals;
 mod grounding;
+mod resemblance;
 
 use std::collections::{BTreeMap, HashSet};
 use std::time::Instant;
@@ -64,8 +65,16 @@ impl Miter {
         let mut grounder = Grounder::new(choice, &meter);
         let sides = [grounder.ground(pair.programs[0])?, grounder.ground(pair.programs[1])?];
         let assumptions = pair.assumptions.map(|program| grounder.ground(program)).transpose()?;
-        let check = |_, bytes| meter.check(bytes);
-        let ground = solver::Miter::new(sides, assumptions, grounder.optional, pair.compares_models, &check)?;
+        let (resemblance, check) =
+            (resemblance::of(pair.programs, &sides, &grounder.facts), |_, bytes| meter.check(bytes));
+        let ground = solver::Miter::new(
+            sides,
+            assumptions,
+            grounder.optional,
+            pair.compares_models,
+            resemblance,
+            &check,
+        )?;
         Ok(Self { ground, fixed: choice.fixed.clone(), facts: grounder.facts })
     }
 

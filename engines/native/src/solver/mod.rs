@@ -35,7 +35,7 @@ use self::acyclicity::Acyclicity;
 use self::budget::Budget;
 use self::cdcl::{Lit, Renaming, Solver};
 use self::minimality::Minimality;
-pub(crate) use self::miter::{Difference, Miter, Named, Standing};
+pub(crate) use self::miter::{Difference, Miter, Named, Resemblance, Standing};
 pub(crate) use self::nearest::nearest;
 use self::optimization::Objective;
 pub(crate) use self::program::{GroundProgram, Literal};

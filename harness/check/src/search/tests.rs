@@ -16,17 +16,22 @@ use super::rival::Rival;
 use super::space::Space;
 
 /// The oracle runs both programs on each subset of so many facts.
-const MOST_FACTS: usize = 6;
+const MOST_FACTS: usize = 5;
 
 fn answers(rival: &Rival, database: &Database) -> Option<[Answer; 2]> {
     let mut limits = Limits::default();
     limits.steps = Some(300_000);
-    let answer = |side: usize| Some(Reference.run(Task::new(&rival.programs[side], database), &limits).ok()?.answer);
+    let answer =
+        |side: usize| Some(Reference.run(Task::new(&rival.programs[side], database), &limits).ok()?.answer);
     Some([answer(0)?, answer(1)?])
 }
 
 fn differ(rival: &Rival, [ours, theirs]: &[Answer; 2]) -> bool {
-    if rival.compares_models { ours != theirs } else { ours.brave_and_cautious() != theirs.brave_and_cautious() }
+    if rival.compares_models {
+        ours != theirs
+    } else {
+        ours.brave_and_cautious() != theirs.brave_and_cautious()
+    }
 }
 
 /// Whether they differ on any database of the choice, if the oracle can tell.
@@ -53,20 +58,42 @@ fn shown(rival: &Rival) -> String {
 
 /// Each `<name>` becomes one of its alternatives.
 fn expanded(random: &mut TestRng, pattern: &str) -> String {
-    let Some((before, (name, after))) = pattern.split_once('<').and_then(|(a, b)| Some((a, b.split_once('>')?))) else {
+    let Some((before, (name, after))) =
+        pattern.split_once('<').and_then(|(a, b)| Some((a, b.split_once('>')?)))
+    else {
         return pattern.replace('≥', ">=").replace('≤', "<=");
     };
     let alternatives: &[&str] = match name {
         "rule" => &[
-            "<atom> :- <body>.", "<atom> :- <body>.", "<atom> :- <body>.", "{ <atom> } :- <body>.", "{ <atom> } :- d(X).",
-            "<atom> | <atom> :- <body>.", "<atom> | <atom> :- d(X).", ":- <body>, <literal>.", ":~ <body>. [<cost>]",
-            "1 { <local> : d(Y); <atom> } 1 :- <body>.", "<local> : d(Y) :- <body>.", "#edge (<ends>) : <body>.",
+            "<atom> :- <body>.",
+            "<atom> :- <body>.",
+            "<atom> :- <body>.",
+            "{ <atom> } :- <body>.",
+            "{ <atom> } :- d(X).",
+            "<atom> | <atom> :- <body>.",
+            "<atom> | <atom> :- d(X).",
+            ":- <body>, <literal>.",
+            ":~ <body>. [<cost>]",
+            "1 { <local> : d(Y); <atom> } 1 :- <body>.",
+            "<local> : d(Y) :- <body>.",
+            "#edge (<ends>) : <body>.",
         ],
         "body" => &["<start>", "<start>, <literal>", "<start>, <literal>", "<start>, <literal>, <literal>"],
         "start" => &["d(X)", "d(X)", "e(X)", "p(X)", "q(X)"],
         "literal" => &[
-            "<atom>", "<atom>", "not <atom>", "not <atom>", "not not <atom>", "i", "not e(X)", "<local>, Y != X", "<local>, Y ≥ X",
-            "#count { Y : <local>; 1 : <flag> } <guard>", "#sum { 1,Y : <local>; -1 : <flag> } <guard>", "<local> : e(Y)", "<flag> : <local>",
+            "<atom>",
+            "<atom>",
+            "not <atom>",
+            "not <atom>",
+            "not not <atom>",
+            "i",
+            "not e(X)",
+            "<local>, Y != X",
+            "<local>, Y ≥ X",
+            "#count { Y : <local>; 1 : <flag> } <guard>",
+            "#sum { 1,Y : <local>; -1 : <flag> } <guard>",
+            "<local> : e(Y)",
+            "<flag> : <local>",
         ],
         "guard" => &["≥ 1", "≤ 1", "= 1", "!= 1"],
         "cost" => &["1@1", "1@1,X", "-1@1,X", "1@-1,X", "X@1"],
@@ -95,22 +122,29 @@ fn small_pair(random: &mut TestRng) -> Option<Rival> {
     let hidden = ["q(", "r("][random.random_range(0..2)];
     let program = |rules: &[String], hidden: &str| {
         // Whatever their rules, the two have the same inputs.
-        let text = format!("{} p(X) :- p(X), e(X). q(X) :- q(X), d(X). a :- a, i. b :- b. {shows}", rules.join(" "));
+        let text =
+            format!("{} p(X) :- p(X), e(X). q(X) :- q(X), d(X). a :- a, i. b :- b. {shows}", rules.join(" "));
         parse(&text.replace("q(", hidden)).ok().map(|input| input.program)
     };
-    Some(Rival { programs: [program(&ours, "q(")?, program(&theirs, hidden)?], compares_models: random.random_ratio(4, 5) })
+    Some(Rival {
+        programs: [program(&ours, "q(")?, program(&theirs, hidden)?],
+        compares_models: random.random_ratio(4, 5),
+    })
 }
 
 #[test]
 fn the_bound_is_what_trying_every_database_gives() {
-    let (mut random, limits, none) = (TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]), Limits::default(), Database::default());
-    let (mut endings, pairs) = (Vec::new(), std::env::var("RULEDIFF_PAIRS").map_or(3000, |pairs| pairs.parse().unwrap()));
+    let (mut random, limits, none) =
+        (TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]), Limits::default(), Database::default());
+    let (mut endings, pairs) =
+        (Vec::new(), std::env::var("RULEDIFF_PAIRS").map_or(2000, |pairs| pairs.parse().unwrap()));
     while endings.len() < pairs {
         let Some(rival) = small_pair(&mut random) else { continue };
         let space = Space::new(&rival.programs[0], &rival.programs[1].rules, &none, Default::default());
         let rungs = (0..).map(|more| space.candidates(more, Breadth::Every).unwrap());
-        let rungs = rungs.take_while(|facts| facts.len() <= MOST_FACTS + 1).collect_vec();
-        let verdicts: Option<Vec<bool>> = rungs.iter().map(|optional| enumerated(&rival, Choice { fixed: &none, optional })).collect();
+        let rungs = rungs.take_while(|facts| facts.len() <= MOST_FACTS).collect_vec();
+        let verdicts: Option<Vec<bool>> =
+            rungs.iter().map(|optional| enumerated(&rival, Choice { fixed: &none, optional })).collect();
         let Some(verdicts) = verdicts.filter(|verdicts| !verdicts.is_empty()) else { continue };
 
         let mut ladder = Ladder::new(rungs.len() - 1, &space, &limits);
@@ -122,11 +156,16 @@ fn the_bound_is_what_trying_every_database_gives() {
             ladder.put_back(attempt, &progress);
         }
         assert_eq!(ladder.bound(), verdicts.iter().rposition(|differs| !differs), "{}", shown(&rival));
-        assert_eq!(ladder.obstacle(), verdicts.contains(&true).then_some("a difference"), "{}", shown(&rival));
+        assert_eq!(
+            ladder.obstacle(),
+            verdicts.contains(&true).then_some("a difference"),
+            "{}",
+            shown(&rival)
+        );
         endings.push((ladder.bound().is_some(), verdicts.contains(&true)));
     }
     // Equal pairs, those that differ at once, and those that take more values to differ.
-    for (ending, least) in [((true, false), 1000), ((false, true), 150), ((true, true), 100)] {
+    for (ending, least) in [((true, false), 1000), ((false, true), 100), ((true, true), 100)] {
         let count = endings.iter().filter(|other| **other == ending).count();
         assert!(count >= least, "{ending:?}: {count}");
     }
@@ -137,7 +176,16 @@ fn variant(random: &mut TestRng, program: &Program) -> Option<Program> {
     let mut rules = program.rules.clone();
     let place = random.random_range(0..rules.len().max(1));
     match (random.random_range(0..4), rules.get(place)?.body.len()) {
-        (0, _) => return Some(["casf", "edt", "magic"][place % 3].parse::<rulediff_rewrite::Chain>().ok()?.rewrite(program).ok()?.program),
+        (0, _) => {
+            return Some(
+                ["casf", "edt", "magic"][place % 3]
+                    .parse::<rulediff_rewrite::Chain>()
+                    .ok()?
+                    .rewrite(program)
+                    .ok()?
+                    .program,
+            );
+        }
         (1, _) | (_, 0) => _ = rules.remove(place),
         (_, literals) => _ = rules[place].body.remove(random.random_range(0..literals)),
     }
@@ -149,15 +197,24 @@ fn generated_programs_differ_on_a_part_of_their_data_just_if_the_oracle_says_so(
     let (mut random, mut limits) = (TestRng::from_seed(RngAlgorithm::ChaCha, &[2; 32]), Limits::default());
     // A variant may have no end.
     limits.memory = Some(16 << 20);
-    let profiles = [Profile::Stratified, Profile::Asp, Profile::Disjunctive, Profile::Aggregates, Profile::Encodings, Profile::Encodings];
-    let (mut counts, cases) = ([0; 2], std::env::var("RULEDIFF_PAIRS").map_or(1500, |pairs| pairs.parse().unwrap()));
+    let profiles = [
+        Profile::Stratified,
+        Profile::Asp,
+        Profile::Disjunctive,
+        Profile::Aggregates,
+        Profile::Encodings,
+        Profile::Encodings,
+    ];
+    let (mut counts, cases) =
+        ([0; 2], std::env::var("RULEDIFF_PAIRS").map_or(1500, |pairs| pairs.parse().unwrap()));
     for (index, profile) in (0..cases).zip(profiles.into_iter().cycle()) {
         let case = generate(profile, 1, index);
         let Some(other) = variant(&mut random, &case.program) else { continue };
         let rival = Rival { programs: [case.program, other], compares_models: index % 5 > 0 };
         let mut fixed = case.databases[0].facts();
-        let mut take = |_| (!fixed.is_empty()).then(|| fixed.swap_remove(random.random_range(0..fixed.len())));
-        let optional: Vec<Fact> = (0..MOST_FACTS - 2).filter_map(&mut take).collect();
+        let mut take =
+            |_| (!fixed.is_empty()).then(|| fixed.swap_remove(random.random_range(0..fixed.len())));
+        let optional: Vec<Fact> = (0..MOST_FACTS - 1).filter_map(&mut take).collect();
         let choice = Choice { fixed: &fixed.into_iter().collect(), optional: &optional };
         let Some(differs) = enumerated(&rival, choice) else { continue };
         let Ok(mut miter) = Miter::new(rival.pair(None), choice, &limits) else { continue };

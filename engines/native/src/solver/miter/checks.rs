@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rulediff_api::Stop;
 use rustc_hash::FxHashMap;
 
-use super::copy::Copier;
+use super::replica::Copier;
 use crate::solver::budget::Budget;
 use crate::solver::program::Literal;
 

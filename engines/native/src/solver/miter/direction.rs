@@ -1,9 +1,8 @@
 //! The search for an optimal model of one side that its rival doesn't match.
 //!
 //! The solver proposes an input and a model. If the rival has a match after all, or the model isn't optimal,
-//! the guesses that show so become a *strategy*, and no later proposal may be one that it defeats. Wherever it
-//! can, a strategy copies the proposal's atom of the same name. So where the outputs determine a model, or the
-//! two programs guess alike, the first strategy settles it.
+//! the guesses that show so become a strategy, and no later proposal may be one that it defeats. Where the outputs
+//! determine a model, or the two programs guess alike, the first strategy settles it.
 
 use std::hash::BuildHasher;
 use std::time::{Duration, Instant};
@@ -13,9 +12,10 @@ use rulediff_api::Stop;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::circuit::Circuit;
-use super::copy::{Guess, Replica};
 use super::layout::Layout;
 use super::model::Model;
+use super::replica::{Guess, Replica};
+use super::strategy::{Learner, Sides, improvements};
 use crate::solver::Translation;
 use crate::solver::budget::Budget;
 use crate::solver::cdcl::Outcome;
@@ -31,12 +31,6 @@ const DRAWN: usize = 24;
 /// The time for making an input smaller. Until then it may have too many models to be judged.
 const FOR_MINIMISING: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Copy)]
-pub(super) struct Sides<'a> {
-    pub own: &'a Layout,
-    pub rival: &'a Layout,
-}
-
 /// An input, and an optimal model that the rival doesn't match.
 type Witness = (Vec<bool>, Model);
 
@@ -46,6 +40,7 @@ pub(super) struct Direction {
     proposed: Replica,
     /// For each output, whether it is compared.
     compared: Vec<Literal>,
+    learner: Learner,
     /// The guesses of each, and whether it is the rival's.
     strategies: FxHashSet<(Vec<Guess>, bool)>,
     /// For the circuit as it stands.
@@ -70,10 +65,10 @@ impl Direction {
             let several = circuit.program.at_least(2, &compared.iter().map(|one| (1, *one)).collect_vec());
             circuit.forbid(several);
         }
-        let mut direction =
-            Self { circuit, inputs, proposed, compared, strategies: FxHashSet::default(), solver: None };
-        let alike = direction.guesses(sides, None);
-        direction.add_strategy(alike, sides.rival, true, budget)?;
+        let (learner, strategies) = (Learner::new(sides, compares_models), FxHashSet::default());
+        let first = learner.first(&proposed);
+        let mut direction = Self { circuit, inputs, proposed, compared, learner, strategies, solver: None };
+        direction.add_strategy(first, sides.rival, true, budget)?;
         Ok(direction)
     }
 
@@ -150,43 +145,17 @@ impl Direction {
         let mut is_optimal = false;
         loop {
             if let Some(reply) = model.matched_by(sides.rival, &input, &compared, budget)? {
-                self.add_strategy(self.guesses(sides, Some((&model, &reply))), sides.rival, true, budget)?;
+                let guesses = self.learner.next(sides, &self.proposed, [&model, &reply]);
+                self.add_strategy(guesses, sides.rival, true, budget)?;
                 return Ok(None);
             }
             let better = if is_optimal { None } else { model.improved(sides.own, &input, budget)? };
             let Some(better) = better else { return Ok(Some((input, model))) };
-            // The first defeats whatever the same change improves, and the second all that is worse on this input.
-            let changed = self.guesses(Sides { rival: sides.own, ..sides }, Some((&model, &better)));
-            let nodes = (0..sides.own.places.len()).map(Literal::positive);
-            for guesses in [changed, nodes.map(|node| Guess::constant(better.has(node))).collect()] {
+            for guesses in improvements(sides.own, &self.proposed, [&model, &better]) {
                 self.add_strategy(guesses, sides.own, false, budget)?;
             }
             (model, is_optimal) = (better, true);
         }
-    }
-
-    /// Guesses for the rival. Given a proposal and a reply, they lead from the one to the other.
-    fn guesses(&self, Sides { own, rival }: Sides, models: Option<(&Model, &Model)>) -> Vec<Guess> {
-        let mut guesses = vec![Guess::constant(false); rival.places.len()];
-        let namesakes = rival.atoms.iter().map(|atom| {
-            let namesake = rival.place(*atom).fact.and_then(|fact| own.facts.get(&fact));
-            (*atom, namesake.copied().unwrap_or(Literal::FALSE), false)
-        });
-        // An atom that only the rival shows has to be false, whatever its namesake is.
-        let outputs = rival.outputs.iter().zip(&own.outputs).zip(&self.compared);
-        let is_between_two = !std::ptr::eq(own, rival);
-        let outputs = outputs.map(|((atom, namesake), compared)| {
-            (*atom, *namesake, is_between_two && *compared == Literal::TRUE)
-        });
-        for (atom, namesake, is_binding) in namesakes.chain(outputs) {
-            guesses[atom.node()] = match models {
-                Some((proposal, reply)) if proposal.has(namesake) != reply.has(atom) => {
-                    Guess::constant(reply.has(atom))
-                }
-                _ => Guess { is_binding, ..self.proposed.as_guess(namesake) },
-            };
-        }
-        guesses
     }
 
     /// From now on, `guesses` may not lead the rival to a match, or else the own side to a better model.

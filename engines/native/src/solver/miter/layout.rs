@@ -86,6 +86,16 @@ impl Layout {
         self.places[literal.node()]
     }
 
+    /// Whether `atom` may need a guess: it is chosen, or a rule for it reads its own stratum.
+    pub fn is_guessed(&self, atom: Literal) -> bool {
+        self.rules[atom.node()].iter().any(|number| {
+            let rule = self.program.rules[*number];
+            rule.is_choice
+                || self.program.heads[*number].len() > 1
+                || self.place(rule.body).stratum == self.place(atom).stratum
+        })
+    }
+
     /// The numbers of the rules that derive one of `atoms`.
     pub fn rules_of(&self, atoms: &[Literal]) -> Vec<usize> {
         atoms.iter().flat_map(|atom| &self.rules[atom.node()]).copied().sorted_unstable().dedup().collect()

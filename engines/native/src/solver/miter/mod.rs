@@ -5,14 +5,16 @@
 //! counterexample-guided refinement (Janota, Klieber, Marques-Silva and Clarke, "Solving QBF with counterexample
 //! guided refinement").
 //!
-//! Both programs get a `layout`. From that, each `copy` of them goes into a `circuit`, with its `checks`.
+//! Both programs get a `layout`. From that, each `replica` of them goes into a `circuit`, with its `checks`. A
+//! `strategy` gives the guesses of one that is to match.
 
 mod checks;
 mod circuit;
-mod copy;
 mod direction;
 mod layout;
 mod model;
+mod replica;
+mod strategy;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -20,9 +22,11 @@ use std::time::Instant;
 use itertools::Itertools;
 use rulediff_api::Stop;
 
-use self::direction::{Direction, Sides};
+use self::direction::Direction;
 use self::layout::Layout;
 pub(crate) use self::layout::Named;
+pub(crate) use self::strategy::Resemblance;
+use self::strategy::Sides;
 use super::budget::Budget;
 
 /// A search that can be paused.
@@ -33,6 +37,7 @@ pub(crate) struct Miter {
     /// The facts that are outputs of either side.
     outputs: Vec<usize>,
     compares_models: bool,
+    resemblance: Resemblance,
     /// For each side, once it has been begun.
     directions: [Option<Direction>; 2],
     /// The sides that may still have a model that the other lacks. The first has the next turn.
@@ -64,6 +69,7 @@ impl Miter {
         assumptions: Option<Named>,
         inputs: usize,
         compares_models: bool,
+        resemblance: Resemblance,
         check: &dyn Fn(usize, usize) -> Result<(), Stop>,
     ) -> Result<Self, Stop> {
         let budget = &Budget::new(check);
@@ -71,7 +77,16 @@ impl Miter {
         let [first, second] = sides.map(|side| Layout::new(side, &outputs, budget));
         let assumptions = assumptions.map(|named| Layout::new(named, &[], budget)).transpose()?;
         let (directions, open) = ([None, None], vec![0, 1]);
-        Ok(Self { sides: [first?, second?], assumptions, inputs, outputs, compares_models, directions, open })
+        Ok(Self {
+            sides: [first?, second?],
+            assumptions,
+            inputs,
+            outputs,
+            compares_models,
+            resemblance,
+            directions,
+            open,
+        })
     }
 
     /// Searches until about `pause`. After an error it can go on too.
@@ -86,7 +101,11 @@ impl Miter {
             let check = |models, bytes| check(models, held + bytes);
             let budget = &Budget::new(&check);
             budget.check()?;
-            let sides = Sides { own: &self.sides[side], rival: &self.sides[1 - side] };
+            let sides = Sides {
+                own: &self.sides[side],
+                rival: &self.sides[1 - side],
+                resemblance: &self.resemblance,
+            };
             let direction = match &mut self.directions[side] {
                 Some(direction) => direction,
                 none => none.insert(Direction::new(

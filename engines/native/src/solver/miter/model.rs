@@ -6,8 +6,8 @@ use itertools::Itertools;
 use rulediff_api::Stop;
 
 use super::circuit::{Circuit, Costs};
-use super::copy::Replica;
 use super::layout::Layout;
+use super::replica::Replica;
 use crate::solver::budget::Budget;
 use crate::solver::cdcl::Outcome;
 use crate::solver::program::Literal;

@@ -9,7 +9,9 @@ pub fn described(checked: &Checked) -> String {
     let with_output = checked.compared - checked.empty - checked.unsatisfiable;
     let tried = (checked.compared > 0).then(|| {
         let compared = counted(checked.compared, "database");
-        format!("no difference on {compared}, {with_output} of which gave an output; that is evidence, not proof")
+        format!(
+            "no difference on {compared}, {with_output} of which gave an output; that is evidence, not proof"
+        )
     });
     let values = checked.bound_values.as_deref().filter(|values| !values.is_empty());
     let proved = checked.bound.map(|bound| match values {
@@ -17,7 +19,9 @@ pub fn described(checked: &Checked) -> String {
         _ => format!("on any database over the programs' constants and {}", counted(bound, "more value")),
     });
     let mut text = match (tried, proved) {
-        (Some(tried), Some(proved)) => format!("{tried},\nbut the solver has proved that there is none {proved}\n"),
+        (Some(tried), Some(proved)) => {
+            format!("{tried},\nbut the solver has proved that there is none {proved}\n")
+        }
         (None, Some(proved)) => format!("the solver has proved that there is no difference {proved}\n"),
         (Some(tried), None) => format!("{tried}\n"),
         (None, None) => String::new(),
@@ -28,7 +32,10 @@ pub fn described(checked: &Checked) -> String {
         text += &format!("the solver proved {more} ({obstacle})");
         let searched = checked.searched.filter(|searched| Some(*searched) > checked.bound);
         text.extend(searched.map(|searched| format!("; it only tried up to {}", counted(searched, "value"))));
-        text.extend((checked.explored > 0).then(|| format!("; it also compared {}", counted(checked.explored, "further database"))));
+        text.extend(
+            (checked.explored > 0)
+                .then(|| format!("; it also compared {}", counted(checked.explored, "further database"))),
+        );
         text += "\n";
     }
     text

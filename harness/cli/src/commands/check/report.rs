@@ -16,11 +16,15 @@ const MAX_LOCATED: usize = 200;
 const MAX_SHOWN: usize = 2;
 
 pub fn outcome(summary: &Summary, sides: &Sides, campaign: &Campaign) -> Remarks {
-    let Some(checked) = summary.checked.as_ref().filter(|checked| summary.comparisons > 0 || checked.bound.is_some()) else {
+    let Some(checked) =
+        summary.checked.as_ref().filter(|checked| summary.comparisons > 0 || checked.bound.is_some())
+    else {
         return Remarks::default();
     };
     let new = summary.findings.iter().filter(|listed| !listed.known);
-    let mut results = Vec::from_iter(new.take(MAX_SHOWN).filter_map(|listed| witness::described(listed, sides, campaign)).flatten());
+    let mut results = Vec::from_iter(
+        new.take(MAX_SHOWN).filter_map(|listed| witness::described(listed, sides, campaign)).flatten(),
+    );
     let mut text = String::new();
     if let Some((verdict, note)) = checked.given.zip(checked.given_note.as_ref()) {
         text += &match verdict {
@@ -36,14 +40,18 @@ pub fn outcome(summary: &Summary, sides: &Sides, campaign: &Campaign) -> Remarks
         );
     }
     let is_on_rewriting = |listed: &Listed| !listed.known || listed.blame == Blame::Rewriting;
-    if checked.given != Some(GivenVerdict::Differs) && checked.unconfirmed.is_none() && !summary.findings.iter().any(is_on_rewriting) {
+    if checked.given != Some(GivenVerdict::Differs)
+        && checked.unconfirmed.is_none()
+        && !summary.findings.iter().any(is_on_rewriting)
+    {
         text += &evidence::described(checked);
     }
     if summary.cases > checked.compared {
         text += &format!("not compared: {}\n", counted(summary.cases - checked.compared, "database"));
     }
     results.insert(0, Section::of(&text));
-    results.extend(summary.unfired.as_ref().map(|rules| firings(rules, checked.firings_untold, &sides.input)));
+    results
+        .extend(summary.unfired.as_ref().map(|rules| firings(rules, checked.firings_untold, &sides.input)));
     Remarks { results, ..Remarks::default() }
 }
 

@@ -12,6 +12,9 @@ use super::layout::{Layout, Recursion};
 use crate::solver::budget::Budget;
 use crate::solver::program::Literal;
 
+/// So long a chain of negations is followed from the guesses that are taken from the other side.
+const MOST_PASSES: usize = 3;
+
 /// A model of a program, in the literals of a circuit.
 pub(super) struct Replica {
     /// By the program's nodes, as is the next. Each atom has one.
@@ -70,8 +73,12 @@ impl Replica {
 
     /// The guess that `atom` is as in this copy, which must be one [of any model](Self::of_any_model).
     pub fn as_guess(&self, atom: Literal) -> Guess {
-        let twin = self.value(atom);
-        Guess { literal: self.guesses[atom.node()].unwrap_or(twin), twin, is_binding: false }
+        let (twin, guess) = (self.value(atom), self.guesses[atom.node()]);
+        Guess {
+            literal: guess.map_or(twin, |guess| guess.negated_if(atom.is_negative())),
+            twin,
+            is_binding: false,
+        }
     }
 }
 
@@ -132,14 +139,20 @@ impl<'a> Copier<'a> {
     fn copy_stratum(&mut self, atoms: &[Literal], budget: &Budget) -> Result<(), Stop> {
         self.stratum = self.layout.place(atoms[0]).stratum;
         self.derive(atoms, budget)?;
-        let mut doubtful = atoms.iter().copied().filter(|atom| self.is_in_doubt(*atom)).collect_vec();
-        if self.given.is_some_and(|given| doubtful.iter().any(|atom| !given[atom.node()].is_binding)) {
-            // On another input the guesses may name atoms that aren't there. What they derive is the better guess.
-            atoms.iter().for_each(|atom| self.guesses[atom.node()] = self.values[atom.node()]);
-            self.derive(atoms, budget)?;
-            doubtful = atoms.iter().copied().filter(|atom| self.is_in_doubt(*atom)).collect();
+        if let Some(given) = self.given {
+            let is_constant = |guess: Guess| guess.literal.node() == 0 && !guess.is_binding;
+            // What is taken from the other side may cut the loops, and so decide the rest.
+            let is_cut = atoms.iter().any(|atom| self.was_read(*atom) && !is_constant(given[atom.node()]));
+            self.guess_again(
+                atoms,
+                if is_cut { MOST_PASSES } else { 0 },
+                |atom| is_constant(given[atom.node()]),
+                budget,
+            )?;
+            // On another input the guesses may name atoms that aren't there.
+            self.guess_again(atoms, 1, |atom| !given[atom.node()].is_binding, budget)?;
         }
-        for atom in doubtful {
+        for atom in atoms.iter().copied().filter(|atom| self.is_in_doubt(*atom)).collect_vec() {
             let (guess, value) = (self.guess(atom), self.value(atom));
             self.faults.extend(self.circuit.differences(guess, value));
         }
@@ -153,6 +166,29 @@ impl<'a> Copier<'a> {
         Ok(())
     }
 
+    /// While an atom that `is_open` is in doubt, takes what was derived for the guesses of all such, so many `times` at most.
+    fn guess_again(
+        &mut self,
+        atoms: &[Literal],
+        times: usize,
+        is_open: impl Fn(Literal) -> bool,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let open = || atoms.iter().copied().filter(|atom| is_open(*atom));
+        for _ in 0..times {
+            if !open().any(|atom| self.is_in_doubt(atom)) {
+                break;
+            }
+            open().for_each(|atom| self.guesses[atom.node()] = self.values[atom.node()]);
+            self.derive(atoms, budget)?;
+        }
+        Ok(())
+    }
+
+    fn was_read(&self, atom: Literal) -> bool {
+        self.known.contains_key(&(World::There, atom))
+    }
+
     fn components<'b>(&self, atoms: &'b [Literal]) -> impl Iterator<Item = &'b [Literal]> + use<'a, 'b> {
         let layout = self.layout;
         atoms.chunk_by(move |a, b| layout.place(*a).rank == layout.place(*b).rank)
@@ -164,7 +200,7 @@ impl<'a> Copier<'a> {
         let (guess, value) = (self.guesses[atom.node()], self.values[atom.node()]);
         let is_borne_out = |given: &[Guess]| {
             let Guess { literal, twin, .. } = given[atom.node()];
-            !self.known.contains_key(&(World::There, atom)) || (guess, value) == (Some(literal), Some(twin))
+            !self.was_read(atom) || (guess, value) == (Some(literal), Some(twin))
         };
         guess.is_some() && guess != value && !self.given.is_some_and(is_borne_out)
     }
@@ -176,8 +212,7 @@ impl<'a> Copier<'a> {
             budget.spend(component.iter().map(|atom| 16 * self.layout.rules[atom.node()].len()).sum())?;
             match self.layout.place(component[0]).recursion {
                 Recursion::None => self.values[component[0].node()] = Some(self.derivation(component[0])),
-                Recursion::Monotone if self.shares_recursion(component) => {}
-                Recursion::Monotone => self.copy_recursion(component),
+                Recursion::Monotone => self.share_or_copy(component),
                 Recursion::Hard => {
                     component.iter().for_each(|atom| self.values[atom.node()] = Some(self.guess(*atom)))
                 }
@@ -186,16 +221,25 @@ impl<'a> Copier<'a> {
         Ok(())
     }
 
-    /// Takes the twins of `atoms` for their values, and says whether those have the same rules.
-    fn shares_recursion(&mut self, atoms: &[Literal]) -> bool {
-        let Some(given) = self.given else { return false };
-        let twin = |atom: &Literal| given[atom.node()].twin;
-        if !atoms.iter().all(|atom| self.circuit.definitions.contains_key(&twin(atom))) {
+    /// A recursion may have been copied already: in the last pass, or for the other side.
+    fn share_or_copy(&mut self, atoms: &[Literal]) {
+        let earlier = atoms.iter().map(|atom| self.values[atom.node()]).collect();
+        let twins = self.given.map(|given| atoms.iter().map(|atom| given[atom.node()].twin).collect());
+        if ![earlier, twins].into_iter().flatten().any(|values: Vec<Literal>| self.shares(atoms, &values)) {
+            self.copy_recursion(atoms);
+        }
+    }
+
+    /// Gives `atoms` these `values`, and says whether those have the same rules.
+    fn shares(&mut self, atoms: &[Literal], values: &[Literal]) -> bool {
+        if !values.iter().all(|value| self.circuit.definitions.contains_key(value)) {
             return false;
         }
-        atoms.iter().for_each(|atom| self.values[atom.node()] = Some(twin(atom)));
-        let is_shared =
-            atoms.iter().all(|atom| self.derivation(*atom) == self.circuit.definitions[&twin(atom)]);
+        atoms.iter().zip(values).for_each(|(atom, value)| self.values[atom.node()] = Some(*value));
+        let is_shared = atoms
+            .iter()
+            .zip(values)
+            .all(|(atom, value)| self.derivation(*atom) == self.circuit.definitions[value]);
         if !is_shared {
             self.known.retain(|(world, _), _| *world == World::There);
         }

@@ -163,6 +163,14 @@ impl<'a> Copier<'a> {
         {
             self.copy_hard(component, budget)?;
         }
+        // From here on a binding guess stands for its atom, so that what follows from it is shared with the other side.
+        for atom in atoms {
+            if let Some(guess) = self.given.map(|given| given[atom.node()]).filter(|guess| guess.is_binding) {
+                let value = self.value(*atom);
+                self.faults.extend(self.circuit.differences(value, guess.twin));
+                self.values[atom.node()] = Some(guess.twin);
+            }
+        }
         Ok(())
     }
 

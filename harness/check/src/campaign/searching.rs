@@ -78,6 +78,7 @@ impl<'a> Searching<'a> {
                         self.search.close(number);
                         return Some(report);
                     }
+                    Err(_) if self.panel.limits.interrupt.is_requested() => return None,
                     Err(reason) => {
                         let facts =
                             difference.database.facts().iter().map(|fact| format!("{fact}.")).join(" ");

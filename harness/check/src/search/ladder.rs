@@ -23,6 +23,9 @@ const ALLOWANCE: Duration = Duration::from_millis(1500);
 /// One attempt gets one part in so many of the memory limit, and all of a pair's get twice that.
 const MEMORY_PART: u64 = 3;
 
+/// Why a proof ends at one.
+pub(super) const DIFFERENCE: &str = "a difference";
+
 /// The solver on the databases with so many values besides the constants.
 pub(super) struct Attempt {
     pub more: usize,
@@ -234,7 +237,7 @@ impl Ladder {
                 }
             }
             Progress::Different(_) => {
-                [own, other].into_iter().for_each(|rungs| rungs.give_up(more, "a difference".to_owned()))
+                [own, other].into_iter().for_each(|rungs| rungs.give_up(more, DIFFERENCE.to_owned()))
             }
             Progress::GivenUp(reason) => {
                 own.give_up(more, reason.clone());

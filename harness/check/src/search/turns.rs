@@ -11,7 +11,7 @@ use rulediff_syntax::Database;
 
 use super::explore::{Explored, Explorer};
 use super::firings::Firings;
-use super::ladder::{Attempt, Ladder, Progress};
+use super::ladder::{Attempt, DIFFERENCE, Ladder, Progress};
 use super::rival::Rival;
 use super::space::Space;
 use super::values;
@@ -112,7 +112,8 @@ impl<'a> Search<'a> {
 
     pub fn shown(&self) -> Shown {
         let states = self.states();
-        let Some(lowest) = states.iter().map(|state| &state.ladder).min_by_key(|ladder| ladder.bound())
+        let Some(State { ladder: lowest, is_over, .. }) =
+            states.iter().min_by_key(|state| state.ladder.bound())
         else {
             return Shown::default();
         };
@@ -126,7 +127,9 @@ impl<'a> Search<'a> {
             values: covered
                 .map(|(_, facts)| values::described(&facts, &self.space.constants()))
                 .unwrap_or_default(),
-            obstacle: lowest.obstacle().map(str::to_owned),
+            obstacle: lowest
+                .obstacle()
+                .map(|obstacle| if *is_over { DIFFERENCE } else { obstacle }.to_owned()),
             reach: states.iter().map(|state| state.ladder.reach()).min().flatten(),
             explored: states
                 .iter()

@@ -32,7 +32,12 @@ pub(super) fn described(facts: &[Fact], constants: &BTreeSet<Value>) -> String {
         });
         if is_alone { listed(values) } else { format!("{} in {}", listed(values), by_predicate.format(", ")) }
     };
-    groups.into_iter().map(group).join("; ")
+    let has_terms = facts
+        .iter()
+        .flat_map(|fact| &fact.arguments)
+        .any(|value| value.depth() > 0 && !constants.contains(value));
+    let terms = has_terms.then(|| "function terms only in the forms that the rules read".to_owned());
+    groups.into_iter().map(group).chain(terms).join("; ")
 }
 
 /// Runs of integers become intervals.

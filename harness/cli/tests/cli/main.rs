@@ -12,6 +12,7 @@ mod fuzz;
 mod limits;
 mod nightly;
 mod run;
+mod search;
 mod shards;
 mod stand_ins;
 mod stored;

@@ -27,6 +27,9 @@ pub fn described(checked: &Checked) -> String {
         (None, None) => String::new(),
     };
     text.extend(values.map(|values| format!("those values are {values}\n")));
+    if checked.bound.is_some() && checked.compared > 1 && checked.is_always_empty() {
+        text += "every answer was empty; if your instances have facts for a derived predicate, name one as data\n";
+    }
     if let Some(obstacle) = &checked.bound_obstacle {
         let more = if checked.bound.is_some() { "no more" } else { "nothing" };
         text += &format!("the solver proved {more} ({obstacle})");

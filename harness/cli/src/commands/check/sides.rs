@@ -31,14 +31,12 @@ pub struct Sides {
     pub input: Input,
     pub rival: Option<Rival>,
     /// `None` if every database counts.
-    #[allow(dead_code)]
     pub assumptions: Option<Assumptions>,
 }
 
 /// The encoding of `--against`.
 pub struct Rival {
     /// It locates the rules of `against`.
-    #[allow(dead_code)]
     pub input: Input,
     pub against: Against,
 }

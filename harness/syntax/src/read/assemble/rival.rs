@@ -86,24 +86,33 @@ impl Input {
         }
     }
 
-    /// Facts in the program's own files are its rules if `other` knows nothing of their predicate. On other
-    /// facts the two would differ for no fault of either.
-    fn keep_unshared_facts(&mut self, other: &Self) {
+    /// Facts in the programs' own files are their rules if only one of them reads that predicate. On other facts the
+    /// two would differ for no fault of either.
+    fn keep_unshared_facts(&mut self, other: &mut Self) {
         let goals = self.program.query.iter().chain(self.program.shows.iter().flatten());
         let shared: BTreeSet<_> = other.program.mentions().chain(goals.map(Atom::predicate)).collect();
-        let is_own = |(predicate, relation): &(Predicate, &Relation)| {
-            !shared.contains(predicate)
+        let [ours, theirs] = [&*self, other].map(|input| {
+            BTreeSet::from_iter(input.program.rules.iter().flat_map(Rule::atoms).map(Atom::predicate))
+        });
+        let has_own = |input: &Self, predicate: Predicate| {
+            let are_own =
+                |relation: &Relation| (0..relation.rows).all(|row| input.provenance.is_own(predicate, row));
+            input.database.relation(predicate).is_some_and(are_own)
+        };
+        let is_own = |predicate: &Predicate| {
+            let is_idle_in_one =
+                has_own(other, *predicate) && ours.contains(predicate) != theirs.contains(predicate);
+            has_own(self, *predicate)
+                && (is_idle_in_one || !shared.contains(predicate))
                 && !self.has_table(*predicate)
                 && !other.has_table(*predicate)
-                && (0..relation.rows).all(|row| self.provenance.is_own(*predicate, row))
         };
         let own =
-            self.database.relations().filter(is_own).map(|(predicate, _)| predicate).sorted().collect_vec();
+            self.database.relations().map(|(predicate, _)| predicate).filter(is_own).sorted().collect_vec();
         if !own.is_empty() && self.program.language == Language::Rules {
             let names = clipped(&own.iter().join(", "));
-            self.notes
-                .push(format!("the other encoding doesn't mention {names}, so these facts are not varied"));
-            own.into_iter().for_each(|predicate| _ = self.fix(predicate));
+            self.notes.push(format!("one encoding doesn't read {names}, so these facts are not varied"));
+            own.into_iter().for_each(|predicate| _ = (self.fix(predicate), other.fix(predicate)));
         }
     }
 

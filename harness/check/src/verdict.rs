@@ -210,6 +210,11 @@ impl From<Box<Fault>> for Verdict {
     }
 }
 
+/// Whether a skip for this reason is for a limit, and not because something doesn't apply.
+pub(crate) fn is_of_a_limit(reason: &str) -> bool {
+    ["limit", "slow", "time", "too large"].iter().any(|word| reason.contains(word))
+}
+
 /// What `actual` lacks and what it has too much: atoms if each answer is one model, else models.
 fn difference(expected: &Answer, actual: &Answer) -> String {
     let items = |answer: &Answer| -> BTreeSet<String> {

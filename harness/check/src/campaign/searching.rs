@@ -18,7 +18,7 @@ use crate::oracle::Reach;
 use crate::search::rival::Rival;
 use crate::search::turns::{Proposal, Search};
 use crate::third_party::against::Against;
-use crate::verdict::Verdict;
+use crate::verdict::{Verdict, is_of_a_limit};
 
 /// The rewritings that the solver can compare with the program.
 #[derive(Default)]
@@ -122,7 +122,9 @@ impl<'a> Searching<'a> {
             judged(&program, &Chain::new(vec![Arc::new(against)]), Reach::Full).ok()
         };
         let report = match judged(&self.given.program, chain, Reach::Brief) {
-            Err(Some(_)) => pinned().map_or_else(|| judged(&self.given.program, chain, Reach::Full), Ok),
+            Err(Some(reason)) if is_of_a_limit(&reason) => {
+                pinned().map_or_else(|| judged(&self.given.program, chain, Reach::Full), Ok)
+            }
             report => report,
         };
         report.map_err(|reason| reason.unwrap_or_else(|| "it finds the two the same".to_owned()))

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use rulediff_syntax::Rule;
 use serde::{Deserialize, Serialize};
 
-use crate::verdict::{Blame, Kind};
+use crate::verdict::{Blame, Kind, is_of_a_limit};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -153,9 +153,7 @@ impl Row {
     /// Whether a comparison was skipped for a limit, and not because something doesn't apply.
     #[doc(hidden)]
     pub fn has_reached_a_limit(&self) -> bool {
-        self.skipped
-            .keys()
-            .any(|reason| ["limit", "slow", "time", "too large"].iter().any(|word| reason.contains(word)))
+        self.skipped.keys().any(|reason| is_of_a_limit(reason))
     }
 }
 

@@ -16,6 +16,7 @@ use crate::verdict::{Blame, Fault, ITSELF, Kind, Verdict};
 
 const ENDLESS: &str = "query may not be finitely recursive";
 pub(crate) const TOP_DOWN: &str = "not finite bottom-up";
+pub(crate) const TOO_WIDE: &str = "integer beyond 32 bits";
 const BEYOND: &str = "beyond our subset";
 const FAULTY: &str = "no sound program to run";
 
@@ -239,8 +240,11 @@ fn compare(
         true => actual == expected,
         false => actual.brave_and_cautious() == expected.brave_and_cautious(),
     };
-    if !is_kept && rewriting.contract().origin == Origin::Command && has_lost_wide_integer(run) {
-        return Verdict::skip("integer beyond 32 bits");
+    if !is_kept
+        && rewriting.contract().origin == Origin::Command
+        && has_lost_wide_integer(&run.original.program, &run.result.program)
+    {
+        return Verdict::skip(TOO_WIDE);
     }
     if !is_kept {
         return Fault::wrong_answer(Blame::Rewriting, rewriting.name(), expected, actual).into();
@@ -257,7 +261,7 @@ fn compare(
 }
 
 /// A rewriter reads clingo's syntax, whose integers have 32 bits, the least one excluded. It may wrap any other.
-fn has_lost_wide_integer(run: &Run) -> bool {
+pub(crate) fn has_lost_wide_integer(original: &Program, result: &Program) -> bool {
     let wide = |program: &Program| {
         let mut found = BTreeSet::new();
         for value in program.constants() {
@@ -266,5 +270,5 @@ fn has_lost_wide_integer(run: &Run) -> bool {
         }
         found
     };
-    !wide(&run.original.program).is_subset(&wide(&run.result.program))
+    !wide(original).is_subset(&wide(result))
 }

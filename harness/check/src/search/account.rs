@@ -40,17 +40,31 @@ impl Account {
     /// Nothing unless the solver finds that `chain` changes the answer on `database`.
     pub fn of(program: &Program, chain: &Chain, database: &Database, limits: &Limits) -> Option<Self> {
         let rival = Rival::new(program, chain).ok()?;
-        let standing = |rival: &Rival| {
-            let choice = Choice { fixed: database, optional: &[] };
+        let (none, facts) = (Database::default(), database.facts());
+        let [parts, whole] =
+            [Choice { fixed: &none, optional: &facts }, Choice { fixed: database, optional: &[] }];
+        let standing = |rival: &Rival, choice| {
             guarded(|| Miter::new(rival.pair(None), choice, limits)?.search(Instant::now() + TIME, limits))
         };
-        let Ok(Standing::Different(difference)) = until(Some(Instant::now() + TIME), || standing(&rival))
+        let Ok(Standing::Different(difference)) =
+            until(Some(Instant::now() + TIME), || standing(&rival, whole))
         else {
             return None;
         };
         let change = until(Some(Instant::now() + TIME), || {
-            let mut changes = changes(&rival).take_while(|_| !is_past_deadline());
-            changes.find(|change| matches!(standing(&change.applied_to(&rival)), Ok(Standing::Same)))
+            let mends = |change: &Change, choice| {
+                !is_past_deadline()
+                    && matches!(standing(&change.applied_to(&rival), choice), Ok(Standing::Same))
+            };
+            // A change that fails on a part of the database may mend the whole only by chance.
+            let mut first = None;
+            for change in changes(&rival).filter(|change| mends(change, whole)) {
+                if mends(&change, parts) {
+                    return Some(change);
+                }
+                first.get_or_insert(change);
+            }
+            first
         });
         Some(Self { side: difference.side, model: difference.model, costs: difference.costs, change })
     }

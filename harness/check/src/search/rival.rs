@@ -9,6 +9,8 @@ use rulediff_syntax::{
     Term,
 };
 
+use crate::compare::judge::is_command;
+use crate::compare::rewritings::{TOO_WIDE, has_lost_wide_integer};
 use crate::panics;
 
 #[derive(Clone)]
@@ -32,6 +34,9 @@ impl Rival {
         let rewritten = rewritten.ok_or("there is no rewritten program")?;
         if rewritten.text.is_some() {
             return Err("the rewritten program is beyond our language");
+        }
+        if is_command(chain) && has_lost_wide_integer(program, &rewritten.program) {
+            return Err(TOO_WIDE);
         }
         let programs = [program.clone(), rewritten.program];
         let is_unsafe = programs

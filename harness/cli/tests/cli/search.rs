@@ -105,8 +105,9 @@ fn a_difference_in_one_of_too_many_models_is_judged_on_that_model() {
         "check a.lp --against b.lp --engine native --cases 1 --memory 50M --bound 1 --shrink-time 1h --json",
     );
     sandbox.run(&format!("replay {}", ran.exits(1).json()["findings"][0]["dir"].as_str().unwrap())).exits(1);
-    let ran = sandbox
-        .run("check a.lp --against a.lp --engine native --cases 1 --memory 50M --bound 1 --shrink-time 1h");
+    let ran = sandbox.run(
+        "check a.lp --against a.lp --engine reference --cases 1 --memory 50M --bound 1 --shrink-time 1h",
+    );
     assert!(ran.exits(0).stdout.contains("proved that there is no difference on any database\n"));
 }
 

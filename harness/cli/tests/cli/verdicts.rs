@@ -18,7 +18,7 @@ fn check(files: &[(&str, &str)], arguments: &str, code: i32) -> Value {
 #[test]
 fn a_search_beyond_the_oracle_is_compared_and_the_judges_are_named() {
     let files = [("q.lp", QUEENS), ("n.lp", "n(1..8).")];
-    let summary = check(&files, &format!("q.lp n.lp --with sf casf {FLAGS}"), 0);
+    let summary = check(&files, &format!("q.lp n.lp --with sf casf --bound 0 {FLAGS}"), 0);
     assert_eq!(
         [&summary["given"], &summary["given_note"], &summary["bound"]],
         [&json!("agreed"), &json!("native alone"), &Value::Null]
@@ -81,12 +81,20 @@ fn the_same_empty_answer_everywhere_shows_nothing() {
         ("none.lp", "o(X) :- e(X). :- not never. never :- never. #show o/1."),
         ("some.lp", ":- e(X), X > 3. #show."),
     ]);
-    let summary =
-        sandbox.run(&format!("check a.lp --const n=0 --with casf {FLAGS}")).exits(3).says("no output").json();
+    let summary = sandbox
+        .run(&format!("check a.lp --const n=0 --with casf --bound 0 {FLAGS}"))
+        .exits(3)
+        .says("no output")
+        .json();
     assert_eq!((&summary["given"], &summary["compared"]), (&Value::Null, &json!(40)));
     sandbox.run(&format!("check a.lp --const n=5 --with casf {FLAGS}")).exits(0);
     sandbox.run(&format!("check a.lp --with casf {FLAGS}")).exits(0).says("it is varied");
-    sandbox.run(&format!("check none.lp --with casf {FLAGS}")).exits(3).says("no model");
+    sandbox.run(&format!("check none.lp --with casf --bound 0 {FLAGS}")).exits(3).says("no model");
+    // A proof is a verdict, however empty the answers are.
+    assert_eq!(
+        sandbox.run(&format!("check none.lp --with casf --bound 2 {FLAGS}")).exits(0).json()["bound"],
+        2
+    );
     // Whether there is a model is an answer too.
     sandbox.run(&format!("check some.lp --with casf {FLAGS}")).exits(0);
 }

@@ -7,4 +7,4 @@ pub(crate) mod judge;
 pub(crate) mod judgement;
 pub(crate) mod own_text;
 pub(crate) mod question;
-mod rewritings;
+pub(crate) mod rewritings;

@@ -28,6 +28,8 @@
 mod deadline;
 mod limits;
 mod outcome;
+#[doc(hidden)]
+pub mod patterns;
 
 #[doc(hidden)]
 pub use deadline::{is_past_deadline, until};

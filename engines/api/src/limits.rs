@@ -87,7 +87,7 @@ impl fmt::Display for Limit {
             Self::Steps(steps) => write!(f, "the limit of {steps} steps"),
             Self::Values(values) => write!(f, "the limit of {values} distinct values"),
             Self::Nesting => {
-                write!(f, "the nesting limit for a term ({MAX_DEPTH} deep, {MAX_TERM_SIZE} nodes)")
+                write!(f, "the nesting limit for a term ({MAX_DEPTH} deep, {MAX_TERM_SIZE} nodes or bytes)")
             }
             Self::Output(bytes) => write!(f, "the output limit of {} MiB", mebibytes(bytes)),
         }
@@ -95,6 +95,16 @@ impl fmt::Display for Limit {
 }
 
 impl Limit {
+    /// The string that a rule has built, unless it is too long. Each byte counts as a node of a term.
+    #[doc(hidden)]
+    pub fn string(text: &str) -> Result<Value, Stop> {
+        if text.len() > MAX_TERM_SIZE as usize {
+            Err(Self::Nesting.into())
+        } else {
+            Ok(Value::String(text.into()))
+        }
+    }
+
     /// Fails if a value that a rule has built is too large to print or compare.
     pub fn check_nesting(value: &Value) -> Result<(), Stop> {
         if value.depth() > MAX_DEPTH || value.size() > MAX_TERM_SIZE {

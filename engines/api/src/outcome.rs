@@ -108,7 +108,7 @@ impl Stop {
         if let Some(rule) = other {
             return Err(Self::declined("not a normal program", message, Some(rule)));
         }
-        match program.construct_beyond(Constructs::of(&[Construct::Bitwise, Construct::Extreme])) {
+        match program.construct_beyond(Constructs::IN_TERMS) {
             Some((construct, rule)) if program.class() > Class::Normal => {
                 let message = format!(
                     "the well-founded model is defined with {construct} only for a stratified program"
@@ -193,6 +193,33 @@ impl Stop {
         let (a, b) = (a.min(b), a.max(b));
         let message = format!("the dependencies make {a} equal to {b}, against the unique name assumption");
         Self::declined("the data breaks UNA", message, None)
+    }
+
+    /// A string was to be cut after so many bytes, which is inside a character.
+    #[doc(hidden)]
+    pub fn cut_character(text: &str, bytes: usize) -> Self {
+        Self::bad_string(text, &format!("can't be cut after byte {bytes}, which is inside a character"))
+    }
+
+    /// A string was to be read as an integer.
+    #[doc(hidden)]
+    pub fn no_integer(text: &str) -> Self {
+        Self::bad_string(text, "doesn't begin with an integer of 64 bits")
+    }
+
+    pub(crate) fn bad_string(text: &str, why: &str) -> Self {
+        let shown: String = text.chars().take(60).collect();
+        let more = if shown.len() < text.len() { "…" } else { "" };
+        Self::declined("a function on strings fails", format!("the string {shown:?}{more} {why}"), None)
+    }
+
+    /// Names the rule that was running, if the engine declined without naming one.
+    #[doc(hidden)]
+    pub fn in_rule(mut self, rule: &Rule) -> Self {
+        if let Self::Declined(declined) = &mut self {
+            declined.rule.get_or_insert_with(|| rule.clone());
+        }
+        self
     }
 
     pub fn unsafe_rule(rule: &Rule) -> Self {

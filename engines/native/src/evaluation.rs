@@ -64,7 +64,7 @@ pub(crate) fn bounded<'a>(
     }
     let strata: FxHashMap<Predicate, usize> = program.complements.iter().copied().zip(0..).collect();
 
-    let store = Store::new(Values::new(database.dictionary()), meter);
+    let store = Store::new(Values::new(database.dictionary(), meter.limits.memory), meter);
     let (possible, certain, growing) = Default::default();
     let mut evaluation =
         Evaluation { store, database, possible, certain, growing, firings: vec![0; program.rules.len()] };

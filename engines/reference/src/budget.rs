@@ -1,14 +1,16 @@
 //! The bookkeeping of a run, kept apart from the definitions.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use rulediff_api::{Limit, Limits, Meter, Stop, Task};
-use rulediff_syntax::{Fact, Predicate, Value};
+use rulediff_syntax::{Fact, Predicate, Symbol, Value};
 
 pub(crate) struct Budget<'a> {
     meter: Meter<'a>,
     steps: u64,
     values: BTreeSet<Value>,
+    /// Those that rules have built. They are never freed, whether a fact holds them or not.
+    strings: HashSet<Symbol>,
     /// An estimate of the memory that the facts take.
     pub bytes: usize,
     pub last_stored: Option<Predicate>,
@@ -23,6 +25,7 @@ impl<'a> Budget<'a> {
             meter,
             steps: 0,
             values: BTreeSet::new(),
+            strings: HashSet::new(),
             bytes: 0,
             last_stored: None,
             integer_bits: 1,
@@ -74,6 +77,18 @@ impl<'a> Budget<'a> {
             Some(limit) => Err(Limit::Steps(limit).into()),
             None => self.meter.check(self.bytes + 400 * results),
         }
+    }
+
+    /// Accounts for the result of a function on strings.
+    pub fn compute(&mut self, value: &Value) -> Result<(), Stop> {
+        self.meet_all(value);
+        let Value::String(text) = value else { return Ok(()) };
+        let length = text.as_str().len();
+        if self.strings.insert(*text) {
+            self.bytes += 64 + length;
+            self.check()?;
+        }
+        (0..length / 64).try_for_each(|_| self.step())
     }
 
     /// Accounts for a labelled null, which is the chase's `count`th.

@@ -27,6 +27,7 @@ mod interpretation;
 mod models;
 mod relevant;
 mod stable;
+mod strings;
 mod terms;
 
 use std::borrow::Cow;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rulediff_api::{Limits, Stop, Task};
-use rulediff_syntax::{Atom, Construct, Constructs, Fact, Head, Literal, Program, Rule};
+use rulediff_syntax::{Atom, Constructs, Fact, Head, Literal, Program, Rule};
 
 use crate::budget::Budget;
 use crate::instances::{Instances, Truth};
@@ -17,7 +17,7 @@ const GOAL: &str = "the goal";
 /// comparisons are evaluated on the way, and may bind local variables.
 pub fn relevant_rules(task: Task, limits: &Limits) -> Result<Program, Stop> {
     let Task { program, database, .. } = task;
-    Stop::unless_within(Constructs::of(&[Construct::Bitwise, Construct::Extreme]), task)?;
+    Stop::unless_within(Constructs::IN_TERMS, task)?;
     let query = program
         .query
         .as_ref()

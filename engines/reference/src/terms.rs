@@ -6,6 +6,7 @@ use rulediff_api::{Limit, Stop};
 use rulediff_syntax::{Operator, Rule, Symbol, Term, Value};
 
 use crate::budget::Budget;
+use crate::strings;
 
 /// Values for some variables of one rule. `Ok(None)` always means an undefined operation.
 pub(crate) struct Substitution<'a, 'limits> {
@@ -55,6 +56,12 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
                 Ok(value)
             }
             Term::Minus(term) => self.value(term)?.map_or(Ok(None), |value| self.negate(&value)),
+            Term::Binary(operator, left, right) if operator.is_on_strings() => {
+                let Some((a, b)) = self.value(left)?.zip(self.value(right)?) else { return Ok(None) };
+                let value = strings::apply(*operator, &a, &b).map_err(|stop| stop.in_rule(self.rule))?;
+                value.iter().try_for_each(|value| self.budget.compute(value))?;
+                Ok(value)
+            }
             Term::Binary(operator, left, right) => {
                 let Some((a, b)) = self.integers(left, right)? else { return Ok(None) };
                 let (a, b) = (i128::from(a), i128::from(b));
@@ -151,7 +158,7 @@ impl<'a, 'limits> Substitution<'a, 'limits> {
                     }
                     Ok(true)
                 }
-                (_, value) => Ok(value.as_integer().is_some()),
+                (_, value) => Ok(value.as_integer().is_some() == pattern.computes_integer()),
             },
             Term::Anonymous | Term::Interval(..) => Ok(true),
             Term::Apply(..) => Ok(false),

@@ -215,8 +215,10 @@ fn each_construct_and_form_is_in_one_case_of_a_hundred_of_encodings() {
     let mut counts: BTreeMap<&str, u64> = BTreeMap::new();
     for program in programs(Profile::Encodings, 1000) {
         let constructs = program.constructs();
-        let constructs =
-            Constructs::ALL.iter().map(|construct| (construct.name(), constructs.contains(construct)));
+        let constructs = Constructs::ALL
+            .without(Constructs::OWN)
+            .iter()
+            .map(|construct| (construct.name(), constructs.contains(construct)));
         for (name, is_there) in constructs.chain(forms(&program)) {
             *counts.entry(name).or_default() += u64::from(is_there);
         }
@@ -234,6 +236,6 @@ fn aggregates_is_stratified_and_a_third_of_it_is_as_simple_as_in_datalog_engines
         let has_single_elements = program.rules.iter().flat_map(in_body).all(|a| a.elements.len() == 1);
         simple_cases += usize::from(has_single_elements && program.constructs().without(simple).is_empty());
     }
-    assert_eq!(seen, Constructs::STRATIFIED.iter().collect());
+    assert_eq!(seen, Constructs::STRATIFIED.without(Constructs::OWN).iter().collect());
     assert!(simple_cases >= 200, "{simple_cases}");
 }

@@ -3,7 +3,7 @@
 use std::iter::once;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Construct, Constructs, Database, Head, HeadView, Literal, Program, Rule};
+use rulediff_syntax::{Atom, Constructs, Database, Head, HeadView, Literal, Program, Rule};
 use rustc_hash::FxHashMap;
 
 use crate::demand::{Adorned, AdornedRule, Demands, Keep, Sips, assemble, check_growth};
@@ -15,7 +15,7 @@ pub(crate) struct Disjunctive;
 pub(crate) const CLASS: &str = "normal and disjunctive rules that negate only inputs";
 
 /// They are mere terms to magic sets.
-pub(crate) const CONSTRUCTS: Constructs = Constructs::of(&[Construct::Bitwise, Construct::Extreme]);
+pub(crate) const CONSTRUCTS: Constructs = Constructs::IN_TERMS;
 
 /// Declines a rule that could take a model away, or make one atom depend on another's absence.
 pub(crate) fn require_positive(program: &Program) -> Result<(), Declined> {

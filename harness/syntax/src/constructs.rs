@@ -70,6 +70,8 @@ constructs! {
     Bitwise "bitwise operators",
     /// `#inf` or `#sup`, written in a program or in its data.
     Extreme "#inf and #sup",
+    /// What the string functions of Soufflé and Nemo are read as.
+    StringFunction "functions on strings",
 }
 
 /// A set of constructs. The default is the empty one, which leaves the language of release 0.1.
@@ -104,8 +106,17 @@ impl Constructs {
             DoubleNegation,
             Bitwise,
             Extreme,
+            StringFunction,
         ])
     };
+
+    /// What only our own syntax can say, so that no other program is to be handed it.
+    #[doc(hidden)]
+    pub const OWN: Self = Self::of(&[Construct::StringFunction]);
+
+    /// What stands inside terms, and leaves the form of a rule as it is.
+    #[doc(hidden)]
+    pub const IN_TERMS: Self = Self::of(&[Construct::Bitwise, Construct::Extreme, Construct::StringFunction]);
 
     /// The set of just these.
     pub const fn of(constructs: &[Construct]) -> Self {
@@ -243,6 +254,7 @@ fn of_terms<'a>(terms: impl Iterator<Item = &'a Term>) -> Constructs {
     let mut found = Constructs::default();
     let mut note = |term: &Term| match term {
         Term::Binary(Operator::And | Operator::Or | Operator::Xor, ..) => found.add(Construct::Bitwise),
+        Term::Binary(operator, ..) if operator.is_on_strings() => found.add(Construct::StringFunction),
         Term::Value(value) if value.has_extreme() => found.add(Construct::Extreme),
         _ => {}
     };

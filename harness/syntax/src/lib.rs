@@ -25,6 +25,7 @@ mod rule;
 mod safety;
 mod shown;
 mod strata;
+mod strings;
 mod symbol;
 mod term;
 mod value;

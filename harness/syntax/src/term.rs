@@ -25,6 +25,64 @@ pub enum Operator {
     Or,
     /// `^`, likewise. `~X` is `-1^X`.
     Xor,
+    /// One string after the other. From here on they are functions on strings, undefined on values of other
+    /// kinds. One that takes a single operand has 0 as its second.
+    #[doc(hidden)]
+    Concatenate,
+    /// How many bytes a string has in UTF-8.
+    #[doc(hidden)]
+    ByteLength,
+    /// A string without its first so many bytes. A negative number, or one past the end, leaves nothing.
+    #[doc(hidden)]
+    DropBytes,
+    /// The first so many bytes. A negative number, or one past the end, takes all.
+    #[doc(hidden)]
+    TakeBytes,
+    /// The integer that a string begins with, as Soufflé reads it. If there is none, the run stops.
+    #[doc(hidden)]
+    ToInteger,
+    /// The decimal digits of an integer.
+    #[doc(hidden)]
+    ToText,
+    /// 1 if the second string is part of the first, else 0.
+    #[doc(hidden)]
+    Contains,
+    /// 1 if all bytes of the first string match the second, a pattern in ECMAScript's syntax, else 0.
+    #[doc(hidden)]
+    Matches,
+    /// How many characters a string has. Here and below, a character is a grapheme cluster.
+    #[doc(hidden)]
+    Length,
+    /// A string without its first so many characters. A negative number counts as 0.
+    #[doc(hidden)]
+    Drop,
+    /// The first so many characters, likewise.
+    #[doc(hidden)]
+    Take,
+    /// How many characters of the first string come before the second one first occurs, or -1.
+    #[doc(hidden)]
+    Position,
+    /// What follows that occurrence. It is empty if there is none.
+    #[doc(hidden)]
+    After,
+    /// The characters from last to first.
+    #[doc(hidden)]
+    Reverse,
+    /// A string in capitals.
+    #[doc(hidden)]
+    Uppercase,
+    /// A string in small letters.
+    #[doc(hidden)]
+    Lowercase,
+    /// -1, 0 or 1, as the first string comes before the second, equals it, or comes after it.
+    #[doc(hidden)]
+    Collate,
+    /// 1 if the second string is a pattern of the crate `regex` that matches somewhere in the first, else 0.
+    #[doc(hidden)]
+    Search,
+    /// The text of a string, a symbol or an integer, or of the one argument of a function term.
+    #[doc(hidden)]
+    Spelling,
 }
 
 /// Build function terms and unary minus with [`Term::function`] and [`Term::minus`], so that a
@@ -70,6 +128,8 @@ impl Operator {
             Self::And => Some(left & right),
             Self::Or => Some(left | right),
             Self::Xor => Some(left ^ right),
+            // Only the engines work out functions on strings.
+            _ => None,
         }
     }
 }
@@ -192,7 +252,7 @@ impl Term {
         }
     }
 
-    /// The one value of a ground term, if it is defined and fits.
+    /// The one value of a ground term, if it is defined and fits, and has no function on strings.
     pub fn constant(&self) -> Option<Value> {
         match self {
             Self::Value(value) => Some(value.clone()),
@@ -257,7 +317,7 @@ impl Term {
             {
                 true
             }
-            Self::Binary(..) | Self::Interval(..) => self.children().any(is_no_integer),
+            _ if self.takes_integers() => self.children().any(is_no_integer),
             _ => false,
         }
     }

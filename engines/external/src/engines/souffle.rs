@@ -21,7 +21,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| on_path(&["souffle"]),
     package: None,
     semantics: Mode::Models,
-    constructs: Constructs::STRATIFIED,
+    constructs: Constructs::STRATIFIED.without(Constructs::OWN),
     success: &[0],
     // Some of its passes are quadratic in the number of rules.
     batching: Batching::Apart(8),

@@ -48,6 +48,8 @@ pub(crate) enum Condition {
         reads: Vec<Register>,
         value: Option<Register>,
     },
+    /// The first is what a function on strings gives for the others.
+    Call(Register, Operator, [Register; 2]),
     /// Each is the other with a minus before it.
     Opposite(Register, Register),
     Interval {
@@ -238,6 +240,9 @@ impl<'a, 'b> Compiler<'a, 'b> {
                 arguments: terms.iter().map(|term| self.register(term)).collect(),
             },
             Term::Minus(inner) => Condition::Opposite(register, self.register(inner)),
+            Term::Binary(operator, a, b) if operator.is_on_strings() => {
+                Condition::Call(register, *operator, [self.register(a), self.register(b)])
+            }
             Term::Binary(..) => {
                 Condition::Compare(Operand::Register(register), Comparator::Equal, self.operand(term))
             }
@@ -248,7 +253,9 @@ impl<'a, 'b> Compiler<'a, 'b> {
     }
 
     fn operand(&mut self, term: &Term) -> Operand {
-        let Term::Binary(..) = term else { return Operand::Register(self.register(term)) };
+        if !matches!(term, Term::Binary(operator, ..) if !operator.is_on_strings()) {
+            return Operand::Register(self.register(term));
+        }
         let linear = term.linear().map(|l| Linear {
             variable: self.variable(l.variable),
             factor: l.factor,
@@ -265,6 +272,9 @@ impl<'a, 'b> Compiler<'a, 'b> {
                 Operator::Subtract,
                 Box::new([Arithmetic::Integer(0), self.arithmetic(inner)]),
             ),
+            Term::Binary(operator, ..) if operator.is_on_strings() => {
+                Arithmetic::Register(self.register(term))
+            }
             Term::Binary(operator, a, b) => {
                 Arithmetic::Binary(*operator, Box::new([self.arithmetic(a), self.arithmetic(b)]))
             }

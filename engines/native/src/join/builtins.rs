@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rulediff_api::{Limit, Stop};
 use rulediff_syntax::{Cell, Operator, Value};
 
-use super::{Builtin, Slot};
+use super::{Builtin, Slot, strings};
 use crate::compile::{Arithmetic, Operand};
 use crate::storage::Values;
 
@@ -125,6 +125,11 @@ impl Builtin {
                 return Ok(arguments.is_some_and(|cells| {
                     slots.iter().zip(cells).all(|(slot, cell)| fill(*slot, *cell, registers))
                 }));
+            }
+            Self::Call(slot, operator, operands) => {
+                let result = strings::apply(*operator, operands.map(|operand| registers[operand]), values);
+                let cell = result.map_err(|stop| Failure::Stop(Box::new(stop)))?;
+                return Ok(cell.is_some_and(|cell| fill(*slot, cell, registers)));
             }
             Self::Negate(slot, register) => {
                 let value = values.value(registers[*register]);

@@ -3,9 +3,10 @@
 mod aggregates;
 mod builtins;
 mod planner;
+mod strings;
 mod worker;
 
-use rulediff_syntax::{Comparator, Symbol};
+use rulediff_syntax::{Comparator, Operator, Symbol};
 
 pub(crate) use self::aggregates::{Extent, weight};
 pub(crate) use self::planner::plan;
@@ -120,4 +121,5 @@ pub(crate) enum Builtin {
     Build(Register, Symbol, Vec<Register>),
     Unpack(Register, Symbol, Vec<Slot>),
     Negate(Slot, Register),
+    Call(Slot, Operator, [Register; 2]),
 }

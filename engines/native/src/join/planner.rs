@@ -115,6 +115,7 @@ fn sides(condition: &Condition) -> [Vec<Register>; 2] {
     match condition {
         Condition::Compare(left, _, right) => [left.registers(), right.registers()],
         Condition::Function { whole, arguments, .. } => [vec![*whole], arguments.clone()],
+        Condition::Call(result, _, operands) => [vec![*result], operands.to_vec()],
         Condition::Opposite(a, b) => [vec![*a], vec![*b]],
         Condition::Aggregate { reads, value, .. } => [Vec::from_iter(*value), reads.clone()],
         Condition::Interval { member, low, high } => {
@@ -173,6 +174,7 @@ impl Planner<'_> {
             (
                 Condition::Compare(Operand::Register(_), Comparator::Equal, _)
                 | Condition::Function { .. }
+                | Condition::Call(..)
                 | Condition::Opposite(..),
                 false,
                 true,
@@ -222,6 +224,9 @@ impl Planner<'_> {
                 Builtin::Unpack(whole, name, self.slots(&arguments))
             }
             Condition::Function { whole, name, arguments } => Builtin::Build(whole, name, arguments),
+            Condition::Call(result, operator, operands) => {
+                Builtin::Call(self.slot(result), operator, operands)
+            }
             Condition::Opposite(a, b) if has_right => Builtin::Negate(self.slot(a), b),
             Condition::Opposite(a, b) => Builtin::Negate(self.slot(b), a),
         };

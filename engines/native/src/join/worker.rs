@@ -221,7 +221,7 @@ impl<'a> Worker<'a> {
             Ok(true) => self.descend(depth + 1),
             Ok(false) | Err(Failure::Undefined) => Ok(()),
             Err(Failure::Overflow) => Err(Box::new(Stop::overflow(self.rule.source))),
-            Err(Failure::Stop(stop)) => Err(stop),
+            Err(Failure::Stop(stop)) => Err(Box::new(stop.in_rule(self.rule.source))),
         }
     }
 

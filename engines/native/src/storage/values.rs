@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
+use rulediff_api::{Limit, Stop};
 use rulediff_syntax::{Cell, Dictionary, Symbol, Value};
 use rustc_hash::FxHashMap;
 
@@ -18,7 +19,9 @@ pub(crate) struct Values<'a> {
     given: &'a Dictionary,
     entries: boxcar::Vec<Entry>,
     invented: Mutex<FxHashMap<Value, Cell>>,
+    /// What the arguments of invented compounds take, and the text of invented strings.
     argument_bytes: AtomicUsize,
+    memory_limit: Option<u64>,
     /// The bits that are set in the magnitude of some result of arithmetic.
     magnitudes: AtomicU64,
 }
@@ -30,13 +33,14 @@ struct Entry {
 }
 
 impl<'a> Values<'a> {
-    pub fn new(given: &'a Dictionary) -> Self {
+    pub fn new(given: &'a Dictionary, memory_limit: Option<u64>) -> Self {
         let entries = given.entries().map(|value| Entry { value: value.clone(), arguments: OnceLock::new() });
         Self {
             given,
             entries: entries.collect(),
             invented: Mutex::default(),
             argument_bytes: AtomicUsize::new(0),
+            memory_limit,
             magnitudes: AtomicU64::new(0),
         }
     }
@@ -47,11 +51,20 @@ impl<'a> Values<'a> {
             let push = || {
                 if let Value::Compound(compound) = value {
                     self.argument_bytes.fetch_add(size_of_val(compound.arguments()), Relaxed);
+                } else if let Value::String(text) = value {
+                    self.argument_bytes.fetch_add(text.as_str().len(), Relaxed);
                 }
                 Cell::entry(self.entries.push(Entry { value: value.clone(), arguments: OnceLock::new() }))
             };
             *invented.entry(value.clone()).or_insert_with(push)
         })
+    }
+
+    /// For strings, which can fill the memory between two of a worker's looks at the limits.
+    pub fn intern_within_limit(&self, value: &Value) -> Result<Cell, Stop> {
+        let cell = self.intern(value);
+        let passed = self.memory_limit.filter(|limit| self.bytes() as u64 > *limit);
+        passed.map_or(Ok(cell), |limit| Err(Limit::Memory(limit).into()))
     }
 
     #[inline]

@@ -88,6 +88,7 @@ pub(crate) fn shape(suspect: &Suspect) -> BTreeSet<&'static str> {
         for term in rule.terms() {
             term.visit(&mut |term| {
                 shape.extend(match term {
+                    Term::Binary(operator, ..) if operator.is_on_strings() => None,
                     Term::Binary(..) | Term::Minus(_) => Some("arithmetic"),
                     Term::Interval(..) => Some("interval"),
                     Term::Function(..) | Term::Apply(..) => Some("function"),

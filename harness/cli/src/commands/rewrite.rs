@@ -3,7 +3,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use rulediff_api::Task;
 use rulediff_external::{KINDS, Kind};
 use rulediff_rewrite::{Chain, Decomposition};
-use rulediff_syntax::{Clingo, Column, Import, Input, Language};
+use rulediff_syntax::{Clingo, Column, Construct, Import, Input, Language};
 
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
@@ -55,12 +55,13 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let (input, chain) = (arguments.files.read(&arguments.with, false, global)?, &arguments.with);
     let declined = |error| input::declined(&input, error);
     let is_rules = input.program.language == Language::Rules;
-    let dialect = arguments.to.as_deref().unwrap_or(if is_rules { "clingo" } else { "rulediff" });
+    let is_for_clingo = is_rules && !input.program.constructs().contains(Construct::StringFunction);
+    let dialect = arguments.to.as_deref().unwrap_or(if is_for_clingo { "clingo" } else { "rulediff" });
     let program = input::rewrite(&input, chain, global)?.program;
     let imports = unread_imports(&input, dialect);
     let watchdog = Watchdog::start("printing", global);
     let text = match (dialect, Kind::named(dialect)) {
-        ("clingo", _) if is_rules => format!("{}{}", program.for_clingo(), Clingo(&input.database)),
+        ("clingo", _) if is_for_clingo => format!("{}{}", program.for_clingo(), Clingo(&input.database)),
         (_, Some(kind)) => kind
             .print_importing(Task::new(&program, &input.database), &imports)
             .map_err(|stop| input::stopped(&input, dialect, &stop, ""))?,

@@ -131,7 +131,7 @@ impl<'a> Condition<'a> {
 
     fn assume_defined(&mut self, term: &Term) {
         term.visit(&mut |term| {
-            if let Term::Binary(..) | Term::Interval(..) = term {
+            if term.takes_integers() {
                 term.children().for_each(|operand| self.assume_integer(operand));
             }
         });
@@ -182,7 +182,7 @@ impl<'a> Condition<'a> {
         let sum = self.differences.add_unknown();
         self.unknowns.push((term.clone(), sum));
         match term {
-            Term::Binary(..) => self.integers.push(sum),
+            Term::Binary(..) if term.computes_integer() => self.integers.push(sum),
             Term::Function(..) => self.functions.push((term.clone(), sum)),
             _ => {}
         }

@@ -70,6 +70,7 @@ impl Term {
             Self::Binary(Operator::And, ..) => 3,
             Self::Binary(Operator::Add | Operator::Subtract, ..) => 4,
             Self::Binary(Operator::Distance, ..) => OPERAND,
+            Self::Binary(operator, ..) if operator.is_on_strings() => OPERAND,
             Self::Binary(..) => PRODUCT,
             Self::Minus(_) | Self::Value(Value::Integer(..0)) => UNARY,
             Self::Value(Value::Compound(c)) if c.is_negated() => UNARY,
@@ -100,6 +101,15 @@ impl Display for Term {
             Self::Minus(term) => {
                 f.write_char('-')?;
                 term.operand(f, term.precedence() < OPERAND || term.as_value().is_some())
+            }
+            Self::Binary(operator, left, right) if let Some(signature) = operator.signature() => {
+                write!(f, "@{}(", signature.name)?;
+                left.fmt(f)?;
+                if !signature.is_unary {
+                    f.write_char(',')?;
+                    right.fmt(f)?;
+                }
+                f.write_char(')')
             }
             Self::Binary(Operator::Distance, left, right) => {
                 f.write_char('|')?;
@@ -146,6 +156,7 @@ impl Display for Operator {
             Self::And => "&",
             Self::Or => "?",
             Self::Xor => "^",
+            other => other.signature().map_or("", |signature| signature.name),
         })
     }
 }

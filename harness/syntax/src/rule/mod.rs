@@ -34,9 +34,12 @@ impl Rule {
         if let Head::Normal(atom) = &self.head { Some(atom) } else { None }
     }
 
-    /// Whether it is a normal rule with no body and no variable. It may hold intervals.
+    /// Whether it is a normal rule with no body and no variable. It may hold intervals, but no function on
+    /// strings, which takes an engine to work out.
     pub fn is_fact(&self) -> bool {
-        self.body.is_empty() && self.normal_head().is_some() && self.terms().all(Term::is_ground)
+        self.body.is_empty()
+            && self.normal_head().is_some()
+            && self.terms().all(|term| term.is_ground() && !term.has_string_function())
     }
 
     /// The atoms that it reads: those of its body, negated or not, and those of its aggregates and conditions.

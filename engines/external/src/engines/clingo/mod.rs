@@ -27,7 +27,7 @@ pub(crate) const KIND: Kind = Kind {
     },
     package: None,
     semantics: Mode::Models,
-    constructs: Constructs::ALL,
+    constructs: Constructs::ALL.without(Constructs::OWN),
     // Through Python the exit code is 0 whatever happens.
     success: &[0, 10, 20, 30],
     batching: Batching::Apart(256),

@@ -21,7 +21,9 @@ pub(crate) const KIND: Kind = Kind {
     package: Some("cozo-embedded"),
     semantics: Mode::Models,
     // Its bitwise functions are for bytes.
-    constructs: Constructs::STRATIFIED.without(Constructs::of(&[Construct::Bitwise])),
+    constructs: Constructs::STRATIFIED
+        .without(Constructs::OWN)
+        .without(Constructs::of(&[Construct::Bitwise])),
     success: &[0],
     batching: Batching::Sequence(256),
     translate,

@@ -24,7 +24,7 @@ pub(crate) const KIND: Kind = Kind {
     locate: |_| python::with_module("nmo_python").or_else(|| on_path(&["nmo"])),
     package: Some("nemo-python"),
     semantics: Mode::Models,
-    constructs: Constructs::STRATIFIED,
+    constructs: Constructs::STRATIFIED.without(Constructs::OWN),
     success: &[0],
     batching: Batching::Sequence(128),
     translate,

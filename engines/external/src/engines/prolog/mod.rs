@@ -28,7 +28,7 @@ pub(crate) const SWIPL: Kind = Kind {
     locate: |_| on_path(&["swipl"]),
     package: None,
     semantics: Mode::WellFounded,
-    constructs: Constructs::STRATIFIED,
+    constructs: Constructs::STRATIFIED.without(Constructs::OWN),
     success: &[0],
     batching: Batching::Sequence(128),
     translate: |task, setup| translate(task, setup, &SWI_PROLOG),

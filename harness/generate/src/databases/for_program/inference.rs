@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rulediff_syntax::{
-    Aggregate, Comparator, Comparison, Directive, Element, Function, Literal, Predicate, Rule, Symbol, Term,
-    Value,
+    Aggregate, Comparator, Comparison, Directive, Element, Function, Literal, Operator, Predicate, Rule,
+    Symbol, Term, Value,
 };
 
 use super::sorts::{Functor, MAX_SIZE, Place, Sort, Sorts};
@@ -178,10 +178,30 @@ impl Inference {
             self.uses.push((node, Use::Constant(value.clone())));
         } else if let Some(value) = term.constant() {
             self.uses.extend(value.as_integer().map(|n| (node, Use::Threshold(n))));
+        } else if let Term::Binary(operator, left, right) = term
+            && operator.is_on_strings()
+        {
+            self.string_function(*operator, [left, right]);
+            self.uses.extend(term.computes_integer().then_some((node, Use::Arithmetic)));
         } else if *term != Term::Anonymous {
             self.arithmetic(term, node);
         }
         node
+    }
+
+    /// A place of strings is given some, so that the function is defined on the data.
+    fn string_function(&mut self, operator: Operator, operands: [&Term; 2]) {
+        use Operator::{Drop, DropBytes, Take, TakeBytes, ToInteger, ToText};
+        let samples = if operator == ToInteger { ["1", "-20"] } else { ["a", "ab"] };
+        let are_integers = [operator == ToText, matches!(operator, DropBytes | TakeBytes | Drop | Take)];
+        for (operand, is_integer) in operands.into_iter().zip(are_integers) {
+            let operand = self.term(operand);
+            if is_integer {
+                self.uses.push((operand, Use::Arithmetic));
+            } else {
+                self.uses.extend(samples.map(|text| (operand, Use::Constant(Value::String(text.into())))));
+            }
+        }
     }
 
     /// Operands are of the sort of the result. The ends of an interval are values of it, but the 1 of `T-1` isn't.

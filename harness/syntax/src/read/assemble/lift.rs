@@ -45,7 +45,7 @@ pub(super) fn lift(rule: &mut Rule, placeholders: &[Placeholder]) -> bool {
             Term::Variable(name) => values.contains(name),
             Term::Value(value) => value.as_integer().is_some(),
             Term::Minus(inner) => inner.as_variable().is_some_and(|name| values.contains(&name)),
-            other => matches!(other, Term::Binary(..)),
+            other => other.computes_integer(),
         };
         let globals = binding::complete(&mut rule.body, &Variables::default(), &is_integer);
         *rule = rule.map_elements(|element| {

@@ -125,7 +125,8 @@ fn compared_terms<'a>(rule: &'a Rule, columns: &Columns) -> Vec<&'a Term> {
 }
 
 fn is_computed(term: &Term, computed: &Variables) -> bool {
-    matches!(term, Term::Binary(..) | Term::Interval(..))
+    term.computes_integer()
+        || matches!(term, Term::Interval(..))
         || term.as_variable().is_some_and(|v| computed.contains(&v))
 }
 

@@ -17,7 +17,7 @@ pub(in crate::read) fn operands(rules: &[(Rule, Place)]) -> Vec<(Symbol, Place)>
     let mut found = IndexMap::<_, _, rustc_hash::FxBuildHasher>::default();
     for (rule, place) in rules {
         let mut note = |term: &Term| {
-            if let Term::Binary(..) | Term::Interval(..) = term {
+            if term.takes_integers() {
                 let names = term.children().filter_map(Term::as_value).filter_map(symbol_in);
                 names
                     .filter(|name| can_be_defined(*name))

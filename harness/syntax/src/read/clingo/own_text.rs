@@ -57,7 +57,7 @@ impl Input {
     /// change of its outputs, but no other change to the fields `program` and `database`.
     ///
     /// It is `None` where clingo would read the text otherwise than we mean to, or not at all:
-    /// - a file is in another syntax, or has a list, `\+` or a chain of comparisons;
+    /// - a file is in another syntax, or has a list, `\+`, a function on strings or a chain of comparisons;
     /// - a rule is unsafe, or was made safe by its comparisons or by the active domain;
     /// - a value is an integer beyond 32 bits;
     /// - loaded data holds a symbol that a `#const` defines;

@@ -5,6 +5,7 @@ use super::pools;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::Allowance;
 use crate::read::text::token::Cursor;
+use crate::strings::{SIGNATURES, Signature};
 use crate::value::{CONS, NIL};
 use crate::{MAX_DEPTH, Operator, Symbol, Term, Value};
 
@@ -25,7 +26,7 @@ pub(in crate::read) struct Parser<'a> {
     pub(super) goal_start: usize,
     /// The current statement has a pool.
     pub(super) has_pool: bool,
-    /// It has a list or `\+`, which clingo lacks, or a chain of comparisons, which clingo 5.4 does.
+    /// It has a list, `\+` or a function on strings, which clingo lacks, or a chain of comparisons, which clingo 5.4 does.
     pub(super) has_own_syntax: bool,
     /// For what pools stand for.
     pub(super) allowance: Allowance,
@@ -159,6 +160,7 @@ impl<'a> Parser<'a> {
             Kind::String => Value::String(Symbol::new(&lexer::unescape(token.text))).into(),
             Kind::Name => return self.function(),
             Kind::Directive if let Some(value) = extreme(token.text) => value.into(),
+            _ if let Some(signature) = self.called() => return self.call(signature),
             _ if self.eat("~")? => return self.complement(),
             _ if self.eat("(")? => return self.tuple(),
             _ if self.eat("[")? => return self.list(),
@@ -168,6 +170,26 @@ impl<'a> Parser<'a> {
         };
         self.advance()?;
         Ok(Nested(leaf, 0))
+    }
+
+    /// That of the function on strings whose call begins here.
+    fn called(&self) -> Option<&'static Signature> {
+        let name = (self.token.text == "@").then(|| lexer::token(self.text, self.token.end()))?.ok()?;
+        SIGNATURES.iter().find(|signature| signature.name == name.text)
+    }
+
+    fn call(&mut self, signature: &Signature) -> Result<Nested, Fault> {
+        self.has_own_syntax = true;
+        self.expect("@")?;
+        self.expect(signature.name)?;
+        self.expect("(")?;
+        let (left, mut right) = (self.operation(0)?, Nested(Term::integer(0), 0));
+        if !signature.is_unary {
+            self.expect(",")?;
+            right = self.operation(0)?;
+        }
+        self.expect(")")?;
+        self.nest(Term::binary(signature.operator, left.0, right.0), left.1.max(right.1))
     }
 
     fn absolute(&mut self) -> Result<Nested, Fault> {

@@ -7,18 +7,7 @@ use super::tree::Node;
 use crate::read::Syntax;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::check_rule_length;
-use crate::read::text::source::Place;
 use crate::{Comparator, Literal, Operator, Rule, Term};
-
-/// Read as ordinary predicates, these would just be empty.
-const PROLOG_BUILT_INS: &str = "aggregate_all/3 arg/3 assert/1 asserta/1 assertz/1 atom/1 atom_length/2 atomic/1 bagof/3 \
-    call/1 call/2 call/3 catch/3 compound/1 findall/3 forall/2 format/1 format/2 functor/3 ground/1 halt/0 nl/0 \
-    nonvar/1 once/1 print/1 retract/1 retractall/1 setof/3 var/1 write/1 writeln/1";
-
-/// A program may define these itself, or have data for them.
-const PROLOG_LIBRARY: &str = "append/3 exclude/3 include/3 is_list/1 last/2 length/2 maplist/2 maplist/3 max_list/2 \
-    member/2 memberchk/2 min_list/2 msort/2 nth0/3 nth1/3 numlist/3 permutation/2 plus/3 reverse/2 select/3 sort/2 \
-    subtract/3 succ/2 sum_list/2";
 
 pub(super) type Body = Vec<Literal>;
 pub(super) type Disjunction = Vec<Body>;
@@ -113,21 +102,10 @@ impl<'a> File<'a, '_> {
             (Souffle | Prolog, "false", []) | (Prolog, "fail", []) if !node.is_call => {
                 Literal::boolean(false)
             }
-            (Prolog, "between", [low, high, member]) => equal(
-                self.term(member, false)?,
-                Term::interval(self.term(low, false)?, self.term(high, false)?),
-            ),
-            (Prolog, "integer" | "number", [term]) => {
-                let term = self.term(term, false)?;
-                equal(Term::binary(Operator::Divide, term.clone(), Term::integer(1)), term)
-            }
             (Souffle, "=", [member, range] | [range, member])
                 if range.is_call && range.token.text == "range" =>
             {
                 equal(self.term(member, true)?, self.range(range)?)
-            }
-            (Prolog, "dif", [a, b]) => {
-                Literal::comparison(self.term(a, false)?, Comparator::NotEqual, self.term(b, false)?)
             }
             (_, _, [a, b]) if let Some((comparator, is_numeric)) = comparator(node.operator().0) => {
                 let is_arithmetic = is_numeric || self.syntax != Prolog;
@@ -137,17 +115,8 @@ impl<'a> File<'a, '_> {
             | (Nemo, "CONTAINS" | "REGEX" | "STRSTARTS" | "STRENDS", _) => {
                 return Err(node.unsupported(&format!("the test `{name}` on strings")));
             }
-            (Prolog, _, arguments) if is_listed(PROLOG_BUILT_INS, name, arguments.len()) => {
-                return Err(node.unsupported(&format!("the built-in {name}/{}", arguments.len())));
-            }
-            _ => {
-                let atom = self.atom(node)?;
-                if self.syntax == Prolog && is_listed(PROLOG_LIBRARY, name, node.children.len()) {
-                    let place = Place(self.source, node.token.offset);
-                    self.shared.declarations.library_calls.push((atom.predicate(), place));
-                }
-                Literal::Positive(atom)
-            }
+            (Prolog, ..) => self.prolog_goal(node)?,
+            _ => Literal::Positive(self.atom(node)?),
         }))
     }
 
@@ -167,10 +136,6 @@ impl<'a> File<'a, '_> {
             None => Err(node.unsupported("a range that may count down or in steps (write range(a, b, 1))")),
         }
     }
-}
-
-fn is_listed(signatures: &str, name: &str, arity: usize) -> bool {
-    signatures.contains(name) && signatures.split(' ').contains(&&*format!("{name}/{arity}"))
 }
 
 fn has_interval(term: &Term) -> bool {

@@ -1,16 +1,16 @@
 //! Nemo's directives.
 
-use super::File;
-use super::lexer::{Kind, Token};
-use super::tree::Node;
 use crate::read::assemble::imports::{Column, Import};
+use crate::read::dialects::File;
+use crate::read::dialects::lexer::{Kind, Token};
+use crate::read::dialects::tree::Node;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::source::Place;
 use crate::read::text::token::Cursor;
 
 impl<'a> File<'a, '_> {
     /// Reads a directive, if one is next.
-    pub(super) fn nemo_directive(&mut self) -> Result<bool, Fault> {
+    pub(in crate::read::dialects) fn nemo_directive(&mut self) -> Result<bool, Fault> {
         // An attribute, as in `#[name("r1")]`, only labels the next rule.
         if self.parser.token.text == "#" && self.parser.peek()?.text == "[" {
             let offset = self.parser.advance().and_then(|_| self.parser.advance())?.offset;

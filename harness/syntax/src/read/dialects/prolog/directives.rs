@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::File;
-use super::lexer::Kind;
-use super::tree::Node;
 use crate::read::clingo::statements::Statement;
+use crate::read::dialects::File;
+use crate::read::dialects::lexer::Kind;
+use crate::read::dialects::tree::Node;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::token::Cursor;
 use crate::{Atom, Literal, Predicate, Rule, Term, Variables};
@@ -26,7 +26,7 @@ const HARMLESS: [&str; 10] = [
 
 impl<'a> File<'a, '_> {
     /// Reads a directive or a query, if one is next.
-    pub(super) fn prolog_directive(&mut self) -> Result<bool, Fault> {
+    pub(in crate::read::dialects) fn prolog_directive(&mut self) -> Result<bool, Fault> {
         let offset = self.parser.token.offset;
         if self.parser.eat("?-")? {
             let goal = self.parser.tree()?;
@@ -119,7 +119,9 @@ impl<'a> File<'a, '_> {
 }
 
 /// Several queries become outputs.
-pub(super) fn with_one_query(mut statements: Vec<(Statement, usize)>) -> Vec<(Statement, usize)> {
+pub(in crate::read::dialects) fn with_one_query(
+    mut statements: Vec<(Statement, usize)>,
+) -> Vec<(Statement, usize)> {
     if statements.iter().filter(|(statement, _)| matches!(statement, Statement::Query(_))).count() > 1 {
         for (statement, _) in &mut statements {
             if let Statement::Query(atom) = statement {

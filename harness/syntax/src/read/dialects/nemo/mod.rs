@@ -1,0 +1,3 @@
+//! What only Nemo has.
+
+mod directives;

@@ -94,7 +94,7 @@ fn a_test_in_the_body_comes_before_a_conversion_in_the_head() {
 #[test]
 fn an_endless_concatenation_reaches_a_limit() {
     for (step, limit) in
-        [("X".to_owned(), Limit::Nesting), (format!("{:?}", "b".repeat(9000)), Limit::Memory(32 << 20))]
+        [("X".to_owned(), Limit::Nesting), (format!("{:?}", "b".repeat(500_000)), Limit::Memory(32 << 20))]
     {
         let input = parse(&format!(r#"p("aaa"). p(@_concatenate(X,{step})) :- p(X)."#)).unwrap();
         for engine in ENGINES {
@@ -120,11 +120,9 @@ fn the_rewritings_keep_the_answers() {
     ];
     for ((rules, expected), chain) in cases.into_iter().cartesian_product(["none", "sf", "casf", "magic"]) {
         let input = parse(&format!("{data} {rules} #show o/1.")).unwrap();
-        let program = match chain.parse::<Chain>().unwrap().rewrite(&input.program) {
-            Ok(rewritten) => rewritten.program,
-            Err(_) if chain == "magic" && rules.contains("not ") => continue,
-            Err(declined) => panic!("{chain} on {rules}: {declined}"),
-        };
+        // Plain magic sets are for positive programs.
+        let chain = if chain == "magic" && rules.contains("not ") { "edt" } else { chain };
+        let program = chain.parse::<Chain>().unwrap().rewrite(&input.program).unwrap().program;
         for engine in ENGINES {
             assert_eq!(run(engine, &program, &input.database).unwrap(), expected, "{chain} on {rules}");
         }

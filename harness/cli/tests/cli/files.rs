@@ -155,7 +155,16 @@ fn a_row_that_only_may_be_a_header_gets_a_warning() {
     for text in ["ann,bob\nbob,cy\n", "ann,bob\ncy,dee\n", "node1,node2\nnode3,node4\n", "007,a\n007,b\n"] {
         with_data(text).run(RUN).exits(0).says_nothing();
     }
-    for number in ["2.0", "(3)", "3-", "１２", "1E+03"] {
+    for (number, n) in
+        [("71.0", 71), ("7.1E+01", 71), ("-7.10e+01", -71), ("1000.000", 1000), ("1E+03", 1000)]
+    {
+        let said =
+            format!("`{number}` is read as an integer{}", if number == "1E+03" { ", but" } else { ";" });
+        let sandbox = with_data(format!("1,{number}"));
+        sandbox.run(&format!("{RUN} --query e(1,X)")).exits(0).says(&said).prints(&format!("e(1,{n})."));
+    }
+    with_data("1,2.000").run(RUN).exits(2).says("a thousands separator");
+    for number in ["2.5", "(3)", "3-", "１２", "1.25E+01"] {
         with_data(format!("1,{number}")).run(RUN).exits(0).says(&format!("`{number}` is no integer"));
     }
     with_data("1,2\nTotal,\n").run(RUN).exits(0).says("e.csv:2:1: an empty cell");

@@ -1,9 +1,10 @@
 //! What a program in another engine's syntax says of its relations.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
+use crate::read::dialects::Iris;
 use crate::read::text::source::Place;
 use crate::{Predicate, Symbol, Value};
 
@@ -39,6 +40,11 @@ pub(in crate::read) struct Declarations {
     pub names: BTreeMap<String, Symbol>,
     /// The calls of predicates that Prolog has in its library.
     pub library_calls: Vec<(Predicate, Place)>,
+    /// The predicates that a front end added.
+    pub auxiliary: BTreeSet<Predicate>,
+    /// For a program in Nemo's syntax.
+    pub iris: Option<Iris>,
+    pub has_existentials: bool,
 }
 
 impl Column {

@@ -65,7 +65,9 @@ impl Input {
         if folders.is_empty() && self.declarations.imports.is_empty() {
             return Ok(());
         }
+        let before = self.row_counts();
         tables::load(self, &folders.iter().map(AsRef::as_ref).collect_vec(), format)?;
+        self.settle_imported_names(&before);
         self.program.defined.extend(self.database.relations.keys());
         if self.program.language == Language::Rules {
             self.split_off_data();

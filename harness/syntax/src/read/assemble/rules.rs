@@ -60,6 +60,10 @@ pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Re
     let provenance = Provenance::new(named, &collected.programs);
     let is_copyable = collected.ungrounded_sources.is_empty() && collected.placeholders.is_empty();
     let mut input = collected.finish(reader.sources, provenance)?;
+    input.settle_names();
+    input.turn_into_dependencies()?;
+    input.auxiliary.append(&mut input.declarations.auxiliary);
+    input.hide_auxiliary();
     input.bound_by_comparisons(|source| syntaxes[source] == Syntax::Clingo);
     if is_copyable
         && input.before_bounding.is_empty()

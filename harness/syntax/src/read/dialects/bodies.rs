@@ -7,7 +7,7 @@ use super::tree::Node;
 use crate::read::Syntax;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::check_rule_length;
-use crate::{Comparator, Literal, Operator, Rule, Term};
+use crate::{Comparator, Literal, Operator, Term};
 
 pub(super) type Body = Vec<Literal>;
 pub(super) type Disjunction = Vec<Body>;
@@ -75,7 +75,8 @@ impl<'a> File<'a, '_> {
     /// What `node` negates, if it is a negation.
     fn negated<'n>(&self, node: &'n Node<'a>) -> Option<&'n Node<'a>> {
         match (self.syntax, node.token.text, &node.children[..]) {
-            (_, "!" | "~" | "\\+", [inner]) | (Syntax::Prolog, "not" | "tnot", [inner]) => Some(inner),
+            (_, "!" | "~" | "\\+", [inner])
+            | (Syntax::Prolog, "not" | "tnot" | "not_exists" | "sk_not", [inner]) => Some(inner),
             _ => None,
         }
     }
@@ -97,6 +98,11 @@ impl<'a> File<'a, '_> {
     fn literal(&mut self, node: &Node<'a>) -> Result<Option<Literal>, Fault> {
         use Syntax::{Nemo, Prolog, Souffle};
         let (name, equal) = (node.token.text, |a, b| Literal::comparison(a, Comparator::Equal, b));
+        if self.syntax == Nemo
+            && let Some(test) = self.nemo_test(node)?
+        {
+            return Ok(Some(test));
+        }
         Ok(Some(match (self.syntax, name, &node.children[..]) {
             (Souffle | Prolog, "true", []) if !node.is_call => return Ok(None),
             (Souffle | Prolog, "false", []) | (Prolog, "fail", []) if !node.is_call => {
@@ -111,8 +117,7 @@ impl<'a> File<'a, '_> {
                 let is_arithmetic = is_numeric || self.syntax != Prolog;
                 Literal::comparison(self.term(a, is_arithmetic)?, comparator, self.term(b, is_arithmetic)?)
             }
-            (Souffle, "match" | "contains", _)
-            | (Nemo, "CONTAINS" | "REGEX" | "STRSTARTS" | "STRENDS", _) => {
+            (Souffle, "match" | "contains", _) => {
                 return Err(node.unsupported(&format!("the test `{name}` on strings")));
             }
             (Prolog, ..) => self.prolog_goal(node)?,
@@ -154,30 +159,4 @@ fn comparator(operator: &str) -> Option<(Comparator, bool)> {
         _ => return None,
     };
     Some((comparator, !operator.starts_with(['@', '\\']) && !matches!(operator, "=" | "==")))
-}
-
-/// In Prolog and Nemo, a variable that occurs just once, under a negation, means "there is none". In Prolog,
-/// several negations may each have their own of one name.
-pub(super) fn with_local_variables(mut rule: Rule, syntax: Syntax) -> Rule {
-    if rule.body.iter().all(|literal| literal.as_negative().is_none()) {
-        return rule;
-    }
-    let counts = |terms: &mut dyn Iterator<Item = &Term>| {
-        let mut occurrences = Vec::new();
-        terms.for_each(|term| term.visit(&mut |term| occurrences.extend(term.as_variable())));
-        occurrences.into_iter().counts()
-    };
-    let everywhere = counts(&mut rule.terms());
-    let negated =
-        counts(&mut rule.body.iter().filter_map(Literal::as_negative).flat_map(|atom| &atom.arguments));
-    for literal in rule.body.iter_mut().filter(|literal| literal.as_negative().is_some()) {
-        let here = counts(&mut literal.terms());
-        let is_local = |name| {
-            here[&name] == 1 && everywhere[&name] == if syntax == Syntax::Prolog { negated[&name] } else { 1 }
-        };
-        let anonymous =
-            &mut |term: &Term| term.as_variable().is_some_and(is_local).then_some(Term::Anonymous);
-        *literal = literal.map_terms(|term| term.replace(anonymous));
-    }
-    rule
 }

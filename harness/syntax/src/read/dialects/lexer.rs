@@ -32,6 +32,9 @@ pub(super) fn token(text: &str, offset: usize, syntax: Syntax) -> Result<Token<'
     let rest = &text[offset..];
     let is_letter = |c: char| c.is_alphanumeric() || c == '_' || (c == '?' && syntax == Syntax::Souffle);
     let word = |from: usize| rest[from..].find(|c| !is_letter(c)).map_or(rest.len(), |length| from + length);
+    // In Nemo, `%` starts no comment inside a name.
+    let is_in_name = |c: char| is_letter(c) || (c == '%' && syntax == Syntax::Nemo);
+    let name = |from: usize| rest[from..].find(|c| !is_in_name(c)).map_or(rest.len(), |length| from + length);
     let (kind, length) = match (rest.chars().next(), syntax) {
         (None, _) => (Kind::End, 0),
         (Some('0'..='9'), _) => match rest.as_bytes()[word(0)..] {
@@ -41,8 +44,10 @@ pub(super) fn token(text: &str, offset: usize, syntax: Syntax) -> Result<Token<'
         (Some('"'), _) => (Kind::String, quoted_length(rest, offset, syntax)?),
         (Some('\''), Syntax::Prolog) => (Kind::Quoted, quoted_length(rest, offset, syntax)?),
         (Some('\''), Syntax::Nemo) => (Kind::String, quoted_length(rest, offset, syntax)?),
-        (Some('?'), Syntax::Nemo) if word(1) > 1 => (Kind::Variable, word(1)),
-        (Some('<'), Syntax::Nemo) if let Some(length) = iri_length(rest) => (Kind::Iri, length),
+        (Some('?' | '!'), Syntax::Nemo) if word(1) > 1 => (Kind::Variable, word(1)),
+        (Some('<'), Syntax::Nemo) if let Some(length) = iri_length(&text[..offset], rest) => {
+            (Kind::Iri, length)
+        }
         (Some('_'), _) if word(0) == 1 => (Kind::Variable, 1),
         (Some(first), Syntax::Prolog) if first == '_' || first.is_uppercase() => (Kind::Variable, word(0)),
         // A prefixed name, as in `ex:alice`.
@@ -51,9 +56,9 @@ pub(super) fn token(text: &str, offset: usize, syntax: Syntax) -> Result<Token<'
                 && rest[word(0)..].starts_with(':')
                 && !rest[word(0)..].starts_with(":-") =>
         {
-            (Kind::Word, word(word(0) + 1))
+            (Kind::Word, name(word(0) + 1))
         }
-        (Some(first), _) if is_letter(first) => (Kind::Word, word(0)),
+        (Some(first), _) if is_letter(first) => (Kind::Word, name(0)),
         (Some(first), _) if first.is_ascii_punctuation() => {
             (Kind::Mark, MARKS.iter().find(|mark| rest.starts_with(**mark)).map_or(1, |mark| mark.len()))
         }
@@ -76,11 +81,12 @@ fn skip_blanks(text: &str, mut at: usize, syntax: Syntax) -> Result<usize, Fault
     }
 }
 
-/// `?X<?Y` and `?X<3` are comparisons.
-fn iri_length(rest: &str) -> Option<usize> {
+/// `?X<?Y` and `?X<3` are comparisons, but no comparison begins where a term is due.
+fn iri_length(before: &str, rest: &str) -> Option<usize> {
     let end = 1 + rest[1..].find(|c: char| c.is_whitespace() || "<>\"".contains(c))?;
-    (rest[end..].starts_with('>') && rest[1..].starts_with(|c: char| c.is_alphabetic() || "#/>".contains(c)))
-        .then_some(end + 1)
+    let is_iri = before.trim_end().ends_with(['(', ',', '='])
+        || rest[1..].starts_with(|c: char| c.is_alphabetic() || "#/>".contains(c));
+    (rest[end..].starts_with('>') && is_iri).then_some(end + 1)
 }
 
 fn quoted_length(rest: &str, offset: usize, syntax: Syntax) -> Result<usize, Fault> {

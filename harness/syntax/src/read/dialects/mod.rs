@@ -4,6 +4,7 @@
 mod bodies;
 mod legend;
 mod lexer;
+mod negations;
 mod nemo;
 mod prolog;
 mod souffle;
@@ -16,6 +17,7 @@ use std::collections::HashMap;
 use self::bodies::Disjunction;
 pub use self::legend::Legend;
 use self::lexer::Kind;
+pub(super) use self::nemo::Iris;
 use self::tree::{Node, Parser};
 use crate::read::Syntax;
 use crate::read::assemble::imports::Declarations;
@@ -23,7 +25,7 @@ use crate::read::clingo::lexer::is_name;
 use crate::read::clingo::statements::Statement;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::Allowance;
-use crate::{Names, Predicate, Rule, Symbol, Value};
+use crate::{Names, Predicate, Rule, Symbol, Term, Value};
 
 /// What the files of one program share.
 #[derive(Default)]
@@ -64,6 +66,9 @@ impl Dialects {
         let (legend, end) = Legend::read(text, if syntax == Syntax::Souffle { "//" } else { "%" })?;
         let mut statements = Vec::new();
         self.has_legend |= legend.is_some();
+        if syntax == Syntax::Nemo && legend.is_none() {
+            self.declarations.iris.get_or_insert_default();
+        }
         let printed = legend.map(|Legend { predicates, values, goals }| {
             predicates.iter().for_each(|(_, ours)| _ = self.taken.take(ours.name.as_str()));
             let shows = goals.into_iter().map(Statement::ShowMatching).chain([Statement::Show(None)]);
@@ -96,6 +101,9 @@ impl Dialects {
             if !is_directive {
                 file.clause()?;
             }
+        }
+        if syntax == Syntax::Prolog {
+            file.define_undefined();
         }
         Ok(prolog::with_one_query(file.statements))
     }
@@ -167,8 +175,17 @@ impl<'a> File<'a, '_> {
         let head = |head: &Node<'a>| Ok((self.atom(head)?, std::mem::take(&mut self.definitions)));
         let heads = heads.into_iter().map(head).collect::<Result<Vec<_>, Fault>>()?;
         let bodies = body.map_or_else(|| Ok(vec![Vec::new()]), |body| self.bodies(&body))?;
-        for (head, definitions) in heads {
-            for body in self.with_definitions(bodies.clone(), definitions, offset)? {
+        let with_bodies = |(head, definitions)| {
+            // Each head gets a copy of the bodies.
+            self.allowance.spend(bodies.iter().map(Vec::len).sum(), [], offset)?;
+            Ok((head, self.with_definitions(bodies.clone(), definitions, offset)?))
+        };
+        let heads = heads.into_iter().map(with_bodies).collect::<Result<Vec<_>, Fault>>()?;
+        if self.syntax == Syntax::Nemo {
+            return self.nemo_rule(heads, offset);
+        }
+        for (head, bodies) in heads {
+            for body in bodies {
                 self.add_rule(Rule::normal(head.clone(), body), offset)?;
             }
         }
@@ -177,13 +194,21 @@ impl<'a> File<'a, '_> {
 
     fn add_rule(&mut self, rule: Rule, offset: usize) -> Result<(), Fault> {
         self.allowance.spend(rule.atoms().count(), rule.terms(), offset)?;
-        let rule = if self.syntax == Syntax::Souffle {
-            rule
-        } else {
-            bodies::with_local_variables(rule, self.syntax)
-        };
+        let rule =
+            if self.syntax == Syntax::Souffle { rule } else { self.with_local_variables(rule, offset) };
         self.statements.push((Statement::Rules(vec![rule]), offset));
         Ok(())
+    }
+
+    /// A name for a predicate that the reader invents, and that is no output.
+    fn auxiliary(&mut self, stem: &str, arity: usize) -> Symbol {
+        let name = self.shared.taken.fresh(&format!("_{stem}"));
+        self.shared.declarations.auxiliary.insert(Predicate::new(name, arity));
+        name
+    }
+
+    fn fresh_variable(&mut self, stem: &str) -> Term {
+        Term::Variable(self.variable_names.fresh(stem))
     }
 
     /// Our name for a relation that is declared or imported.

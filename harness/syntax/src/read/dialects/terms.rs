@@ -1,8 +1,8 @@
 //! What trees mean as terms and atoms. An operation that is not exactly one of ours is refused.
 
-use super::File;
 use super::lexer::{Kind, Token};
 use super::tree::Node;
+use super::{File, Iris};
 use crate::read::Syntax;
 use crate::read::clingo::lexer::{self, is_name};
 use crate::read::text::error::{Fault, clipped};
@@ -44,13 +44,14 @@ impl<'a> File<'a, '_> {
         Ok(Atom::new(ours.name, arguments))
     }
 
-    fn terms(&mut self, nodes: &[Node<'a>]) -> Result<Vec<Term>, Fault> {
+    pub(super) fn terms(&mut self, nodes: &[Node<'a>]) -> Result<Vec<Term>, Fault> {
         nodes.iter().map(|node| self.term(node, self.syntax != Syntax::Prolog)).collect()
     }
 
     /// Prolog does arithmetic only in some places, and elsewhere `X+1` is a structure.
     pub(super) fn term(&mut self, node: &Node<'a>, is_arithmetic: bool) -> Result<Term, Fault> {
         let Token { kind, text, offset } = node.token;
+        let is_nemos = self.syntax == Syntax::Nemo && self.printed.is_none();
         let value = match (kind, &node.children[..]) {
             (_, [number]) if node.operator().0 == "-" && number.token.kind == Kind::Number => {
                 lexer::integer(number.token.text, -1, offset)?.into()
@@ -77,6 +78,10 @@ impl<'a> File<'a, '_> {
                 lexer::integer(unsigned, 1, offset)?.into()
             }
             (Kind::Number, _) => lexer::integer(text, 1, offset)?.into(),
+            (Kind::String, _) if is_nemos && let Some(iris) = &mut self.shared.declarations.iris => {
+                iris.string(&node.token.contents(self.syntax))
+            }
+            (Kind::Word | Kind::Iri, _) if is_nemos => Iris::name(&self.spelled(&node.token)?),
             (Kind::String, _) => Value::String(node.token.contents(self.syntax).as_str().into()),
             (Kind::Mark, _) => Value::Symbol(NIL.into()),
             // The empty tuple.
@@ -89,7 +94,7 @@ impl<'a> File<'a, '_> {
     fn variable(&mut self, theirs: &'a str) -> Term {
         let invent = || {
             let mut plain =
-                theirs.trim_start_matches(['?', '_']).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+                theirs.trim_start_matches(['?', '!', '_']).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             if !plain.starts_with(|c: char| c.is_ascii_alphabetic()) {
                 plain.insert(0, 'V');
             }
@@ -123,12 +128,32 @@ impl<'a> File<'a, '_> {
         extreme
     }
 
+    /// The greater or the lesser of two integers.
+    pub(super) fn integer_extreme(
+        &mut self,
+        is_max: bool,
+        a: Term,
+        b: Term,
+        offset: usize,
+    ) -> Result<Term, Fault> {
+        self.allowance.spend(0, [&a, &a, &b, &b], offset)?;
+        let (sum, distance) =
+            (Term::binary(Operator::Add, a.clone(), b.clone()), Term::binary(Operator::Distance, a, b));
+        let twice = Term::binary(if is_max { Operator::Add } else { Operator::Subtract }, sum, distance);
+        Ok(Term::binary(Operator::Divide, twice, Term::integer(2)))
+    }
+
     fn operation(&mut self, node: &Node<'a>) -> Result<Term, Fault> {
         use Operator::{Add, Divide, Multiply, Power, Remainder, Subtract};
         use Syntax::{Nemo, Prolog, Souffle};
         let name = node.token.text;
         if let (Souffle, "as", [term, _]) = (self.syntax, name, &node.children[..]) {
             return self.term(term, true);
+        }
+        if self.syntax == Nemo
+            && let Some(term) = self.nemo_function(node)?
+        {
+            return Ok(term);
         }
         let operands: Vec<Term> =
             node.children.iter().map(|child| self.term(child, true)).collect::<Result<_, _>>()?;
@@ -153,16 +178,7 @@ impl<'a> File<'a, '_> {
                 (Prolog, "/") => return Err(node.unsupported("division to a fraction (write // for /)")),
                 (_, "/" | "//") => binary(Divide, a, b),
                 (Souffle, "%") | (Nemo, "REM") | (Prolog, "rem") => binary(Remainder, a, b),
-                (Prolog, "max" | "min") => {
-                    self.allowance.spend(0, [&a, &a, &b, &b], node.token.offset)?;
-                    let (sum, distance) =
-                        (binary(Add, a.clone(), b.clone()), binary(Operator::Distance, a, b));
-                    binary(
-                        Divide,
-                        binary(if name == "max" { Add } else { Subtract }, sum, distance),
-                        Term::integer(2),
-                    )
-                }
+                (Prolog, "max" | "min") => self.integer_extreme(name == "max", a, b, node.token.offset)?,
                 // These two round down.
                 (Prolog, "mod" | "div") => {
                     self.allowance.spend(0, [&a, &b, &b, &b], node.token.offset)?;
@@ -186,7 +202,7 @@ impl<'a> File<'a, '_> {
     }
 }
 
-fn unknown(node: &Node) -> Fault {
+pub(super) fn unknown(node: &Node) -> Fault {
     let kind = if node.is_call { "the function" } else { "in a term, the operator" };
     node.unsupported(&format!("{kind} `{}`", clipped(node.token.text)))
 }

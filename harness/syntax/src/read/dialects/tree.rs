@@ -71,14 +71,11 @@ impl<'a> Cursor<'a> for Parser<'a> {
             (Syntax::Souffle, "[" | "nil") => "a record",
             (Syntax::Souffle, "$") => "an algebraic data type, or the counter $,",
             (Syntax::Souffle, "@") => "a user-defined functor",
-            (Syntax::Souffle, "count" | "sum" | "mean" | "min" | "max") | (Syntax::Nemo, "#") => {
-                "an aggregate"
-            }
+            (Syntax::Souffle, "count" | "sum" | "mean" | "min" | "max") => "an aggregate",
             (
                 Syntax::Souffle,
                 "band" | "bor" | "bxor" | "bnot" | "bshl" | "bshr" | "bshru" | "land" | "lor" | "lxor",
             ) => &format!("the operator {text}"),
-            (Syntax::Nemo, "!") => "in a rule program, an existential variable (dependencies have them)",
             (Syntax::Nemo, "$") => "a parameter",
             (Syntax::Nemo, "^^" | "@") => "a literal with a data type or a language",
             (Syntax::Prolog, "!") => "the cut",
@@ -181,7 +178,13 @@ impl<'a> Parser<'a> {
         let is_call = next.text == "(";
         let prefix = match (self.syntax, token.text) {
             (Syntax::Souffle, "!") | (Syntax::Nemo, "~") | (Syntax::Prolog, "\\+") => Some(NEGATION),
-            (Syntax::Prolog, "not") if matches!(next.kind, Kind::Word | Kind::Quoted) => Some(NEGATION),
+            (Syntax::Nemo, "#") if next.kind == Kind::Word => Some(POWER + 1),
+            (Syntax::Nemo, "f") if next.kind == Kind::String => {
+                return Err(Fault::unsupported(token.offset, "a format string"));
+            }
+            (Syntax::Prolog, "not" | "tnot") if matches!(next.kind, Kind::Word | Kind::Quoted) => {
+                Some(NEGATION)
+            }
             // In Prolog, `-2` is a number and so the base of `-2 ** 2`.
             (Syntax::Prolog, "-") if next.kind == Kind::Number && next.offset == token.offset + 1 => {
                 Some(POWER + 1)

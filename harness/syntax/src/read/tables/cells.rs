@@ -13,10 +13,14 @@ pub(super) enum Doubt {
     /// `007`, which was read as 7.
     Padded,
     TooLarge,
-    /// `1,5` or `1,000`.
+    /// `1,5`, `1,000` or `1.000`.
     HasComma,
     /// `1.5`, `1 000` or `(3)`.
     NoInteger,
+    /// `71.0` or `7.1E+01`, which was read as 71.
+    Respelt,
+    /// `1.2E+11`, where digits may have been lost.
+    Rounded,
     Empty,
     /// The program declares a number.
     NoNumber,
@@ -42,12 +46,37 @@ pub(super) fn value(cell: &str, column: Column, format: &DataFormat) -> (Value, 
             (Value::Symbol(Symbol::new(cell)), None)
         }
         _ if !is_settled && cell.is_empty() => (string(), Some(Doubt::Empty)),
+        _ if !is_settled && let Some((n, doubt)) = whole_number(cell) => (n.into(), Some(doubt)),
         _ => (string(), if is_settled { None } else { as_number(cell) }),
     }
 }
 
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The integer that a spreadsheet wrote with a decimal point or an exponent.
+fn whole_number(cell: &str) -> Option<(i64, Doubt)> {
+    let (mantissa, power) = cell.split_once("E+").or_else(|| cell.split_once("e+")).unwrap_or((cell, "0"));
+    let (signed, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
+    let whole = signed.strip_prefix(['-', '+']).unwrap_or(signed);
+    if ![whole, fraction, power].into_iter().all(is_digits) || (whole.len() > 1 && whole.starts_with('0')) {
+        return None;
+    }
+    let power = usize::from(power.parse::<u8>().ok()?);
+    let (shifted, rest) = fraction.split_at(power.min(fraction.len()));
+    let n = rest
+        .bytes()
+        .all(|digit| digit == b'0')
+        .then(|| format!("{signed}{shifted:0<power$}").parse().ok())??;
+    let doubt = if mantissa == cell && fraction.len() == 3 && whole.len() <= 3 && n != 0 {
+        Doubt::HasComma
+    } else if power > mantissa.len().saturating_sub(signed.len() + 1) {
+        Doubt::Rounded
+    } else {
+        Doubt::Respelt
+    };
+    Some((n, doubt))
 }
 
 /// Whether it looks like a number as spreadsheets write them. Dates and addresses don't.

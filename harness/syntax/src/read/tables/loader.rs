@@ -190,6 +190,12 @@ impl<'a> Loader<'a> {
             Some(Doubt::NoInteger) => self.remark("number", rows, || {
                 say("is no integer, so it is read as a string; --strings says that this is meant")
             }),
+            Some(Doubt::Respelt) => {
+                self.remark("respelt", rows, || say("is read as an integer; --strings keeps it as text"))
+            }
+            Some(Doubt::Rounded) => self.remark("rounded", rows, || {
+                say("is read as an integer, but a spreadsheet may have rounded it; --strings keeps it as text")
+            }),
             Some(Doubt::Empty) => self.remark("empty", rows, || {
                 "an empty cell is read as the empty string; --strings says that this is meant".to_owned()
             }),

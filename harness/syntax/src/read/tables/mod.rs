@@ -36,7 +36,9 @@ pub(super) fn load(input: &mut Input, folders: &[&Path], format: &DataFormat) ->
     let is_stray = |table: &&Table| !arities.contains_key(&table.name) && !imported.contains(&table.name);
     input.warnings.extend(strays(tables.iter().filter(is_stray).collect(), &tables, &known, language));
 
-    let mut loader = Loader::new(format, language, &mut input.database, &mut input.warnings);
+    // Nemo's cells are read in one way, whatever its rules are.
+    let cells = if input.declarations.iris.is_some() { Language::Rules } else { language };
+    let mut loader = Loader::new(format, cells, &mut input.database, &mut input.warnings);
     for table in tables.iter().filter(|table| names_a_predicate(table, language)) {
         let columns = input.declarations.columns.get(&table.name).map_or(&[][..], Vec::as_slice);
         let arities = arities.get(&table.name).map_or(&[][..], Vec::as_slice);

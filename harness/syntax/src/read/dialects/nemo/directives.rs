@@ -3,7 +3,7 @@
 use crate::read::assemble::imports::{Column, Import};
 use crate::read::dialects::File;
 use crate::read::dialects::lexer::{Kind, Token};
-use crate::read::dialects::tree::Node;
+use crate::read::dialects::tree::{Node, Parser};
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::source::Place;
 use crate::read::text::token::Cursor;
@@ -39,7 +39,7 @@ impl<'a> File<'a, '_> {
                 self.parser.expect(":-")?;
                 let format = self.parser.take(&[Kind::Word], "a format")?;
                 self.parser.expect("{")?;
-                let options = self.options("}")?;
+                let options = self.parser.list("}", option)?;
                 if kind == "export" {
                     self.add_output(&name, offset);
                 } else {
@@ -60,7 +60,7 @@ impl<'a> File<'a, '_> {
         &mut self,
         name: &str,
         format: Token,
-        options: &[(Token, Node)],
+        options: &[(Token, Vec<Node>)],
         offset: usize,
     ) -> Result<(), Fault> {
         let delimiter = match format.text {
@@ -73,7 +73,11 @@ impl<'a> File<'a, '_> {
         let (place, file, name) =
             (Place(self.source, offset), format!("{name}.{}", format.text), self.shared.name(name));
         let mut import = Import { is_quoted: true, ..Import::new(name, file, delimiter, place) };
-        for (key, value) in options {
+        for (key, values) in options {
+            let [value, ..] = &values[..] else { continue };
+            if values.len() > 1 && key.text != "format" {
+                return Err(value.unsupported(&format!("a tuple for the option {}", clipped(key.text))));
+            }
             match (key.text, value.token.contents(self.syntax).as_str()) {
                 ("compression", _) => {}
                 ("resource", file) if file.contains("://") => {
@@ -83,12 +87,10 @@ impl<'a> File<'a, '_> {
                 ("delimiter", delimiter) if let [byte] = delimiter.as_bytes() => import.delimiter = *byte,
                 ("ignore_headers", flag) => import.has_header = Some(flag == "true"),
                 ("format", _) => {
-                    let types =
-                        if value.children.is_empty() { std::slice::from_ref(value) } else { &value.children };
                     self.shared
                         .declarations
                         .columns
-                        .insert(name, types.iter().map(column).collect::<Result<_, _>>()?);
+                        .insert(name, values.iter().map(column).collect::<Result<_, _>>()?);
                 }
                 (other, _) => {
                     return Err(Fault::unsupported(key.offset, &format!("the option {}", clipped(other))));
@@ -98,6 +100,21 @@ impl<'a> File<'a, '_> {
         self.shared.declarations.imports.push(import);
         Ok(())
     }
+}
+
+/// `key=value`, or `key=(a,b)`. A tuple may end in a comma.
+fn option<'a>(parser: &mut Parser<'a>) -> Result<(Token<'a>, Vec<Node<'a>>), Fault> {
+    let key = parser.take(&[Kind::Word], "the name of an option")?;
+    parser.expect("=")?;
+    let is_tuple = parser.eat("(")?;
+    let mut values = vec![parser.argument()?];
+    while is_tuple && parser.eat(",")? && parser.token.text != ")" {
+        values.push(parser.argument()?);
+    }
+    if is_tuple {
+        parser.expect(")")?;
+    }
+    Ok((key, values))
 }
 
 fn column(format: &Node) -> Result<Column, Fault> {

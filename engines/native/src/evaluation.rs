@@ -176,7 +176,7 @@ impl<'a> Evaluation<'a> {
 
     /// Adds to the firings of the program's rule of this number, if there is one.
     pub fn count_firings(&mut self, owner: Option<usize>, firings: u64) {
-        owner.into_iter().for_each(|owner| self.firings[owner] += firings);
+        owner.into_iter().for_each(|owner| self.firings[owner] = self.firings[owner].saturating_add(firings));
     }
 
     fn component(
@@ -250,7 +250,8 @@ impl<'a> Evaluation<'a> {
         };
         stats.sizes = Some(program.derived().into_iter().map(size).collect());
         stats.result_bits = Some(self.store.values.result_bits());
-        stats.firings = Some(self.firings.iter().sum());
+        let firings = self.firings.iter().copied().fold(0, u64::saturating_add);
+        stats.firings = (firings < u64::MAX && self.store.has_counted()).then_some(firings);
 
         let (mut model, mut undefined) = (Vec::new(), Vec::new());
         for (predicate, goals) in program.goals().into_iter().into_group_map_by(Atom::predicate) {
@@ -266,7 +267,7 @@ impl<'a> Evaluation<'a> {
             }
             model.push((predicate, select(std::mem::take(&mut tables[certain].rows), &goals, values)));
         }
-        stats.firings_by_rule = Some(self.firings);
+        stats.firings_by_rule = stats.firings.map(|_| self.firings);
         let database = |mut relations: Vec<(Predicate, Relation)>| {
             relations.sort_by_key(|(predicate, _)| *predicate);
             if relations.is_empty() {

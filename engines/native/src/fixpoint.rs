@@ -76,11 +76,10 @@ pub(crate) fn fixpoint(
         }
     }
 
-    let mut firings = vec![0; rules.len() + complements.len()];
-    owners
-        .iter()
-        .zip(&mut variants)
-        .for_each(|(owner, variant)| firings[*owner] += std::mem::take(&mut variant.firings));
+    let mut firings = vec![0u64; rules.len() + complements.len()];
+    for (owner, variant) in owners.iter().zip(&mut variants) {
+        firings[*owner] = firings[*owner].saturating_add(std::mem::take(&mut variant.firings));
+    }
     jobs.extend(demands_seen.iter().enumerate().map(|(variant, end)| Job { variant, delta: 0..*end }));
     store.round(&mut variants, &mut jobs, &mut parts, &mut grown)?;
     heads.iter().for_each(|table| store.tables[*table].complete());

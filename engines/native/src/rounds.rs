@@ -21,6 +21,7 @@ pub(crate) struct Store<'a> {
     pub values: Values<'a>,
     pub meter: &'a Meter<'a>,
     bytes: AtomicUsize,
+    surplus: AtomicUsize,
     /// The estimate of memory at which to count it properly again.
     next_count: usize,
     buffers: Buffers,
@@ -46,6 +47,7 @@ impl<'a> Store<'a> {
             values,
             meter,
             bytes,
+            surplus: AtomicUsize::new(0),
             next_count: 1 << 20,
             buffers,
             spare_buffers,
@@ -61,6 +63,7 @@ impl<'a> Store<'a> {
             values: &self.values,
             meter: self.meter,
             bytes: &self.bytes,
+            surplus: &self.surplus,
             is_shared,
         }
     }
@@ -71,6 +74,11 @@ impl<'a> Store<'a> {
 
     pub fn bytes(&self) -> usize {
         self.bytes.load(Relaxed) + self.values.bytes()
+    }
+
+    /// Whether each test so far has counted all its witnesses.
+    pub fn has_counted(&self) -> bool {
+        self.surplus.load(Relaxed) <= join::MAX_SURPLUS
     }
 
     /// Fails if the run has reached a limit.
@@ -125,10 +133,12 @@ impl<'a> Store<'a> {
                     values: &self.values,
                     meter: self.meter,
                     bytes: &self.bytes,
+                    surplus: &self.surplus,
                     is_shared: false,
                 };
-                variant.firings += join::run(context, rule, variant.plan(), part, &mut self.buffers)
+                let firings = join::run(context, rule, variant.plan(), part, &mut self.buffers)
                     .map_err(|stop| self.name_growing(stop))?;
+                variant.firings = variant.firings.saturating_add(firings);
                 append(&mut self.tables, rule.head.table, &self.buffers.new, grown);
                 self.buffers.new.clear();
                 self.tables[rule.head.table].review();
@@ -195,7 +205,7 @@ impl<'a> Store<'a> {
         results.sort_unstable_by_key(|(number, ..)| *number);
         for &(number, firings, new) in &results {
             let variant = &mut variants[parts[number].0];
-            variant.firings += firings.clone()?;
+            variant.firings = variant.firings.saturating_add(firings.clone()?);
             append(&mut self.tables, variant.rule.head.table, new, grown);
         }
         grown.iter().for_each(|table| self.tables[*table].review());

@@ -72,6 +72,7 @@ impl<'a> Variant<'a> {
         let costs = self.plans.iter().map(|plan| plan.cost(delta.len())).enumerate();
         let (chosen, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         self.chosen = chosen;
+        self.plan().start_round();
         self.plan().for_each_index(&mut |table, index| *bytes += tables[table].update_index(index, key));
         Ok(Some((cost, self.split(cost, delta))))
     }
@@ -82,9 +83,13 @@ impl<'a> Variant<'a> {
         for (depth, (step, reached, fan_out)) in
             self.plan().estimates(delta.len()).enumerate().take_while(|_| cost >= 2.0 * PART)
         {
+            // What it remembers of one part would be taken for the others.
+            if let Step::Distinct { .. } = step {
+                break;
+            }
             if reached <= 16.0
                 && fan_out > widest.1
-                && !matches!(step, Step::Interval { .. } | Step::Aggregate { .. })
+                && !matches!(step, Step::Interval { .. } | Step::Aggregate { .. } | Step::Subquery(_))
             {
                 widest = (depth, fan_out);
             }

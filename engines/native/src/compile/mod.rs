@@ -28,6 +28,13 @@ pub(crate) struct Compiled<'a> {
     pub constants: Vec<Option<Cell>>,
 }
 
+impl Compiled<'_> {
+    /// Whether it is an element of an aggregate, whose tuples go to no table.
+    pub fn is_element(&self) -> bool {
+        self.head.table == usize::MAX
+    }
+}
+
 /// An atom.
 pub(crate) struct Access {
     pub table: usize,

@@ -2,6 +2,7 @@
 
 mod aggregates;
 mod builtins;
+mod memo;
 mod planner;
 mod strings;
 mod worker;
@@ -9,6 +10,7 @@ mod worker;
 use rulediff_syntax::{Comparator, Operator, Symbol};
 
 pub(crate) use self::aggregates::{Extent, weight};
+use self::memo::Memos;
 pub(crate) use self::planner::plan;
 pub(crate) use self::worker::{Buffers, Context, Part, run};
 use crate::compile::{Arithmetic, Linear, Operand, Register};
@@ -16,6 +18,10 @@ use crate::storage::View;
 
 /// The widest head that [`Plan::innermost`] is for.
 const MAX_INNERMOST_WIDTH: usize = 8;
+
+/// How many witnesses beyond the first the tests of one run may read, just to count firings. After
+/// that each test stops at its first, and the run has no count.
+pub(crate) const MAX_SURPLUS: usize = 1 << 18;
 
 #[derive(Default)]
 pub(crate) struct Plan {
@@ -25,15 +31,23 @@ pub(crate) struct Plan {
     pub fan_outs: Vec<f64>,
     /// The head's column, if the last step does nothing but fill that one.
     pub innermost: Option<usize>,
+    /// Empty in a subquery, which uses those of its rule's plan.
+    memos: Memos,
 }
 
 impl Plan {
+    /// Forgets what may no longer hold now that tables have grown.
+    pub fn start_round(&self) {
+        self.memos.expire();
+    }
+
     /// For each step, how many times it is expected to be reached, and its fan-out.
     pub fn estimates(&self, delta: usize) -> impl Iterator<Item = (&Step, f64, f64)> {
         self.steps.iter().zip(&self.fan_outs).scan(1.0, move |reached, (step, fan_out)| {
             let reads_delta = matches!(step, Step::Drive { .. } | Step::Lookup { view: View::Delta, .. });
             let fan_out = fan_out * if reads_delta { delta as f64 } else { 1.0 };
-            Some((step, std::mem::replace(reached, (*reached * fan_out).min(1e30)), fan_out))
+            let most = if let Step::Distinct { keys, .. } = step { *keys } else { 1e30 };
+            Some((step, std::mem::replace(reached, (*reached * fan_out).min(most)), fan_out))
         })
     }
 
@@ -43,6 +57,12 @@ impl Plan {
             match step {
                 Step::Lookup { table, index, .. } => visit(*table, *index),
                 Step::Aggregate { plans, .. } => plans.iter().for_each(|plan| plan.for_each_index(visit)),
+                Step::Subquery(subquery) => subquery.plan.for_each_index(visit),
+                Step::Intersect(intersection) => {
+                    for Side { table, index, whole, .. } in &intersection.sides {
+                        whole.iter().chain([index]).for_each(|index| visit(*table, *index));
+                    }
+                }
                 _ => {}
             }
         }
@@ -50,18 +70,37 @@ impl Plan {
 
     /// In units of one row read.
     pub fn cost(&self, delta: usize) -> f64 {
+        self.cost_of(1.0, delta)
+    }
+
+    /// Of so many runs in one round.
+    fn cost_of(&self, runs: f64, delta: usize) -> f64 {
         const STEP: f64 = 4.0;
         const INDEXING: f64 = 8.0;
         // An aggregate that takes longer is mostly remembered.
         const NESTED: f64 = 64.0;
+        const MEMO: f64 = 16.0;
         let cost = |(step, reached, fan_out): (&Step, f64, f64)| {
-            let indexed = if let Step::Lookup { view: View::Delta, .. } = step { delta as f64 } else { 0.0 };
-            let nested = if let Step::Aggregate { plans, .. } = step {
-                plans.iter().map(|plan| plan.cost(0)).sum()
-            } else {
-                0.0
+            let reached = (runs * reached).min(1e30);
+            let more = match step {
+                Step::Lookup { view: View::Delta, .. } => delta as f64 * INDEXING,
+                Step::Aggregate { plans, .. } => {
+                    reached * f64::min(plans.iter().map(|plan| plan.cost(0)).sum(), NESTED)
+                }
+                Step::Subquery(subquery) => {
+                    // A test with many witnesses may stop early, but the estimate knows nothing of its conditions.
+                    let share = if subquery.outputs.is_empty() {
+                        subquery.matches.max(1.0).sqrt().recip()
+                    } else {
+                        1.0
+                    };
+                    share * (reached * MEMO + subquery.plan.cost_of(reached.min(subquery.keys), delta))
+                }
+                Step::Distinct { .. } => reached * 2.0 * MEMO,
+                Step::Intersect(intersection) => reached * STEP * (1.0 + intersection.reads),
+                _ => 0.0,
             };
-            reached * (STEP + fan_out + f64::min(nested, NESTED)) + indexed * INDEXING
+            reached * (STEP + fan_out) + more
         };
         self.estimates(delta).map(cost).sum()
     }
@@ -111,6 +150,59 @@ pub(crate) enum Step {
         value: Option<Slot>,
         plans: Vec<Plan>,
     },
+    Intersect(Box<Intersection>),
+    Subquery(Box<Subquery>),
+    /// Ends the plan of a test.
+    Witness,
+    /// Ends the plan of an unconnected part, and keeps its result.
+    Collect {
+        memo: usize,
+        row: Vec<Register>,
+    },
+    /// The later steps and the head read only `key`, so they needn't run twice for one of its values.
+    Distinct {
+        key: Vec<Register>,
+        /// An estimate of how many values the key takes.
+        keys: f64,
+        memo: usize,
+    },
+}
+
+/// Atoms that bind the same variables.
+pub(crate) struct Intersection {
+    sides: Vec<Side>,
+    filters: Vec<Builtin>,
+    /// An estimate of the rows of the shortest side.
+    reads: f64,
+}
+
+/// An atom that can be looked up, as in [`Step::Lookup`], or probed for a whole `row`.
+struct Side {
+    table: usize,
+    index: usize,
+    view: View,
+    key: Vec<Register>,
+    slots: Vec<Slot>,
+    row: Vec<Register>,
+    /// The index on all columns, while the table's set may hold rows outside the view.
+    whole: Option<usize>,
+    /// Whether it binds one column, whose values the index has in order.
+    is_sorted: bool,
+}
+
+/// Literals whose unbound variables no other literal has. Without `outputs` it is a test, which passes
+/// once if they have a match. With them it is an unconnected part: it has no key, and runs once.
+pub(crate) struct Subquery {
+    /// The variables that it reads, and an estimate of how many values they take.
+    key: Vec<Register>,
+    keys: f64,
+    /// An estimate of its matches for one key.
+    matches: f64,
+    /// `None` if no key can come twice.
+    memo: Option<usize>,
+    /// The variables that it binds for the head.
+    outputs: Vec<Slot>,
+    plan: Plan,
 }
 
 /// A step that passes once or not at all.

@@ -4,7 +4,7 @@
 use hashbrown::HashTable;
 use rulediff_syntax::Cell;
 
-use super::{View, hash, same};
+use super::{View, key_hash, same};
 
 /// Tables with fewer rows aren't worth the passes that make a tight index.
 const BULK: usize = 256;
@@ -12,6 +12,9 @@ const BULK: usize = 256;
 pub(crate) struct Index {
     pub key_columns: Vec<usize>,
     other_columns: Vec<usize>,
+    /// Whether each group is to be sorted. That is for a complete table with one other column.
+    pub wants_order: bool,
+    is_sorted: bool,
     /// How many of the table's rows it has.
     indexed: usize,
     /// A key of one column, from `least` on, is its own group's number if that is below `direct`.
@@ -36,17 +39,23 @@ struct Group {
 
 const EMPTY: Group = Group { start: 0, len: 0, capacity: 0, delta: u32::MAX, old: 0 };
 
-/// hashbrown wants good bits at both ends.
-#[inline(always)]
-fn key_hash(key: &[Cell]) -> u64 {
-    hash(key.iter().copied()).rotate_left(32)
-}
-
 impl Index {
     pub fn new(key_columns: Vec<usize>, width: usize) -> Self {
         let other_columns = (0..width).filter(|column| !key_columns.contains(column)).collect();
         let (hashed, keys, groups, cells) = Default::default();
-        Self { key_columns, other_columns, indexed: 0, least: 0, direct: 0, hashed, keys, groups, cells }
+        Self {
+            key_columns,
+            other_columns,
+            wants_order: false,
+            is_sorted: false,
+            indexed: 0,
+            least: 0,
+            direct: 0,
+            hashed,
+            keys,
+            groups,
+            cells,
+        }
     }
 
     #[inline(always)]
@@ -86,7 +95,7 @@ impl Index {
     }
 
     pub fn has(&self, rows: usize) -> bool {
-        self.indexed == rows
+        self.indexed == rows && self.is_sorted == self.wants_order
     }
 
     #[inline(always)]
@@ -134,11 +143,18 @@ impl Index {
             group.len += 1;
         }
         self.indexed = len;
+        if self.wants_order {
+            self.groups
+                .iter()
+                .for_each(|group| self.cells[group.start..][..group.len as usize].sort_unstable());
+            self.is_sorted = true;
+        }
     }
 
     /// Empties it, with just the room that `rows` need in each group.
     fn lay_out(&mut self, rows: &[Cell], width: usize, key: &mut Vec<Cell>) {
-        *self = Self::new(std::mem::take(&mut self.key_columns), width);
+        *self =
+            Self { wants_order: self.wants_order, ..Self::new(std::mem::take(&mut self.key_columns), width) };
         if let [column] = self.key_columns[..] {
             let cells = rows.chunks_exact(width).map(|row| row[column].0);
             let (least, greatest) =

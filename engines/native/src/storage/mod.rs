@@ -4,6 +4,7 @@ mod bitmap;
 mod index;
 mod set;
 mod shard;
+mod spread;
 mod table;
 mod values;
 
@@ -12,6 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use index::Index;
 use rulediff_syntax::Cell;
 pub(crate) use set::{ByShard, Set};
+pub(crate) use spread::Spread;
 pub(crate) use table::{Table, View};
 pub(crate) use values::Values;
 
@@ -28,6 +30,12 @@ pub(crate) fn hash(cells: impl IntoIterator<Item = Cell>) -> u64 {
         .into_iter()
         .fold(0u64, |hash, cell| (hash.rotate_left(32) ^ u64::from(cell.0)).wrapping_mul(GOLDEN));
     (mixed ^ mixed >> 29).wrapping_mul(GOLDEN)
+}
+
+/// hashbrown wants good bits at both ends.
+#[inline(always)]
+pub(crate) fn key_hash(key: &[Cell]) -> u64 {
+    hash(key.iter().copied()).rotate_left(32)
 }
 
 /// Compiles `work` once for each of the usual values of `width`, so that loops over a row unroll.
@@ -49,6 +57,6 @@ pub(crate) use with_width;
 
 /// Unlike `==` on slices, this is never a call of `memcmp`.
 #[inline(always)]
-fn same(a: &[Cell], b: &[Cell]) -> bool {
+pub(crate) fn same(a: &[Cell], b: &[Cell]) -> bool {
     a.iter().zip(b).fold(true, |same, (a, b)| same & (a == b))
 }

@@ -37,7 +37,7 @@ impl Set {
         Self { width, bitmap: None, shards: vec![Mutex::default()], frozen: Vec::new(), next_review: SMALL }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, row: &[Cell]) -> bool {
         if let Some((bitmap, bit)) = self.bitmap.as_ref().and_then(|bitmap| Some((bitmap, bitmap.bit(row)?)))
         {
@@ -155,6 +155,13 @@ impl Set {
                 self.insert(rows, false, &mut ignored, &mut by_shard);
                 ignored.clear();
             }
+        }
+    }
+
+    /// Makes room for so many rows at once, if they are to be hashed.
+    pub fn reserve(&mut self, rows: usize) {
+        if self.bitmap.is_none() && self.shards.len() == SHARDS {
+            self.shards.iter().for_each(|shard| lock(shard).reserve(rows / SHARDS, self.width));
         }
     }
 

@@ -43,7 +43,7 @@ impl Shard {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, row: &[Cell]) -> bool {
         self.len > 0 && self.probe(row, self.home(row)).is_ok()
     }
@@ -56,9 +56,7 @@ impl Shard {
     #[inline(always)]
     fn insert_with(&mut self, rows: &[Cell], width: usize, new: &mut Vec<Cell>) {
         for group in rows.chunks(LOOK_AHEAD * width) {
-            while (self.len + group.len() / width) * 8 > 5 << self.bits {
-                self.grow(width);
-            }
+            self.reserve(group.len() / width, width);
             // These loads don't depend on each other, so their cache misses overlap.
             let (mut homes, mut fetched) = ([0; LOOK_AHEAD], 0);
             for (home, row) in homes.iter_mut().zip(group.chunks_exact(width)) {
@@ -76,9 +74,17 @@ impl Shard {
         }
     }
 
+    /// Makes room for so many more rows.
+    #[inline(always)]
+    pub fn reserve(&mut self, rows: usize, width: usize) {
+        if (self.len + rows) * 8 > 5 << self.bits {
+            self.grow(((self.len + rows) * 8).div_ceil(5), width);
+        }
+    }
+
     /// Slots are in the order of their hashes, so this reads and writes almost in sequence.
-    fn grow(&mut self, width: usize) {
-        self.bits = (self.bits + 1).max(4);
+    fn grow(&mut self, slots: usize, width: usize) {
+        self.bits = slots.next_power_of_two().ilog2().max(4);
         let old = std::mem::replace(&mut self.slots, vec![FREE; width << self.bits]);
         with_width!(width, {
             for row in old.chunks_exact(width).filter(|row| row[0] != FREE) {

@@ -1,11 +1,11 @@
 //! The facts of one predicate.
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use rulediff_syntax::{Cell, Predicate};
 
-use super::{Index, Set, hash, lock};
+use super::{Index, Set, Spread, hash, lock};
 
 /// A row's life has three stages:
 /// 1. it is *new*, after `end`, and no rule sees it yet;
@@ -23,8 +23,14 @@ pub(crate) struct Table {
     pub indexes: Vec<Index>,
     /// No more rows will come.
     pub is_complete: bool,
-    /// Columns, the size at which they were sampled, and their distinct values.
-    estimates: Mutex<Vec<(Vec<usize>, usize, f64)>>,
+    samples: Mutex<Vec<Sample>>,
+}
+
+struct Sample {
+    columns: Vec<usize>,
+    /// The size of the table when it was taken.
+    rows: usize,
+    spread: Arc<Spread>,
 }
 
 /// Which rows an atom reads.
@@ -52,7 +58,7 @@ impl Table {
             set,
             indexes,
             is_complete: false,
-            estimates: Mutex::default(),
+            samples: Mutex::default(),
         }
     }
 
@@ -60,6 +66,7 @@ impl Table {
     pub fn load(&mut self, rows: &[Cell]) {
         if self.len == 0 {
             self.set.reshape(rows, &[]);
+            self.set.reserve(rows.len() / self.width);
             self.rows.reserve(rows.len());
         }
         let mut by_shard = Default::default();
@@ -124,32 +131,43 @@ impl Table {
     /// An estimate of how many values `columns` take together. Frequent values weigh more, as they
     /// do in a join.
     pub fn distinct(&self, columns: &[usize]) -> f64 {
-        let len = self.end.max(1) as f64;
-        if columns.is_empty() || columns.len() == self.width || self.end < 64 {
-            return len.powf(columns.len() as f64 / self.width as f64);
+        self.guess(columns).unwrap_or_else(|| self.spread(columns).distinct)
+    }
+
+    /// Whether it is large enough for samples.
+    pub fn is_sampled(&self) -> bool {
+        self.end >= 64
+    }
+
+    /// The distinct values of `columns`, where a sample would tell no more.
+    fn guess(&self, columns: &[usize]) -> Option<f64> {
+        (columns.is_empty() || columns.len() == self.width || !self.is_sampled())
+            .then(|| (self.end.max(1) as f64).powf(columns.len() as f64 / self.width as f64))
+    }
+
+    pub fn spread(&self, columns: &[usize]) -> Arc<Spread> {
+        if let Some(distinct) = self.guess(columns) {
+            return Arc::new(Spread::even(distinct));
         }
-        let mut estimates = lock(&self.estimates);
-        estimates.retain(|(_, rows, _)| self.end < rows + rows / 2);
-        let known = estimates.iter().find(|(known, ..)| known == columns).map(|(.., distinct)| *distinct);
+        let mut samples = lock(&self.samples);
+        samples.retain(|sample| self.end < sample.rows + sample.rows / 2);
+        let known =
+            samples.iter().find(|sample| sample.columns == columns).map(|sample| sample.spread.clone());
         known.unwrap_or_else(|| {
-            estimates.push((columns.to_vec(), self.end, len / self.sample_fan_out(columns)));
-            estimates[estimates.len() - 1].2
+            let spread = Arc::new(self.sample(columns));
+            samples.push(Sample { columns: columns.to_vec(), rows: self.end, spread: spread.clone() });
+            spread
         })
     }
 
-    /// How many rows agree with a typical one on `columns`.
-    fn sample_fan_out(&self, columns: &[usize]) -> f64 {
-        // The share of pairs in a sample that agree is about that of all pairs.
+    fn sample(&self, columns: &[usize]) -> Spread {
         let size = (4 * self.end.isqrt()).min(2048);
         let stride = self.end / size;
         let sample = (0..size).map(|i| {
             let row = i * stride + (hash([Cell(i as u32)]) >> 32) as usize % stride;
             hash(columns.iter().map(|column| self.rows[row * self.width + column]))
         });
-        let mut sample: Vec<u64> = sample.collect();
-        sample.sort_unstable();
-        let agreeing: usize = sample.chunk_by(|a, b| a == b).map(|run| run.len() * (run.len() - 1)).sum();
-        1.0 + (self.end - 1) as f64 * agreeing as f64 / (size * (size - 1)) as f64
+        Spread::of(sample.collect(), self.end)
     }
 
     pub fn bytes(&self) -> usize {

@@ -1,17 +1,24 @@
 //! Orders the body of a rule. The atom that is expected to match the fewest rows comes next, and
 //! each condition comes as soon as its values are there: at the port, not after the join.
 
+mod intersections;
+mod subqueries;
+
 use std::cmp::Ordering;
 
 use itertools::Itertools;
 use rulediff_syntax::{Comparator, Operator};
 
-use super::{Builtin, MAX_INNERMOST_WIDTH, Plan, Slot, Step};
+use self::subqueries::Scope;
+use super::{Builtin, MAX_INNERMOST_WIDTH, Memos, Plan, Slot, Step};
 use crate::compile::{Access, Arithmetic, Compiled, Condition, Operand, Register};
-use crate::storage::{Table, View};
+use crate::storage::{Spread, Table, View};
 
 /// In a longer body, the atom with most bound arguments comes next, without looking at the data.
 const MAX_ESTIMATED: usize = 16;
+
+/// A body that can't have more matches than this is just enumerated.
+const FEW_MATCHES: usize = 64;
 
 /// When a condition that can be evaluated should be, earliest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,6 +35,8 @@ enum Urgency {
 struct Planner<'a> {
     rule: &'a Compiled<'a>,
     delta: Option<usize>,
+    /// The rows of all deltas so far.
+    delta_rows: f64,
     is_bound: Vec<bool>,
     /// The table and the column that gave each register its values.
     sources: Vec<Option<(usize, usize)>>,
@@ -38,7 +47,13 @@ struct Planner<'a> {
     /// Each with the registers that it reads when it runs from left to right, and from right to left.
     conditions: Vec<(&'a Condition, [Vec<Register>; 2])>,
     plan: Plan,
-    has_unsafe_element: bool,
+    /// How many times the next step is expected to be reached, over all rounds.
+    reached: f64,
+    scope: Scope,
+    memos: Memos,
+    /// Whether it is worth looking for subqueries and intersections.
+    is_large: bool,
+    is_unsafe: bool,
 }
 
 /// The atom `delta` reads the delta, and the atoms before it only what is older, so that each match
@@ -58,6 +73,7 @@ pub(crate) fn plan(
     let mut planner = Planner {
         rule,
         delta,
+        delta_rows: delta.map_or(0, |atom| tables[rule.positive[atom].table].end) as f64,
         is_bound: rule
             .constants
             .iter()
@@ -70,22 +86,24 @@ pub(crate) fn plan(
         negative: rule.negative.iter().collect(),
         conditions,
         plan: Plan::default(),
-        has_unsafe_element: false,
+        reached: 1.0,
+        scope: Scope::default(),
+        memos: Memos::default(),
+        is_large: !has_few_matches(rule, tables),
+        is_unsafe: false,
     };
+    if planner.is_large {
+        planner.scope.variables = planner.variables();
+    }
+    if rule.is_element() {
+        // It runs for each instance of its rule.
+        planner.reached = rule.positive.iter().map(|atom| tables[atom.table].end).max().unwrap_or(1) as f64;
+    }
     if let Some(first) = first {
         planner.read(first, tables);
     }
-    while planner.condition(Urgency::Test, tables)
-        || planner.membership(tables)
-        || planner.condition(Urgency::Calculation, tables)
-        || planner.condition(Urgency::Aggregation, tables)
-        || planner.atom(tables)
-        || planner.condition(Urgency::AfterAtoms, tables)
-    {}
-    let is_safe = planner.conditions.is_empty()
-        && !planner.has_unsafe_element
-        && planner.negative.is_empty()
-        && planner.are_bound(&rule.head.arguments);
+    planner.order(tables);
+    let is_safe = !planner.is_unsafe && planner.are_bound(&rule.head.arguments);
     planner.plan.innermost = match planner.plan.steps.last() {
         Some(Step::Lookup { slots, .. }) if rule.head.arguments.len() <= MAX_INNERMOST_WIDTH => {
             match slots[..] {
@@ -97,7 +115,15 @@ pub(crate) fn plan(
         }
         _ => None,
     };
-    is_safe.then_some(planner.plan)
+    is_safe.then_some(Plan { memos: planner.memos, ..planner.plan })
+}
+
+fn has_few_matches(rule: &Compiled, tables: &[Table]) -> bool {
+    // A table grows to 16 rows before its rules are planned again.
+    let rows = |table: &Table| if table.is_complete { table.end } else { table.end.max(16) };
+    let most = rule.positive.iter().map(|atom| rows(&tables[atom.table])).fold(1, usize::saturating_mul);
+    most <= FEW_MATCHES
+        && !rule.conditions.iter().any(|condition| matches!(condition, Condition::Interval { .. }))
 }
 
 /// Whether both ends of an interval are a register plus a small constant.
@@ -127,6 +153,19 @@ fn sides(condition: &Condition) -> [Vec<Register>; 2] {
 }
 
 impl Planner<'_> {
+    /// Adds the steps for all literals that are left.
+    fn order(&mut self, tables: &mut [Table]) {
+        while self.condition(Urgency::Test, tables)
+            || self.membership(tables)
+            || self.condition(Urgency::Calculation, tables)
+            || self.condition(Urgency::Aggregation, tables)
+            || self.subquery(tables)
+            || self.atom(tables)
+            || self.condition(Urgency::AfterAtoms, tables)
+        {}
+        self.is_unsafe |= !self.conditions.is_empty() || !self.negative.is_empty();
+    }
+
     fn are_bound(&self, registers: &[Register]) -> bool {
         registers.iter().all(|register| self.is_bound[*register])
     }
@@ -144,6 +183,11 @@ impl Planner<'_> {
     }
 
     fn push(&mut self, step: Step, fan_out: f64) -> bool {
+        let rows = match step {
+            Step::Drive { .. } | Step::Lookup { view: View::Delta, .. } => self.delta_rows,
+            _ => 1.0,
+        };
+        self.reached = (self.reached * fan_out * rows).min(1e30);
         self.plan.steps.push(step);
         self.plan.fan_outs.push(fan_out);
         true
@@ -238,7 +282,7 @@ impl Planner<'_> {
         let aggregation = &self.rule.aggregates[number];
         let for_element = |element| Some(Plan { innermost: None, ..plan(element, None, None, tables)? });
         let plans = aggregation.elements().map(for_element).collect::<Option<_>>();
-        self.has_unsafe_element |= plans.is_none();
+        self.is_unsafe |= plans.is_none();
         let value = value.map(|register| self.slot(register));
         let has_many = aggregation.possible.is_some() && matches!(value, Some(Slot::Bind(_)));
         self.push(
@@ -268,6 +312,17 @@ impl Planner<'_> {
     /// has, most look-ups find nothing.
     fn fan_out(&self, atom: &Access, tables: &[Table]) -> f64 {
         let (table, columns) = (&tables[atom.table], self.bound_columns(atom));
+        if let [column] = columns[..]
+            && table.is_sampled()
+        {
+            let (register, spread) = (atom.arguments[column], table.spread(&columns));
+            let selectivity = match (self.rule.constants[register], self.sources[register]) {
+                (Some(constant), _) => spread.selectivity(&Spread::constant(constant)),
+                (None, Some((source, column))) => spread.selectivity(&tables[source].spread(&[column])),
+                (None, None) => 1.0 / spread.distinct,
+            };
+            return table.end as f64 * selectivity;
+        }
         let sources = columns.iter().filter_map(|column| self.sources[atom.arguments[*column]]);
         let asked: f64 = sources.map(|(table, column)| tables[table].distinct(&[column])).product();
         table.end as f64 / table.distinct(&columns).max(asked.min(1e30))
@@ -284,15 +339,43 @@ impl Planner<'_> {
                         && tables[atom.table].end > 1
                         && self.bound_columns(atom).is_empty()
                 };
+                // Of two products, the one that the head doesn't need may yet become a test.
+                let rank = |atom: &Access| {
+                    is_product(atom)
+                        .then(|| self.is_large && !atom.arguments.iter().any(|v| self.is_output(v)))
+                };
+                // Most rows of an atom that closes a cycle go no further.
+                let passing = |i: usize, rows: f64| {
+                    if rows > 1.0 && self.is_large && !self.rivals(i).is_empty() { rows.sqrt() } else { rows }
+                };
                 atoms
-                    .map(|atom| (is_product(atom), self.fan_out(atom, tables)))
+                    .enumerate()
+                    .map(|(i, atom)| (rank(atom), passing(i, self.fan_out(atom, tables))))
                     .position_min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
             }
             _ => atoms.position_min_by_key(|atom| {
                 std::cmp::Reverse(atom.arguments.iter().filter(|register| self.is_bound[**register]).count())
             }),
         };
-        best.is_some_and(|i| self.read(i, tables))
+        let Some(i) = best else { return false };
+        self.distinct(Some(&self.rule.positive[self.positive[i]]), tables);
+        (self.is_large && self.intersect(i, tables)) || self.read(i, tables)
+    }
+
+    fn view(&self, number: usize) -> View {
+        match self.delta.map(|delta| number.cmp(&delta)) {
+            Some(Ordering::Less) => View::Old,
+            Some(Ordering::Equal) => View::Delta,
+            _ => View::All,
+        }
+    }
+
+    fn note_sources(&mut self, atom: &Access) {
+        for (column, register) in atom.arguments.iter().enumerate() {
+            if !self.is_bound[*register] {
+                self.sources[*register] = Some((atom.table, column));
+            }
+        }
     }
 
     /// Adds the step for the `i`th of the positive atoms that are left.
@@ -300,16 +383,8 @@ impl Planner<'_> {
         let number = self.positive.remove(i);
         let atom @ Access { table, arguments } = &self.rule.positive[number];
         let (table, columns, mut fan_out) = (*table, self.bound_columns(atom), self.fan_out(atom, tables));
-        let view = match self.delta.map(|delta| number.cmp(&delta)) {
-            Some(Ordering::Less) => View::Old,
-            Some(Ordering::Equal) => View::Delta,
-            _ => View::All,
-        };
-        for (column, register) in
-            arguments.iter().enumerate().filter(|(_, register)| !self.is_bound[**register])
-        {
-            self.sources[*register] = Some((table, column));
-        }
+        let view = self.view(number);
+        self.note_sources(atom);
         if view == View::Delta {
             if columns.is_empty() || self.plan.steps.is_empty() {
                 let slots = self.slots(arguments);

@@ -1,5 +1,8 @@
 //! Runs a plan, on one thread.
 
+mod intersections;
+mod subqueries;
+
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -7,6 +10,7 @@ use rulediff_api::{Meter, Stop};
 use rulediff_syntax::Cell;
 
 use super::builtins::{Failure, fill};
+use super::memo::Memo;
 use super::{MAX_INNERMOST_WIDTH, Plan, Slot, Step};
 use crate::compile::{Aggregation, Compiled, Register};
 use crate::storage::{ByShard, Set, Table, Values, View, with_width};
@@ -28,6 +32,8 @@ pub(crate) struct Context<'a> {
     pub meter: &'a Meter<'a>,
     /// An estimate of the memory that the tables take.
     pub bytes: &'a AtomicUsize,
+    /// See [`MAX_SURPLUS`](super::MAX_SURPLUS).
+    pub surplus: &'a AtomicUsize,
     pub is_shared: bool,
 }
 
@@ -64,8 +70,16 @@ pub(crate) struct Buffers {
     registers: Vec<Cell>,
     row: Vec<Cell>,
     read_since_check: usize,
+    read_before_check: usize,
     /// For the elements of an aggregate.
     nested: Option<Box<Buffers>>,
+}
+
+impl Buffers {
+    /// How many rows have been read with them.
+    fn read(&self) -> usize {
+        self.read_before_check + self.read_since_check
+    }
 }
 
 struct Worker<'a> {
@@ -73,13 +87,22 @@ struct Worker<'a> {
     rule: &'a Compiled<'a>,
     plan: &'a Plan,
     part: &'a Part,
+    /// The depth at which it takes only its part's slice. `None` in a subquery.
+    split: Option<usize>,
     /// `None` in an element, whose tuples all go to `buffers.new`.
     head: Option<&'a Set>,
+    registers: &'a mut [Cell],
     buffers: &'a mut Buffers,
     undecided: usize,
     /// How much of `buffers.new` the estimate of memory has in it.
     accounted: usize,
+    /// `u64::MAX` stands for any more. In a subquery, these are its own matches.
     firings: u64,
+    memos: Vec<Memo>,
+    /// The test that is running has its answer, so its loops end.
+    is_settled: bool,
+    /// The surplus witnesses that the context has yet to be told of.
+    surplus: usize,
 }
 
 /// The last step of a plan: it looks up one column by one cell of the outer row.
@@ -103,25 +126,29 @@ pub(crate) fn run(
     part: &Part,
     buffers: &mut Buffers,
 ) -> Result<u64, Stop> {
-    buffers.registers.clear();
-    buffers.registers.extend(rule.constants.iter().map(|constant| constant.unwrap_or_default()));
+    let mut cells = std::mem::take(&mut buffers.registers);
+    let registers = registers(rule, &mut cells);
     let (head, accounted) = (&context.tables[rule.head.table], buffers.new.len());
-    let mut worker = Worker {
-        context,
-        rule,
-        plan,
-        part,
-        head: Some(&head.set),
-        buffers,
-        undecided: 0,
-        accounted,
-        firings: 0,
-    };
+    let mut worker = Worker::new(context, rule, plan, part, Some(&head.set), registers, buffers);
     worker.descend(0).map_err(|stop| {
         stop.while_growing((worker.buffers.new.len() > accounted).then_some(head.predicate))
     })?;
-    worker.flush();
-    Ok(worker.firings)
+    let firings = worker.finish();
+    buffers.registers = cells;
+    Ok(firings)
+}
+
+/// Lays out the registers of `rule` in `cells`. They are written all the time, so margins keep them off
+/// the cache lines of whatever other threads read.
+fn registers<'c>(rule: &Compiled, cells: &'c mut Vec<Cell>) -> &'c mut [Cell] {
+    const MARGIN: usize = 32;
+    cells.resize(rule.constants.len() + 2 * MARGIN, Cell(0));
+    let registers = &mut cells[MARGIN..][..rule.constants.len()];
+    registers
+        .iter_mut()
+        .zip(&rule.constants)
+        .for_each(|(cell, constant)| *cell = constant.unwrap_or_default());
+    registers
 }
 
 /// Adds the tuples of an element to `buffers.new`, repeats too. Gives a measure of the work that it took.
@@ -132,40 +159,67 @@ pub(super) fn run_element(
     parameters: &[Cell],
     buffers: &mut Buffers,
 ) -> Result<usize, Box<Stop>> {
-    buffers.registers.clear();
-    buffers.registers.extend(element.constants.iter().map(|constant| constant.unwrap_or_default()));
-    buffers.registers[..parameters.len()].copy_from_slice(parameters);
-    let (part, before) = (&Part { delta: 0..0, depth: 0, number: 0, of: 1 }, buffers.read_since_check);
-    let mut worker = Worker {
-        context,
-        rule: element,
-        plan,
-        part,
-        head: None,
-        buffers,
-        undecided: 0,
-        accounted: 0,
-        firings: 0,
-    };
+    let mut cells = std::mem::take(&mut buffers.registers);
+    let registers = registers(element, &mut cells);
+    registers[..parameters.len()].copy_from_slice(parameters);
+    let (part, before) = (&Part { delta: 0..0, depth: 0, number: 0, of: 1 }, buffers.read());
+    let mut worker = Worker::new(context, element, plan, part, None, registers, buffers);
     worker.descend(0)?;
-    worker.flush();
-    // The count starts again at each look at the limits.
-    Ok(worker
-        .buffers
-        .read_since_check
-        .checked_sub(before)
-        .unwrap_or(CHECK_EVERY)
-        .max(worker.firings as usize))
+    let tuples = worker.finish();
+    buffers.registers = cells;
+    Ok((buffers.read() - before).max(tuples as usize))
 }
 
 impl<'a> Worker<'a> {
     #[inline(always)]
+    fn new(
+        context: Context<'a>,
+        rule: &'a Compiled<'a>,
+        plan: &'a Plan,
+        part: &'a Part,
+        head: Option<&'a Set>,
+        registers: &'a mut [Cell],
+        buffers: &'a mut Buffers,
+    ) -> Self {
+        Self {
+            context,
+            rule,
+            plan,
+            part,
+            split: (part.of > 1).then_some(part.depth),
+            head,
+            registers,
+            undecided: 0,
+            accounted: if head.is_some() { buffers.new.len() } else { 0 },
+            buffers,
+            firings: 0,
+            memos: plan.memos.borrow(),
+            is_settled: false,
+            surplus: 0,
+        }
+    }
+
+    /// Gives the firings.
+    #[inline(always)]
+    fn finish(mut self) -> u64 {
+        self.flush();
+        self.report_surplus();
+        self.plan.memos.give_back(self.memos);
+        self.firings
+    }
+
+    #[inline(always)]
+    fn fire(&mut self, times: usize) {
+        self.firings = self.firings.saturating_add(times as u64);
+    }
+
+    #[inline(always)]
     fn descend(&mut self, depth: usize) -> Flow {
         let Some(step) = self.plan.steps.get(depth) else {
-            self.firings += 1;
+            self.fire(1);
             let head = &self.rule.head.arguments;
             self.make_room(head.len());
-            let Buffers { undecided, registers, .. } = &mut *self.buffers;
+            let (undecided, registers) = (&mut self.buffers.undecided, &*self.registers);
             undecided[self.undecided..]
                 .iter_mut()
                 .zip(head)
@@ -193,15 +247,20 @@ impl<'a> Worker<'a> {
                 Ok(len > 0)
             }
             Step::Member { table, row, is_in } => Ok(tables[*table].set.contains(self.gather(row)) == *is_in),
-            Step::Builtin(builtin) => builtin.apply(&mut self.buffers.registers, values),
+            Step::Builtin(builtin) => builtin.apply(self.registers, values),
             Step::Aggregate { number, value, plans } => {
                 let rule = self.rule;
                 return self
                     .aggregate(&rule.aggregates[*number], *value, plans, depth)
                     .map_err(|stop| Box::new(stop.in_aggregate_of(rule.source)));
             }
+            Step::Intersect(intersection) => return self.intersect(intersection, depth),
+            Step::Subquery(subquery) => return self.subquery(subquery, depth),
+            Step::Witness => return self.witness(),
+            Step::Collect { memo, row } => return self.collect(*memo, row),
+            Step::Distinct { key, memo, .. } => return self.distinct(*memo, key, depth),
             Step::Interval { member, low, high } => {
-                let registers = &self.buffers.registers;
+                let registers = &*self.registers;
                 match (
                     low.evaluate(registers, values)
                         .and_then(|low| Ok(low..=high.evaluate(registers, values)?)),
@@ -217,9 +276,14 @@ impl<'a> Worker<'a> {
                 }
             }
         };
-        match passes {
-            Ok(true) => self.descend(depth + 1),
-            Ok(false) | Err(Failure::Undefined) => Ok(()),
+        if self.passes(passes)? { self.descend(depth + 1) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn passes(&self, verdict: Result<bool, Failure>) -> Result<bool, Box<Stop>> {
+        match verdict {
+            Ok(passes) => Ok(passes),
+            Err(Failure::Undefined) => Ok(false),
             Err(Failure::Overflow) => Err(Box::new(Stop::overflow(self.rule.source))),
             Err(Failure::Stop(stop)) => Err(Box::new(stop.in_rule(self.rule.source))),
         }
@@ -235,11 +299,11 @@ impl<'a> Worker<'a> {
     ) -> Flow {
         let context = self.context;
         self.gather(&aggregation.parameters);
-        let Buffers { row, nested, registers, .. } = &mut *self.buffers;
+        let Buffers { row, nested, .. } = &mut *self.buffers;
         let extent =
             aggregation.extent(context, plans, row, nested.get_or_insert_default(), self.rule.source)?;
         let Some(slot) = value else {
-            let passes = aggregation.may_pass(&extent, registers, context.values);
+            let passes = aggregation.may_pass(&extent, self.registers, context.values);
             return if passes { self.descend(depth + 1) } else { Ok(()) };
         };
         if let Some(only) = extent.only_value() {
@@ -247,7 +311,7 @@ impl<'a> Worker<'a> {
         }
         for value in aggregation.values(&extent, context)? {
             self.tick(1)?;
-            if self.fill(&[slot], &[value]) {
+            if !self.is_settled && self.fill(&[slot], &[value]) {
                 self.descend(depth + 1)?;
             }
         }
@@ -258,17 +322,23 @@ impl<'a> Worker<'a> {
     fn gather(&mut self, registers: &[Register]) -> &mut [Cell] {
         let buffers = &mut *self.buffers;
         buffers.row.clear();
-        buffers.row.extend(registers.iter().map(|register| buffers.registers[*register]));
+        buffers.row.extend(registers.iter().map(|register| self.registers[*register]));
         &mut buffers.row
     }
 
     #[inline(always)]
-    fn each_row(&mut self, mut cells: &[Cell], slots: &[Slot], depth: usize) -> Flow {
-        let (&Part { number, of, .. }, width) = (self.part, slots.len());
-        if depth == self.part.depth && of > 1 {
-            let len = cells.len() / width;
-            cells = &cells[len * number / of * width..len * (number + 1) / of * width];
+    fn share<'c>(&self, cells: &'c [Cell], width: usize, depth: usize) -> &'c [Cell] {
+        if self.split != Some(depth) {
+            return cells;
         }
+        let (&Part { number, of, .. }, len) = (self.part, cells.len() / width);
+        &cells[len * number / of * width..len * (number + 1) / of * width]
+    }
+
+    #[inline(always)]
+    fn each_row(&mut self, cells: &[Cell], slots: &[Slot], depth: usize) -> Flow {
+        let width = slots.len();
+        let mut cells = self.share(cells, width, depth);
         self.tick(cells.len())?;
         if let Some(column) = self.plan.innermost {
             let head = self.rule.head.arguments.len();
@@ -298,6 +368,9 @@ impl<'a> Worker<'a> {
             cells = rest;
             if self.fill(slots, row) {
                 self.descend(depth + 1)?;
+                if self.is_settled {
+                    break;
+                }
             }
         }
         Ok(())
@@ -306,7 +379,7 @@ impl<'a> Worker<'a> {
     #[inline(always)]
     fn fill(&mut self, slots: &[Slot], row: &[Cell]) -> bool {
         for (slot, cell) in slots.iter().zip(row) {
-            if !fill(*slot, *cell, &mut self.buffers.registers) {
+            if !fill(*slot, *cell, self.registers) {
                 return false;
             }
         }
@@ -321,7 +394,7 @@ impl<'a> Worker<'a> {
         view: View,
         key: &[Register],
     ) -> (usize, &'a [Cell]) {
-        let (index, registers) = (&table.indexes[index], &self.buffers.registers);
+        let (index, registers) = (&table.indexes[index], &*self.registers);
         match *key {
             [only] => index.rows(&[registers[only]], view, table.old),
             [first, second] => index.rows(&[registers[first], registers[second]], view, table.old),
@@ -334,7 +407,7 @@ impl<'a> Worker<'a> {
     fn head_row(&self, width: usize) -> [Cell; MAX_INNERMOST_WIDTH] {
         let mut row = [Cell(0); MAX_INNERMOST_WIDTH];
         for (cell, register) in row[..width].iter_mut().zip(&self.rule.head.arguments) {
-            *cell = self.buffers.registers[*register];
+            *cell = self.registers[*register];
         }
         row
     }
@@ -370,7 +443,7 @@ impl<'a> Worker<'a> {
     #[inline(always)]
     fn fire_along(&mut self, head: &[Cell], column: usize, mut cells: &[Cell]) {
         let Some(set) = self.head else { return };
-        self.firings += cells.len() as u64;
+        self.fire(cells.len());
         while !cells.is_empty() {
             let some;
             (some, cells) = cells.split_at(cells.len().min(BATCH / MAX_INNERMOST_WIDTH));
@@ -387,8 +460,11 @@ impl<'a> Worker<'a> {
     ) -> Flow {
         for n in interval {
             self.tick(1)?;
-            self.buffers.registers[register] = self.context.values.intern_integer(n);
+            self.registers[register] = self.context.values.intern_integer(n);
             self.descend(depth + 1)?;
+            if self.is_settled {
+                break;
+            }
         }
         Ok(())
     }
@@ -401,10 +477,10 @@ impl<'a> Worker<'a> {
 
     #[cold]
     fn check(&mut self) -> Flow {
-        self.buffers.read_since_check = 0;
+        self.buffers.read_before_check += std::mem::take(&mut self.buffers.read_since_check);
         self.flush();
         let tuples = if self.head.is_none() { self.buffers.new.len() * BYTES_PER_CELL } else { 0 };
-        Ok(self.context.check_holding(tuples)?)
+        Ok(self.context.check_holding(tuples + self.memos.iter().map(Memo::bytes).sum::<usize>())?)
     }
 
     #[inline(always)]

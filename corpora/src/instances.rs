@@ -8,7 +8,7 @@ use rulediff_generate::Parameters;
 use rulediff_syntax::{Atom, DataFormat, Database, Input, Language, Program, Reader, Rule};
 
 use crate::scenarios::{Scenario, name, scenarios};
-use crate::{Data, Scale, Workload};
+use crate::{Data, Scale, Workload, wordnet};
 
 pub(crate) type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -41,7 +41,7 @@ impl Workload {
         let sizes =
             if self.data.is_empty() { &own } else { self.data.get(&scale).map_or(&[][..], |all| all) };
         let mut plans = Vec::new();
-        for data in sizes {
+        for data in sizes.iter().filter(|data| !data.lacks_wordnet()) {
             let plan = |label, scenario| Plan { label, workload: self, data: data.clone(), scenario };
             let Data::Scenarios { folder, .. } = data else {
                 plans.push(plan(data.label(), None));
@@ -117,7 +117,12 @@ impl Plan<'_> {
                 }
                 input.program.defined.extend(self.data.predicates());
                 warnings = [std::mem::take(&mut input.warnings), input.doubts(true)].concat();
-                let generated = self.data.generate(seed);
+                let generated = if let Data::Wordnet { folder } = &self.data {
+                    let folder = folder.as_ref().map(|own| self.workload.folder.join(own));
+                    wordnet::read(&wordnet::nouns(folder.as_deref()))?
+                } else {
+                    self.data.generate(seed)
+                };
                 let own = std::mem::replace(&mut input.database, generated);
                 if input.database.is_empty() {
                     input.database = own

@@ -11,6 +11,7 @@ mod faults;
 mod instances;
 mod scenarios;
 mod suites;
+mod wordnet;
 mod workloads;
 
 use include_dir::{Dir, File};

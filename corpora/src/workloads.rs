@@ -41,7 +41,16 @@ pub enum Data {
     Generated { preset: String, copies: usize, queries: Option<usize> },
     /// Each scenario in this folder, or else in the one that `--chasebench` names.
     Scenarios { folder: Option<PathBuf>, queries: Option<usize> },
+    /// Random graphs in which low nodes are hubs: half of all ends lie in the first sixteenth of the nodes.
+    SkewedGraphs { nodes: u32, edges: BTreeMap<String, u64> },
+    /// Random graphs whose nodes are scattered over a billion numbers.
+    SparseIds { nodes: u32, edges: BTreeMap<String, u64> },
+    /// The nouns of WordNet, from this folder or else from Debian's `wordnet-base`.
+    Wordnet { folder: Option<PathBuf> },
 }
+
+/// A prime, so that no two nodes below it get one id.
+const IDS: i64 = 1_000_000_007;
 
 impl Data {
     /// The facts of a random kind. The others have none.
@@ -67,7 +76,13 @@ impl Data {
                     database.insert(Symbol::new(name), [list].into_iter());
                 }
             }
-            Self::RandomGraphs { nodes, edges } | Self::AcyclicGraphs { nodes, edges } => {
+            Self::RandomGraphs { nodes, edges }
+            | Self::AcyclicGraphs { nodes, edges }
+            | Self::SparseIds { nodes, edges } => {
+                let is_sparse = matches!(self, Self::SparseIds { .. });
+                let id = |node: u32| {
+                    Value::Integer(if is_sparse { i64::from(node) * 618_033_989 % IDS } else { node.into() })
+                };
                 let (is_acyclic, n) = (matches!(self, Self::AcyclicGraphs { .. }), u64::from(*nodes));
                 let possible = if is_acyclic { n * n.saturating_sub(1) / 2 } else { n * n };
                 for (name, edges) in edges.iter().map(|(name, edges)| (Symbol::new(name), edges)) {
@@ -75,7 +90,22 @@ impl Data {
                     while (seen.len() as u64) < possible.min(*edges) {
                         let edge = [(); 2].map(|()| random.random_range(1..=*nodes));
                         if (!is_acyclic || edge[0] < edge[1]) && seen.insert(edge) {
-                            database.insert(name, edge.into_iter().map(|node| Value::Integer(node.into())));
+                            database.insert(name, edge.into_iter().map(id));
+                        }
+                    }
+                }
+            }
+            Self::SkewedGraphs { nodes, edges } => {
+                let n = u64::from(*nodes);
+                for (name, edges) in edges.iter().map(|(name, edges)| (Symbol::new(name), edges)) {
+                    let mut seen = HashSet::new();
+                    while (seen.len() as u64) < (n * n).min(*edges) {
+                        let edge = [(); 2].map(|()| {
+                            let uniform: f64 = random.random();
+                            (uniform * uniform * uniform * uniform * n as f64) as i64 + 1
+                        });
+                        if seen.insert(edge) {
+                            database.insert(name, edge.into_iter().map(Value::Integer));
                         }
                     }
                 }
@@ -85,19 +115,27 @@ impl Data {
         database
     }
 
-    /// Those that [`generate`](Self::generate) makes facts for.
+    /// Those that it has facts for, whatever the program is.
     pub(crate) fn predicates(&self) -> Vec<Predicate> {
         let named = |name: &String, arity| Predicate::new(name.as_str(), arity);
         match self {
-            Self::RandomGraphs { edges, .. } | Self::AcyclicGraphs { edges, .. } => {
-                edges.keys().map(|name| named(name, 2)).collect()
-            }
+            Self::RandomGraphs { edges, .. }
+            | Self::AcyclicGraphs { edges, .. }
+            | Self::SkewedGraphs { edges, .. }
+            | Self::SparseIds { edges, .. } => edges.keys().map(|name| named(name, 2)).collect(),
             Self::RandomRows { shapes, .. } => {
                 shapes.iter().map(|(name, (arity, _))| named(name, *arity)).collect()
             }
             Self::RandomLists { lengths } => lengths.keys().map(|name| named(name, 1)).collect(),
+            Self::Wordnet { .. } => ["sense", "hypernym"].map(|name| Predicate::new(name, 2)).into(),
             _ => Vec::new(),
         }
+    }
+
+    /// Whether it needs WordNet's installed files, and they aren't there.
+    #[doc(hidden)]
+    pub fn lacks_wordnet(&self) -> bool {
+        matches!(self, Self::Wordnet { folder: None }) && !crate::wordnet::nouns(None).is_file()
     }
 
     /// `program` at this size.
@@ -113,7 +151,10 @@ impl Data {
     /// Its name in a table.
     pub fn label(&self) -> String {
         match self {
-            Self::RandomGraphs { nodes, edges } | Self::AcyclicGraphs { nodes, edges } => {
+            Self::RandomGraphs { nodes, edges }
+            | Self::AcyclicGraphs { nodes, edges }
+            | Self::SkewedGraphs { nodes, edges }
+            | Self::SparseIds { nodes, edges } => {
                 format!("{nodes} nodes, {} edges", edges.values().max().unwrap_or(&0))
             }
             Self::RandomRows { values, shapes } => {
@@ -130,6 +171,7 @@ impl Data {
             }
             Self::Generated { preset, copies, .. } => format!("{}, {copies} copies", preset.to_uppercase()),
             Self::Scenarios { .. } => "ChaseBench".to_owned(),
+            Self::Wordnet { .. } => "WordNet's nouns".to_owned(),
         }
     }
 

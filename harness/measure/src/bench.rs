@@ -141,6 +141,9 @@ impl Bench {
                 Some(all) if self.chasebench.is_none() && all.iter().any(needs_folder) => {
                     "name a folder of ChaseBench's scenarios with --chasebench".to_owned()
                 }
+                Some(all) if all.iter().any(Data::lacks_wordnet) => {
+                    "install Debian's package wordnet-base".to_owned()
+                }
                 _ => return None,
             };
             Some(format!("{}/{} is left out: {reason}", suite.name, workload.name))

@@ -138,20 +138,14 @@ fn content_tells_prolog_from_clingo() {
 #[test]
 fn what_is_beyond_the_language_is_named_with_its_line() {
     for (name, text, construct) in [
-        ("a.dl", "p(n) :- n = count : { e(_) }.", "aggregate"),
-        ("a.dl", "p(n) :- n = min x : e(x).", "aggregate"),
-        ("a.dl", ".type L = [a:number]", "record"),
-        ("a.dl", ".type T = A {} | B {}", "algebraic data type"),
-        ("a.dl", ".comp C { }", "component"),
+        ("a.dl", "p(n) :- n = mean x : e(x).", "mean"),
+        ("a.dl", "p(ord(x)) :- e(x).", "`ord`"),
+        ("a.dl", "p(@f(x)) :- e(x).", "user-defined functor"),
         ("a.dl", ".decl f(x:float)", "float"),
         ("a.dl", ".decl f(x:number, y:number) choice-domain x", "choice-domain"),
-        ("a.dl", "p(cat(x, x)) :- e(x).", "`cat`"),
         ("a.dl", "p(x) <= p(y) :- x < y.", "subsumption"),
-        ("a.dl", "p(x band 1) :- e(x).", "band"),
         ("a.dl", "#define N 3", "#define"),
-        ("a.dl", "#ifndef N #define N 3", "#ifndef"),
         ("a.dl", ".input e(IO=sqlite)", "sqlite"),
-        ("a.dl", "p(x) :- e(y), x = range(y, 0).", "count down"),
         ("a.rls", "p(#count(?x), #sum(?x)) :- e(?x) .", "a second aggregate"),
         ("a.rls", "p(?x) :- e(?x), ?x < #count(?x) .", "aggregate in a body"),
         ("a.rls", "p(#mean(?x)) :- e(?x) .", "#mean"),

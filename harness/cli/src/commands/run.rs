@@ -1,11 +1,12 @@
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
 use rulediff_api::{Stop, Task, run_if_taken};
 use rulediff_rewrite::{Chain, Decomposition, Rewritten};
-use rulediff_syntax::{Class, Language, Program};
+use rulediff_syntax::{Answer, Class, Input, Language, Program};
 use serde_json::json;
 
 use crate::engines::Engines;
@@ -36,6 +37,9 @@ pub struct Arguments {
     /// For dependencies, show the program after each step of the rewriting
     #[arg(long)]
     explain: bool,
+    /// Also write each output relation to a file in this folder: for a Soufflé program as Soufflé does, and else as CSV
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
     /// Print the models and the stats as one JSON document
     #[arg(long)]
     json: bool,
@@ -108,6 +112,11 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     })?;
     let evaluation = started.elapsed();
     drop(watchdog);
+    if input.may_wrap() && outcome.stats.result_bits.or(outcome.stats.integer_bits) > Some(32) {
+        return Err(Failure::limit(
+            "a result of arithmetic needs more than the 32 bits of Soufflé's number, so Soufflé's answer may be another",
+        ));
+    }
     let steps =
         [("loading".to_owned(), loading)].into_iter().chain(steps).chain([("chase".to_owned(), evaluation)]);
     let mut stats = vec![
@@ -131,6 +140,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         show(&decomposition.explain(counts))?;
         outcome.answer = outcome.answer.select(&program.goals());
     }
+    arguments.output.iter().try_for_each(|folder| write_outputs(&outcome.answer, &input, folder))?;
     let mut listing = Listing::of(outcome.answer, &input.program, task.most_models);
     listing.may_have_more |= outcome.stats.may_have_more;
     terminal::write(|out| match arguments.json {
@@ -138,6 +148,25 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         false => listing.write_text(out),
     })?;
     Ok(Exit::FINE)
+}
+
+fn write_outputs(answer: &Answer, input: &Input, folder: &Path) -> Result<(), Failure> {
+    let [model] = &answer.models[..] else {
+        let count = answer.models.len();
+        return Err(Failure::bad_input(format!(
+            "--output writes one model, and there are {count}; --mode brave, --mode cautious and --models 1 give at most one"
+        )));
+    };
+    let failed = |path: &Path, error| Failure::bad_input(format!("can't write {}: {error}", path.display()));
+    std::fs::create_dir_all(folder).map_err(|error| failed(folder, error))?;
+    for (name, bytes) in input.output_files(model)? {
+        let path = folder.join(name);
+        path.parent()
+            .map_or(Ok(()), std::fs::create_dir_all)
+            .and_then(|()| std::fs::write(&path, bytes))
+            .map_err(|error| failed(&path, error))?;
+    }
+    Ok(())
 }
 
 /// A note on why a run may have reached a limit, or else nothing.

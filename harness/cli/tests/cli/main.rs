@@ -14,6 +14,7 @@ mod nightly;
 mod run;
 mod search;
 mod shards;
+mod souffle;
 mod stand_ins;
 mod stored;
 mod summary;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use crate::read::dialects::Iris;
+use crate::read::dialects::souffle;
 use crate::read::text::source::Place;
 use crate::{Predicate, Symbol, Value};
 
@@ -45,6 +46,7 @@ pub(in crate::read) struct Declarations {
     /// For a program in Nemo's syntax.
     pub iris: Option<Iris>,
     pub has_existentials: bool,
+    pub souffle: Option<souffle::Files>,
 }
 
 impl Column {

@@ -19,6 +19,7 @@ use crate::read::clingo::pools;
 use crate::read::clingo::statements::{Statement, is_operation};
 use crate::read::clingo::terms::Parser;
 use crate::read::dialects::Dialects;
+use crate::read::dialects::souffle::macros;
 use crate::read::text::error::{Fault, ReadError, clipped};
 use crate::read::text::limits::{check_arity, check_rule};
 use crate::read::text::source::{Place, Sources};
@@ -26,10 +27,34 @@ use crate::read::{Reader, Syntax};
 use crate::{Atom, Database, Language, Predicate, Program, Rule, Symbol, Term, Value, shown};
 
 /// `syntaxes` has one for each of the reader's sources.
-pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Result<Input, ReadError> {
+pub(in crate::read) fn read(reader: Reader, syntaxes: Vec<Syntax>) -> Result<Input, ReadError> {
+    read_sources(reader, syntaxes, false)
+}
+
+/// With `is_expanded`, the sources in Soufflé's syntax have been through the preprocessor.
+fn read_sources(
+    mut reader: Reader,
+    mut syntaxes: Vec<Syntax>,
+    is_expanded: bool,
+) -> Result<Input, ReadError> {
     let (mut collected, mut number, named) = (Collected::default(), 0, syntaxes.len());
-    collected.placeholders = std::mem::take(&mut reader.placeholders);
+    collected.placeholders.clone_from(&reader.placeholders);
+    let paths = reader.paths.clone();
     while let Some(&syntax) = syntaxes.get(number) {
+        if syntax == Syntax::Souffle
+            && !is_expanded
+            && macros::first_macro(&reader.sources.0[number].text).is_some()
+        {
+            // A macro of an included file holds in the file that includes it, so the preprocessor does the including.
+            reader.sources.0.truncate(named);
+            syntaxes.truncate(named);
+            reader.paths = paths;
+            let sources = reader.sources.0.iter_mut().zip(&syntaxes);
+            sources
+                .filter(|(_, syntax)| **syntax == Syntax::Souffle)
+                .try_for_each(|(source, _)| macros::expand(source))?;
+            return read_sources(reader, syntaxes, true);
+        }
         let text = &reader.sources.0[number].text;
         collected.file(syntax, number, text).map_err(|fault| reader.sources.locate(number, fault))?;
         for (file, place, is_grounded) in std::mem::take(&mut collected.includes) {
@@ -39,6 +64,11 @@ pub(in crate::read) fn read(mut reader: Reader, mut syntaxes: Vec<Syntax>) -> Re
         }
         syntaxes.resize(reader.sources.0.len(), syntax);
         number += 1;
+    }
+    let lowered =
+        collected.dialects.lower_souffle().map_err(|(source, fault)| reader.sources.locate(source, fault))?;
+    for (statement, place) in lowered {
+        collected.add(statement, place).map_err(|fault| reader.sources.locate(place.0, fault))?;
     }
     for text in std::mem::take(&mut reader.constants) {
         reader.text("--const", text);
@@ -127,7 +157,7 @@ impl Collected {
         let query = parser.atom()?;
         if let Some(Term::Value(symbol)) =
             query.arguments.iter().find(|term| matches!(term, Term::Value(Value::Symbol(_))))
-            && self.dialects.has_no_symbols()
+            && self.dialects.has_no_symbols
         {
             let symbol = clipped(&symbol.to_string());
             let message = format!(

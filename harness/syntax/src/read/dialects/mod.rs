@@ -7,7 +7,7 @@ mod lexer;
 mod negations;
 mod nemo;
 mod prolog;
-mod souffle;
+pub(super) mod souffle;
 mod terms;
 mod tree;
 
@@ -32,9 +32,13 @@ use crate::{Names, Predicate, Rule, Symbol, Term, Value};
 pub(super) struct Dialects {
     declarations: Declarations,
     taken: Names,
-    types: souffle::Types,
-    has_legend: bool,
+    souffle: souffle::Texts,
+    /// Soufflé's values are numbers and strings, unless it has records or rulediff printed the program.
+    pub has_no_symbols: bool,
 }
+
+/// From a legend: our predicates and values, by theirs.
+type Printed = (HashMap<Symbol, Predicate>, HashMap<Value, Value>);
 
 /// The reading of one file.
 struct File<'a, 'f> {
@@ -43,8 +47,7 @@ struct File<'a, 'f> {
     syntax: Syntax,
     source: usize,
     /// From the file's legend, if rulediff printed it.
-    printed: Option<(HashMap<Symbol, Predicate>, HashMap<Value, Value>)>,
-    printed_types: HashMap<&'a str, Vec<String>>,
+    printed: Option<Printed>,
     prefixes: HashMap<&'a str, &'a str>,
     /// Of the current statement.
     variables: HashMap<&'a str, Symbol>,
@@ -65,7 +68,6 @@ impl Dialects {
     ) -> Result<Vec<(Statement, usize)>, Fault> {
         let (legend, end) = Legend::read(text, if syntax == Syntax::Souffle { "//" } else { "%" })?;
         let mut statements = Vec::new();
-        self.has_legend |= legend.is_some();
         if syntax == Syntax::Nemo && legend.is_none() {
             self.declarations.iris.get_or_insert_default();
         }
@@ -75,15 +77,18 @@ impl Dialects {
             statements.extend(shows.map(|show| (show, 0)));
             (predicates.into_iter().collect(), values.into_iter().collect())
         });
+        if syntax == Syntax::Souffle {
+            statements.extend(self.souffle.read(source, &text[..end], printed)?);
+            return Ok(statements);
+        }
         let (parser, allowance) = (Parser::new(&text[..end], syntax)?, Allowance::of(text));
-        let (printed_types, prefixes, variables, variable_names, definitions) = Default::default();
+        let (prefixes, variables, variable_names, definitions) = Default::default();
         let mut file = File {
             shared: self,
             parser,
             syntax,
             source,
             printed,
-            printed_types,
             prefixes,
             variables,
             variable_names,
@@ -94,7 +99,6 @@ impl Dialects {
         while file.parser.token.kind != Kind::End {
             (file.variables, file.variable_names) = Default::default();
             let is_directive = match syntax {
-                Syntax::Souffle => file.souffle_directive()?,
                 Syntax::Nemo => file.nemo_directive()?,
                 _ => file.prolog_directive()?,
             };
@@ -113,12 +117,7 @@ impl Dialects {
         if let Some(ours) = self.declarations.names.get(theirs) {
             return *ours;
         }
-        let local = theirs.rsplit(['/', '#']).next().unwrap_or(theirs);
-        let mut plain = local.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        // `URL` becomes `url`, and `PointsTo` becomes `pointsTo`.
-        let capitals = if plain.contains(|c: char| c.is_ascii_lowercase()) { 1 } else { plain.len() };
-        plain[..capitals].make_ascii_lowercase();
-        let ours = self.taken.fresh(&if is_name(&plain) { plain } else { format!("r_{plain}") });
+        let ours = self.taken.fresh(&plain_name(theirs));
         self.declarations.names.insert(theirs.to_owned(), ours);
         ours
     }
@@ -139,20 +138,15 @@ impl Dialects {
         text + &rest[offset..]
     }
 
-    /// Soufflé's values are numbers and strings, unless rulediff printed the program.
-    pub fn has_no_symbols(&self) -> bool {
-        self.types.relations().next().is_some() && !self.has_legend
-    }
-
     pub fn declared(&self) -> impl Iterator<Item = Predicate> {
-        self.declarations.predicates().chain(self.types.relations())
+        self.declarations.predicates()
     }
 
     pub fn finish(mut self) -> Declarations {
-        self.declarations.columns.extend(self.types.columns());
         let Declarations { imports, columns, .. } = &mut self.declarations;
         imports
             .iter_mut()
+            .filter(|import| import.columns.is_empty())
             .for_each(|import| import.columns = columns.get(&import.name).cloned().unwrap_or_default());
         self.declarations
     }
@@ -223,4 +217,24 @@ impl<'a> File<'a, '_> {
             self.statements.push((Statement::ShowNamed(self.shared.name(theirs)), offset));
         }
     }
+}
+
+/// Their name for a predicate or a function, as our syntax allows it.
+fn plain_name(theirs: &str) -> String {
+    let local = theirs.rsplit(['/', '#']).next().unwrap_or(theirs);
+    let mut plain = local.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    // `URL` becomes `url`, and `PointsTo` becomes `pointsTo`.
+    let capitals = if plain.contains(|c: char| c.is_ascii_lowercase()) { 1 } else { plain.len() };
+    plain[..capitals].make_ascii_lowercase();
+    if is_name(&plain) { plain } else { format!("r_{plain}") }
+}
+
+/// The same for a variable.
+fn plain_variable(theirs: &str) -> String {
+    let mut plain = theirs.trim_start_matches(['?', '!', '_']).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if !plain.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        plain.insert(0, 'V');
+    }
+    plain[..1].make_ascii_uppercase();
+    plain
 }

@@ -92,15 +92,7 @@ impl<'a> File<'a, '_> {
     }
 
     fn variable(&mut self, theirs: &'a str) -> Term {
-        let invent = || {
-            let mut plain =
-                theirs.trim_start_matches(['?', '!', '_']).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-            if !plain.starts_with(|c: char| c.is_ascii_alphabetic()) {
-                plain.insert(0, 'V');
-            }
-            plain[..1].make_ascii_uppercase();
-            self.variable_names.fresh(&plain)
-        };
+        let invent = || self.variable_names.fresh(&super::plain_variable(theirs));
         Term::Variable(*self.variables.entry(theirs).or_insert_with(invent))
     }
 

@@ -2,6 +2,7 @@
 
 mod cells;
 mod delimiter;
+mod export;
 mod files;
 mod format;
 mod header;
@@ -29,6 +30,7 @@ pub(super) fn load(input: &mut Input, folders: &[&Path], format: &DataFormat) ->
     let mut tables = files::find(folders, input)?;
     check_names(&tables, input, format)?;
     drop_results(&mut tables, input);
+    drop_closed(&mut tables, input);
     let mut known = input.program.predicates();
     known.extend(input.schema.iter().copied().chain(input.declarations.predicates()));
     let arities: HashMap<Symbol, Vec<usize>> = known.iter().map(|p| (p.name, p.arity)).into_group_map();
@@ -51,7 +53,17 @@ pub(super) fn load(input: &mut Input, folders: &[&Path], format: &DataFormat) ->
             input.program.defined.insert(Predicate::new(*name, *arity));
         }
     }
-    loader.finish()
+    loader.finish()?;
+    input.declarations.souffle.iter().try_for_each(|files| files.parse_cells(&mut input.database))
+}
+
+/// Soufflé reads no file for a relation without `.input`.
+fn drop_closed(tables: &mut Vec<Table>, input: &mut Input) {
+    let Some(files) = &input.declarations.souffle else { return };
+    let closed = tables.extract_if(.., |table| files.closed.contains(&table.name)).collect();
+    input.warnings.extend(first_few(closed, "files of relations without .input are not read", |table| {
+        format!("{} is not read: the program declares {} without .input", table.path.display(), table.name)
+    }));
 }
 
 fn check_names(tables: &[Table], input: &Input, format: &DataFormat) -> Result<(), ReadError> {

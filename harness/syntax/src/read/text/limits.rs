@@ -22,6 +22,20 @@ pub(in crate::read) const MAX_FORMULA_DEPTH: usize = 200;
 /// How many parts such a formula may have in normal form, which can be exponentially longer.
 pub(in crate::read) const MAX_FORMULA_SIZE: usize = 10_000;
 
+/// How deeply Soufflé's components may be instantiated in, or derived from, each other.
+pub(in crate::read) const MAX_COMPONENT_DEPTH: usize = 100;
+
+/// How many statements all their instances may have, where looking a component up counts as one.
+pub(in crate::read) const MAX_COMPONENT_STEPS: usize = 1_000_000;
+
+/// How deeply its aggregates may nest. Each level can double the work.
+pub(in crate::read) const MAX_AGGREGATE_DEPTH: usize = 8;
+
+/// What the C preprocessor may write for one file, and what it may use for that.
+pub(in crate::read) const MAX_EXPANDED_BYTES: u64 = 64 << 20;
+pub(in crate::read) const PREPROCESSOR_KIBIBYTES: u64 = 1 << 20;
+pub(in crate::read) const PREPROCESSOR_SECONDS: u64 = 10;
+
 /// How many symbols the pools and disjunctions of a file may stand for, beyond ten for each byte.
 const MAX_EXPANSION: usize = 2_000_000;
 
@@ -53,7 +67,11 @@ pub(in crate::read) struct Allowance(usize);
 
 impl Allowance {
     pub fn of(text: &str) -> Self {
-        Self(MAX_EXPANSION + 10 * text.len())
+        Self::of_bytes(text.len())
+    }
+
+    pub fn of_bytes(bytes: usize) -> Self {
+        Self(MAX_EXPANSION + 10 * bytes)
     }
 
     /// Pays for a copy of so many atoms and of `terms`.

@@ -7,7 +7,7 @@ use super::tree::Node;
 use crate::read::Syntax;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::check_rule_length;
-use crate::{Comparator, Literal, Operator, Term};
+use crate::{Comparator, Literal, Term};
 
 pub(super) type Body = Vec<Literal>;
 pub(super) type Disjunction = Vec<Body>;
@@ -30,10 +30,8 @@ impl<'a> File<'a, '_> {
         let (connective, width) = node.operator();
         match (connective, is_negated) {
             // In Prolog they may share a variable of their own, so De Morgan's law doesn't hold.
-            (",", true) if self.syntax != Syntax::Souffle => {
-                Err(node.unsupported("the negation of several literals"))
-            }
-            (";", false) | (",", true) => {
+            (",", true) => Err(node.unsupported("the negation of several literals")),
+            (";", false) => {
                 node.children.iter().map(|child| self.normal_form(child, is_negated)).flatten_ok().collect()
             }
             (",", false) | (";", true) => {
@@ -96,50 +94,23 @@ impl<'a> File<'a, '_> {
 
     /// `None` for one that is simply true.
     fn literal(&mut self, node: &Node<'a>) -> Result<Option<Literal>, Fault> {
-        use Syntax::{Nemo, Prolog, Souffle};
-        let (name, equal) = (node.token.text, |a, b| Literal::comparison(a, Comparator::Equal, b));
+        use Syntax::{Nemo, Prolog};
+        let name = node.token.text;
         if self.syntax == Nemo
             && let Some(test) = self.nemo_test(node)?
         {
             return Ok(Some(test));
         }
         Ok(Some(match (self.syntax, name, &node.children[..]) {
-            (Souffle | Prolog, "true", []) if !node.is_call => return Ok(None),
-            (Souffle | Prolog, "false", []) | (Prolog, "fail", []) if !node.is_call => {
-                Literal::boolean(false)
-            }
-            (Souffle, "=", [member, range] | [range, member])
-                if range.is_call && range.token.text == "range" =>
-            {
-                equal(self.term(member, true)?, self.range(range)?)
-            }
+            (Prolog, "true", []) if !node.is_call => return Ok(None),
+            (Prolog, "false" | "fail", []) if !node.is_call => Literal::boolean(false),
             (_, _, [a, b]) if let Some((comparator, is_numeric)) = comparator(node.operator().0) => {
                 let is_arithmetic = is_numeric || self.syntax != Prolog;
                 Literal::comparison(self.term(a, is_arithmetic)?, comparator, self.term(b, is_arithmetic)?)
             }
-            (Souffle, "match" | "contains", _) => {
-                return Err(node.unsupported(&format!("the test `{name}` on strings")));
-            }
             (Prolog, ..) => self.prolog_goal(node)?,
             _ => Literal::Positive(self.atom(node)?),
         }))
-    }
-
-    /// Soufflé's `range` leaves out its end, and without a step it counts down if that is the lower.
-    fn range(&mut self, node: &Node<'a>) -> Result<Term, Fault> {
-        let terms: Vec<Term> = node.children.iter().map(|child| self.term(child, true)).try_collect()?;
-        let integer = |term: &Term| term.constant()?.as_integer();
-        let counts_up = match &terms[..] {
-            [low, high] => integer(low).zip(integer(high)).is_some_and(|(low, high)| low <= high),
-            [_, _, step] => integer(step) == Some(1),
-            _ => false,
-        };
-        match terms.into_iter().next_tuple().filter(|_| counts_up) {
-            Some((low, high)) => {
-                Ok(Term::interval(low, Term::binary(Operator::Subtract, high, Term::integer(1))))
-            }
-            None => Err(node.unsupported("a range that may count down or in steps (write range(a, b, 1))")),
-        }
     }
 }
 

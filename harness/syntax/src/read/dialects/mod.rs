@@ -1,5 +1,5 @@
-//! Programs in the syntaxes of Soufflé, Nemo and Prolog. All three are read as trees of operators, and
-//! differ in their directives and in what some operators mean.
+//! Programs in the syntaxes of Soufflé, Nemo and Prolog. The first has a reader of its own. The other two are read as trees
+//! of operators, and differ in their directives and in what some operators mean.
 
 mod bodies;
 mod legend;
@@ -160,9 +160,6 @@ impl<'a> File<'a, '_> {
         self.parser.expect(".")?;
         let heads = match head.operator() {
             (",", _) if self.syntax != Syntax::Prolog => head.children.iter().collect(),
-            ("<=", 2) if self.syntax == Syntax::Souffle => {
-                return Err(Fault::unsupported(offset, "subsumption (<=)"));
-            }
             (";", _) => return Err(Fault::unsupported(offset, "in this syntax, a disjunction in a head")),
             _ => vec![&head],
         };
@@ -188,8 +185,7 @@ impl<'a> File<'a, '_> {
 
     fn add_rule(&mut self, rule: Rule, offset: usize) -> Result<(), Fault> {
         self.allowance.spend(rule.atoms().count(), rule.terms(), offset)?;
-        let rule =
-            if self.syntax == Syntax::Souffle { rule } else { self.with_local_variables(rule, offset) };
+        let rule = self.with_local_variables(rule, offset);
         self.statements.push((Statement::Rules(vec![rule]), offset));
         Ok(())
     }
@@ -203,12 +199,6 @@ impl<'a> File<'a, '_> {
 
     fn fresh_variable(&mut self, stem: &str) -> Term {
         Term::Variable(self.variable_names.fresh(stem))
-    }
-
-    /// Our name for a relation that is declared or imported.
-    fn relation(&mut self, theirs: &str) -> Symbol {
-        let printed = self.printed.as_ref().and_then(|(predicates, _)| predicates.get(&Symbol::new(theirs)));
-        printed.map_or_else(|| self.shared.name(theirs), |ours| ours.name)
     }
 
     /// A legend names the outputs itself.
@@ -231,7 +221,8 @@ fn plain_name(theirs: &str) -> String {
 
 /// The same for a variable.
 fn plain_variable(theirs: &str) -> String {
-    let mut plain = theirs.trim_start_matches(['?', '!', '_']).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    let mut plain =
+        theirs.trim_start_matches(['?', '!', '_']).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     if !plain.starts_with(|c: char| c.is_ascii_alphabetic()) {
         plain.insert(0, 'V');
     }

@@ -7,7 +7,7 @@ use crate::read::Syntax;
 use crate::read::clingo::lexer::{self, is_name};
 use crate::read::text::error::{Fault, clipped};
 use crate::value::{CONS, NIL};
-use crate::{Atom, Comparator, Literal, Operator, Symbol, Term, Value};
+use crate::{Atom, Operator, Symbol, Term, Value};
 
 /// As a cell of a data file is read, so that the two join.
 fn constant(text: &str) -> Value {
@@ -71,12 +71,6 @@ impl<'a> File<'a, '_> {
             _ if node.is_call || !node.children.is_empty() => return self.operation(node),
             (Kind::Variable, _) if text == "_" => return Ok(Term::Anonymous),
             (Kind::Variable, _) => return Ok(self.variable(text)),
-            (Kind::Word, _) if self.syntax == Syntax::Souffle => return Ok(self.variable(text)),
-            (Kind::Number, _)
-                if let (Syntax::Souffle, Some(unsigned)) = (self.syntax, text.strip_suffix('u')) =>
-            {
-                lexer::integer(unsigned, 1, offset)?.into()
-            }
             (Kind::Number, _) => lexer::integer(text, 1, offset)?.into(),
             (Kind::String, _) if is_nemos && let Some(iris) = &mut self.shared.declarations.iris => {
                 iris.string(&node.token.contents(self.syntax))
@@ -106,20 +100,6 @@ impl<'a> File<'a, '_> {
         }
     }
 
-    /// Soufflé's `max` and `min` take symbols too, so arithmetic can't say them. A variable that is one of the
-    /// operands, and is passed by none, can.
-    fn extreme(&mut self, is_max: bool, operands: Vec<Term>) -> Term {
-        let (name, bound) =
-            if is_max { ("Max", Comparator::GreaterOrEqual) } else { ("Min", Comparator::LessOrEqual) };
-        let extreme = Term::Variable(self.variable_names.fresh(name));
-        let compared =
-            |comparator, operand: &Term| Literal::comparison(extreme.clone(), comparator, operand.clone());
-        self.definitions
-            .push(operands.iter().map(|operand| vec![compared(Comparator::Equal, operand)]).collect());
-        self.definitions.push(vec![operands.iter().map(|operand| compared(bound, operand)).collect()]);
-        extreme
-    }
-
     /// The greater or the lesser of two integers.
     pub(super) fn integer_extreme(
         &mut self,
@@ -137,11 +117,8 @@ impl<'a> File<'a, '_> {
 
     fn operation(&mut self, node: &Node<'a>) -> Result<Term, Fault> {
         use Operator::{Add, Divide, Multiply, Power, Remainder, Subtract};
-        use Syntax::{Nemo, Prolog, Souffle};
+        use Syntax::{Nemo, Prolog};
         let name = node.token.text;
-        if let (Souffle, "as", [term, _]) = (self.syntax, name, &node.children[..]) {
-            return self.term(term, true);
-        }
         if self.syntax == Nemo
             && let Some(term) = self.nemo_function(node)?
         {
@@ -150,26 +127,18 @@ impl<'a> File<'a, '_> {
         let operands: Vec<Term> =
             node.children.iter().map(|child| self.term(child, true)).collect::<Result<_, _>>()?;
         let (zero, binary) = (|| Term::integer(0), Term::binary);
-        match (self.syntax, name, &operands[..]) {
-            (Souffle, "max", [a, b]) if *b == binary(Subtract, zero(), a.clone()) => {
-                return Ok(Term::absolute(a.clone()));
-            }
-            (Souffle, "max" | "min", [_, _, ..]) => return Ok(self.extreme(name == "max", operands)),
-            _ => {}
-        }
         let mut operands = operands.into_iter();
         Ok(match (self.syntax, name, [operands.next(), operands.next(), operands.next()]) {
             // Ours would negate a symbol too.
             (_, "-", [Some(a), None, _]) => binary(Subtract, zero(), a),
             (Prolog, "abs", [Some(a), None, _]) | (Nemo, "ABS", [Some(a), None, _]) => Term::absolute(a),
-            (Souffle, "lnot", [Some(a), None, _]) => binary(Power, zero(), Term::absolute(a)),
             (_, _, [Some(a), Some(b), None]) => match (self.syntax, name) {
                 (_, "+") => binary(Add, a, b),
                 (_, "-") => binary(Subtract, a, b),
                 (_, "*") => binary(Multiply, a, b),
                 (Prolog, "/") => return Err(node.unsupported("division to a fraction (write // for /)")),
                 (_, "/" | "//") => binary(Divide, a, b),
-                (Souffle, "%") | (Nemo, "REM") | (Prolog, "rem") => binary(Remainder, a, b),
+                (Nemo, "REM") | (Prolog, "rem") => binary(Remainder, a, b),
                 (Prolog, "max" | "min") => self.integer_extreme(name == "max", a, b, node.token.offset)?,
                 // These two round down.
                 (Prolog, "mod" | "div") => {
@@ -179,7 +148,7 @@ impl<'a> File<'a, '_> {
                     if name == "mod" { modulus } else { binary(Divide, binary(Subtract, a, modulus), b) }
                 }
                 // Engines differ on negative exponents.
-                (Souffle | Prolog, "^" | "**") | (Nemo, "POW") => match b.constant() {
+                (Prolog, "^" | "**") | (Nemo, "POW") => match b.constant() {
                     Some(Value::Integer(0..)) => binary(Power, a, b),
                     _ => {
                         return Err(

@@ -68,14 +68,6 @@ impl<'a> Cursor<'a> for Parser<'a> {
     fn expected(&self, what: &str) -> Fault {
         let Token { kind, text, offset } = self.token;
         let construct = match (self.syntax, text) {
-            (Syntax::Souffle, "[" | "nil") => "a record",
-            (Syntax::Souffle, "$") => "an algebraic data type, or the counter $,",
-            (Syntax::Souffle, "@") => "a user-defined functor",
-            (Syntax::Souffle, "count" | "sum" | "mean" | "min" | "max") => "an aggregate",
-            (
-                Syntax::Souffle,
-                "band" | "bor" | "bxor" | "bnot" | "bshl" | "bshr" | "bshru" | "land" | "lor" | "lxor",
-            ) => &format!("the operator {text}"),
             (Syntax::Nemo, "$") => "a parameter",
             (Syntax::Nemo, "^^" | "@") => "a literal with a data type or a language",
             (Syntax::Prolog, "!") => "the cut",
@@ -99,10 +91,6 @@ impl<'a> Parser<'a> {
 
     pub fn peek(&self) -> Result<Token<'a>, Fault> {
         lexer::token(self.text, self.token.end(), self.syntax)
-    }
-
-    pub fn is_on_new_line(&self) -> bool {
-        self.token.kind == Kind::End || self.text[self.consumed..self.token.offset].contains('\n')
     }
 
     /// Consumes a token of one of `kinds`.
@@ -137,7 +125,7 @@ impl<'a> Parser<'a> {
     /// The precedence of the next token between two operands.
     fn infix(&self) -> Option<u8> {
         Some(match (self.syntax, self.token.text) {
-            (Syntax::Souffle | Syntax::Prolog, ";") => DISJUNCTION,
+            (Syntax::Prolog, ";") => DISJUNCTION,
             (_, ",") => CONJUNCTION,
             (_, "=" | "!=" | "<" | "<=" | ">" | ">=") => COMPARISON,
             (
@@ -145,10 +133,8 @@ impl<'a> Parser<'a> {
                 "\\=" | "==" | "\\==" | "=:=" | "=\\=" | "=<" | "<>" | "@<" | "@=<" | "@>" | "@>=" | "is",
             ) => COMPARISON,
             (_, "+" | "-") => SUM,
-            (_, "*" | "/") | (Syntax::Souffle, "%") | (Syntax::Prolog, "//" | "mod" | "rem" | "div") => {
-                PRODUCT
-            }
-            (Syntax::Souffle | Syntax::Prolog, "^") | (Syntax::Prolog, "**") => POWER,
+            (_, "*" | "/") | (Syntax::Prolog, "//" | "mod" | "rem" | "div") => PRODUCT,
+            (Syntax::Prolog, "^" | "**") => POWER,
             _ => return None,
         })
     }
@@ -175,9 +161,8 @@ impl<'a> Parser<'a> {
 
     fn operand(&mut self) -> Result<Node<'a>, Fault> {
         let (token, next) = (self.token, self.peek()?);
-        let is_call = next.text == "(";
         let prefix = match (self.syntax, token.text) {
-            (Syntax::Souffle, "!") | (Syntax::Nemo, "~") | (Syntax::Prolog, "\\+") => Some(NEGATION),
+            (Syntax::Nemo, "~") | (Syntax::Prolog, "\\+") => Some(NEGATION),
             (Syntax::Nemo, "#") if next.kind == Kind::Word => Some(POWER + 1),
             (Syntax::Nemo, "f") if next.kind == Kind::String => {
                 return Err(Fault::unsupported(token.offset, "a format string"));
@@ -189,10 +174,7 @@ impl<'a> Parser<'a> {
             (Syntax::Prolog, "-") if next.kind == Kind::Number && next.offset == token.offset + 1 => {
                 Some(POWER + 1)
             }
-            (_, "-") | (Syntax::Souffle, "lnot") => Some(POWER),
-            (Syntax::Souffle, "count" | "sum" | "mean" | "min" | "max" | "nil" | "bnot") if !is_call => {
-                return Err(self.expected("a term"));
-            }
+            (_, "-") => Some(POWER),
             _ => None,
         };
         if let Some(precedence) = prefix {

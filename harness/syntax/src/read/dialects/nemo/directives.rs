@@ -125,17 +125,3 @@ fn column(format: &Node) -> Result<Column, Fault> {
         other => Err(format.unsupported(&format!("the column format {}", clipped(other)))),
     }
 }
-
-impl<'a> File<'a, '_> {
-    /// `key=value` pairs, up to and with `closer`.
-    fn options(
-        &mut self,
-        closer: &str,
-    ) -> Result<Vec<(super::lexer::Token<'a>, super::tree::Node<'a>)>, Fault> {
-        self.parser.list(closer, |parser| {
-            let key = parser.take(&[Kind::Word], "the name of an option")?;
-            parser.expect("=")?;
-            Ok((key, parser.argument()?))
-        })
-    }
-}

@@ -97,7 +97,7 @@ impl Dialects {
             wraps: false,
             needs_wrapping: false,
             conditions,
-            
+
             statements,
         };
         lowering.add_rules(&program, &schema)?;
@@ -156,7 +156,10 @@ impl Lowering<'_> {
                         .rules(&heads, body.as_ref())?;
                 let (conditions, mut more) = (std::mem::take(&mut self.conditions), Vec::new());
                 rules.iter().for_each(|rule| aggregates::add_conditions(rule, &conditions, &mut more));
-                self.dialects.declarations.auxiliary.extend(more.iter().flat_map(Rule::normal_head).map(Atom::predicate));
+                self.dialects
+                    .declarations
+                    .auxiliary
+                    .extend(more.iter().flat_map(Rule::normal_head).map(Atom::predicate));
                 rules.append(&mut more);
                 Ok(rules)
             }
@@ -190,8 +193,7 @@ impl Lowering<'_> {
             }
         }
         let imported = self.dialects.declarations.imported();
-        files.closed =
-            declared.into_iter().filter(|name| !imported.contains(name)).collect();
+        files.closed = declared.into_iter().filter(|name| !imported.contains(name)).collect();
         Ok(())
     }
 

@@ -41,7 +41,30 @@ pub struct Files {
 impl Files {
     /// `chain` is what will be applied to it. A command that can do without data says so with `needs_data`.
     pub fn read(&self, chain: &Chain, needs_data: bool, global: &Global) -> Result<Input, Failure> {
-        let reader = self.program_reader()?;
+        self.finish(self.program_reader()?, chain, needs_data, global)
+    }
+
+    /// Reads a Soufflé program again, with arithmetic that wraps. A pipe can't be read twice.
+    pub fn read_wrapping(&self, chain: &Chain, global: &Global) -> Result<Input, Failure> {
+        let cause = "a result needs more than the 32 bits of Soufflé's number";
+        if !self.files.iter().all(|file| file.is_file()) {
+            return Err(Failure::limit(format!(
+                "{cause}; from a file, the program would be run again with arithmetic that wraps"
+            )));
+        }
+        terminal::say(format_args!("note: {cause}, so the program is run again with arithmetic that wraps"));
+        let mut reader = self.program_reader()?;
+        reader.wraps = true;
+        self.finish(reader, chain, true, global)
+    }
+
+    fn finish(
+        &self,
+        reader: Reader,
+        chain: &Chain,
+        needs_data: bool,
+        global: &Global,
+    ) -> Result<Input, Failure> {
         let _watchdog = Watchdog::start("reading", global);
         let mut input = reader.finish().map_err(with_hint)?;
         self.complete(&mut input, chain)?;

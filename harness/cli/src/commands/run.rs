@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
-use rulediff_api::{Stop, Task, run_if_taken};
+use rulediff_api::{Engine, Stop, Task, run_if_taken};
 use rulediff_rewrite::{Chain, Decomposition, Rewritten};
 use rulediff_syntax::{Answer, Class, Input, Language, Program};
 use serde_json::json;
@@ -72,7 +72,17 @@ impl From<Mode> for rulediff_api::Mode {
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let engine = Engines::find(global)?.named(&arguments.engine)?;
     let started = Instant::now();
-    let input = arguments.files.read(&arguments.with, true, global)?;
+    run_on(arguments.files.read(&arguments.with, true, global)?, started, &*engine, arguments, global)
+}
+
+/// The reading of `input` has `started` then.
+fn run_on(
+    input: Input,
+    started: Instant,
+    engine: &dyn Engine,
+    arguments: &Arguments,
+    global: &Global,
+) -> Result<Exit, Failure> {
     let (loading, is_rules) = (started.elapsed(), input.program.language == Language::Rules);
     if let Some(cycle) = (!is_rules).then(|| input.program.weakly_acyclic().err()).flatten() {
         let message = format_args!("{cycle}, so the chase may not end");
@@ -107,16 +117,26 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let mut task = Task::new(evaluated, &input.database).in_mode(arguments.mode.into());
     // As in clingo, 0 asks for all.
     task.most_models = arguments.models.filter(|most| *most > 0 && arguments.mode == Mode::Models);
-    let mut outcome = run_if_taken(&*engine, task, &limits).map_err(|stop| {
+    let (outcome, evaluation) = (run_if_taken(engine, task, &limits), started.elapsed());
+    drop(watchdog);
+    let is_wide = match &outcome {
+        Ok(outcome) => outcome.stats.result_bits.or(outcome.stats.integer_bits) > Some(32),
+        Err(stop) => matches!(stop, Stop::Overflow { .. }),
+    };
+    if is_wide && input.may_wrap() {
+        drop((outcome, input));
+        let started = Instant::now();
+        return run_on(
+            arguments.files.read_wrapping(&arguments.with, global)?,
+            started,
+            engine,
+            arguments,
+            global,
+        );
+    }
+    let mut outcome = outcome.map_err(|stop| {
         input::stopped(&input, engine.name(), &stop, &likely_cause(&stop, &input.program, &arguments.with))
     })?;
-    let evaluation = started.elapsed();
-    drop(watchdog);
-    if input.may_wrap() && outcome.stats.result_bits.or(outcome.stats.integer_bits) > Some(32) {
-        return Err(Failure::limit(
-            "a result of arithmetic needs more than the 32 bits of Soufflé's number, so Soufflé's answer may be another",
-        ));
-    }
     let steps =
         [("loading".to_owned(), loading)].into_iter().chain(steps).chain([("chase".to_owned(), evaluation)]);
     let mut stats = vec![

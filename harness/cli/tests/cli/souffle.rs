@@ -85,27 +85,33 @@ fn a_relation_without_input_gets_no_file() {
 }
 
 #[test]
-fn a_number_that_souffle_would_wrap_stops_the_run() {
+fn a_number_wraps_as_in_souffle_or_stops_the_run() {
     let sandbox = Sandbox::with(&[]);
-    for (term, fits) in [
-        ("x + 1", true),
-        ("x + 2", false),
-        ("-x - 2", true),
-        ("sum y : { y = range(x - 2, x) }", false),
-        ("(1 bshl 1) ^ 31", false),
+    for (term, value) in [
+        ("x + 1", Some(i32::MAX)),
+        ("x + 2", Some(i32::MIN)),
+        ("x * x * x", Some((i32::MAX - 1).wrapping_pow(3))),
+        ("sum y : { y = range(x - 2, x) }", Some(-7)),
+        ("2 ^ (x - 2147483615)", None),
     ] {
         sandbox.write(
             "a.dl",
             format!(".decl n, o(x:number) .output o\nn(2147483646). o(z) :- n(x), z = {term}."),
         );
         for engine in ["native", "reference"] {
-            assert_eq!(
-                sandbox.run(&format!("run a.dl --engine {engine}")).code,
-                if fits { 0 } else { 3 },
-                "{term} on {engine}"
-            );
+            let ran = sandbox.run(&format!("run a.dl --engine {engine}"));
+            let expected = value.map_or((3, String::new()), |value| (0, format!("o({value}).\n")));
+            assert_eq!((ran.code, ran.stdout), expected, "{term} on {engine}: {}", ran.stderr);
         }
     }
+}
+
+#[test]
+fn an_empty_line_is_a_nullary_fact() {
+    let program = ".decl yes, no() .input yes, no .output yes, no";
+    Sandbox::with(&[("a.dl", program), ("d/yes.facts", "\n"), ("d/no.facts", "")])
+        .run("run a.dl --facts d")
+        .prints("yes.");
 }
 
 #[test]

@@ -73,6 +73,9 @@ pub struct Reader {
     pub syntax: Option<Syntax>,
     /// Of the files that have no byte-order mark.
     pub encoding: Option<Encoding>,
+    /// Cuts each result of a Soufflé program to 32 bits, even if nothing in it calls for that.
+    #[doc(hidden)]
+    pub wraps: bool,
     sources: Sources,
     paths: BTreeSet<PathBuf>,
     query: Option<String>,

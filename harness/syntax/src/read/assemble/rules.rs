@@ -65,8 +65,10 @@ fn read_sources(
         syntaxes.resize(reader.sources.0.len(), syntax);
         number += 1;
     }
-    let lowered =
-        collected.dialects.lower_souffle().map_err(|(source, fault)| reader.sources.locate(source, fault))?;
+    let lowered = collected
+        .dialects
+        .lower_souffle(reader.wraps)
+        .map_err(|(source, fault)| reader.sources.locate(source, fault))?;
     for (statement, place) in lowered {
         collected.add(statement, place).map_err(|fault| reader.sources.locate(place.0, fault))?;
     }

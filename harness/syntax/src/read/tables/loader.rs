@@ -68,6 +68,11 @@ impl<'a> Loader<'a> {
         arities: &[usize],
         columns: &[Column],
     ) -> Result<(), Fault> {
+        // To Soufflé an empty line is the fact of a nullary relation.
+        if arities == [0] && !table.is_quoted && text.contains('\n') && text.trim().is_empty() {
+            self.database.insert(table.name, std::iter::empty());
+            return Ok(());
+        }
         let (format, stem, mut rows) = (self.format, &table.stem, self.rows(table, text, arities)?);
         let has_header = format.has_header.get(stem).or(table.has_header);
         let header = (has_header == Some(true) && rows.advance()?).then(|| self.header(&rows));

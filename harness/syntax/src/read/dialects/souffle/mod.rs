@@ -83,8 +83,8 @@ struct Lowering<'a> {
 }
 
 impl Dialects {
-    /// The statements of all files in Soufflé's syntax. A fault comes with its source.
-    pub fn lower_souffle(&mut self) -> Result<Vec<(Statement, Place)>, (usize, Fault)> {
+    /// The statements of all files in Soufflé's syntax. With `wraps`, each result is cut to 32 bits. A fault comes with its source.
+    pub fn lower_souffle(&mut self, wraps: bool) -> Result<Vec<(Statement, Place)>, (usize, Fault)> {
         let texts = std::mem::take(&mut self.souffle);
         let program = components::flattened(&texts)?;
         let schema = Schema::of(&program);
@@ -95,7 +95,7 @@ impl Dialects {
             source: 0,
             allowance,
             wraps: false,
-            needs_wrapping: false,
+            needs_wrapping: wraps,
             conditions,
 
             statements,

@@ -2,7 +2,7 @@
 
 use super::lexer::{self, Kind, Token};
 use super::pools;
-use crate::read::text::error::{Fault, clipped};
+use crate::read::text::error::Fault;
 use crate::read::text::limits::Allowance;
 use crate::read::text::token::Cursor;
 use crate::strings::{SIGNATURES, Signature};
@@ -56,17 +56,13 @@ impl<'a> Cursor<'a> for Parser<'a> {
     }
 
     fn expected(&self, what: &str) -> Fault {
-        let Token { kind, text, offset } = self.token;
+        let Token { text, offset, .. } = self.token;
         let construct = match text {
             "@" => "a call of an external function (@)",
             "&" => "a theory atom (&)",
             "#theory" => "a theory (#theory)",
             "#script" => "a script (#script)",
-            // The end may be many blank lines on.
-            _ if kind == Kind::End => {
-                return Fault::new(self.consumed, format!("expected {what}, but the text ends here"));
-            }
-            _ => return Fault::new(offset, format!("expected {what}, found `{}`", clipped(text))),
+            _ => return self.token.unexpected(what, self.consumed),
         };
         Fault::unsupported(offset, construct)
     }

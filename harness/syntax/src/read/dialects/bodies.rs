@@ -6,11 +6,25 @@ use super::File;
 use super::tree::Node;
 use crate::read::Syntax;
 use crate::read::text::error::Fault;
-use crate::read::text::limits::check_rule_length;
+use crate::read::text::limits::{Allowance, check_rule_length};
 use crate::{Comparator, Literal, Term};
 
 pub(super) type Body = Vec<Literal>;
 pub(super) type Disjunction = Vec<Body>;
+
+/// The bodies that take one alternative from each of `parts`.
+pub(super) fn conjunction(
+    parts: &[Disjunction],
+    allowance: &mut Allowance,
+    offset: usize,
+) -> Result<Disjunction, Fault> {
+    let join = |parts: Vec<&Body>| {
+        let body = parts.into_iter().flatten().cloned().collect_vec();
+        check_rule_length(body.len(), offset)?;
+        allowance.spend(body.len(), body.iter().flat_map(Literal::terms), offset).map(|()| body)
+    };
+    parts.iter().multi_cartesian_product().map(join).collect()
+}
 
 impl<'a> File<'a, '_> {
     /// The disjunctive normal form.
@@ -38,7 +52,7 @@ impl<'a> File<'a, '_> {
                 check_rule_length(width, offset)?;
                 let parts: Vec<Disjunction> =
                     node.children.iter().map(|child| self.normal_form(child, is_negated)).try_collect()?;
-                self.conjunction(&parts, offset)
+                conjunction(&parts, &mut self.allowance, offset)
             }
             _ => {
                 let literal = if is_negated { Some(self.negation(node)?) } else { self.literal(node)? };
@@ -58,16 +72,7 @@ impl<'a> File<'a, '_> {
             return Ok(bodies);
         }
         definitions.insert(0, bodies);
-        self.conjunction(&definitions, offset)
-    }
-
-    fn conjunction(&mut self, parts: &[Disjunction], offset: usize) -> Result<Disjunction, Fault> {
-        let join = |parts: Vec<&Body>| {
-            let body = parts.into_iter().flatten().cloned().collect_vec();
-            check_rule_length(body.len(), offset)?;
-            self.allowance.spend(body.len(), body.iter().flat_map(Literal::terms), offset).map(|()| body)
-        };
-        parts.iter().multi_cartesian_product().map(join).collect()
+        conjunction(&definitions, &mut self.allowance, offset)
     }
 
     /// What `node` negates, if it is a negation.

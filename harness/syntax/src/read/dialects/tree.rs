@@ -3,7 +3,7 @@
 use super::lexer::{self, Kind, Token};
 use crate::MAX_DEPTH;
 use crate::read::Syntax;
-use crate::read::text::error::{Fault, clipped};
+use crate::read::text::error::Fault;
 use crate::read::text::token::Cursor;
 
 /// An operator with its operands, a call with its arguments, or a leaf. A list is `[` with its elements
@@ -66,7 +66,7 @@ impl<'a> Cursor<'a> for Parser<'a> {
     }
 
     fn expected(&self, what: &str) -> Fault {
-        let Token { kind, text, offset } = self.token;
+        let Token { text, offset, .. } = self.token;
         let construct = match (self.syntax, text) {
             (Syntax::Nemo, "$") => "a parameter",
             (Syntax::Nemo, "^^" | "@") => "a literal with a data type or a language",
@@ -75,10 +75,7 @@ impl<'a> Cursor<'a> for Parser<'a> {
             (Syntax::Prolog, "-->") => "a grammar rule (-->)",
             (Syntax::Prolog, "=..") => "univ (=..)",
             (Syntax::Prolog, ":") => "a module qualifier",
-            _ if kind == Kind::End => {
-                return Fault::new(self.consumed, format!("expected {what}, but the text ends here"));
-            }
-            _ => return Fault::new(offset, format!("expected {what}, found `{}`", clipped(text))),
+            _ => return self.token.unexpected(what, self.consumed),
         };
         Fault::unsupported(offset, construct)
     }
@@ -96,22 +93,6 @@ impl<'a> Parser<'a> {
     /// Consumes a token of one of `kinds`.
     pub fn take(&mut self, kinds: &[Kind], what: &str) -> Result<Token<'a>, Fault> {
         if kinds.contains(&self.token.kind) { self.advance() } else { Err(self.expected(what)) }
-    }
-
-    /// Items with commas between them, up to and with `closer`.
-    pub fn list<T>(
-        &mut self,
-        closer: &str,
-        mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
-    ) -> Result<Vec<T>, Fault> {
-        let mut items = Vec::new();
-        while !self.eat(closer)? {
-            if !items.is_empty() && !self.eat(",")? {
-                return Err(self.expected(&format!("`,` or `{closer}`")));
-            }
-            items.push(item(self)?);
-        }
-        Ok(items)
     }
 
     pub fn tree(&mut self) -> Result<Node<'a>, Fault> {

@@ -1,6 +1,6 @@
 //! What the three lexers give, and how their parsers step through it.
 
-use super::error::Fault;
+use super::error::{Fault, clipped};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::read) struct Token<'a, Kind> {
@@ -13,6 +13,15 @@ pub(in crate::read) struct Token<'a, Kind> {
 impl<Kind> Token<'_, Kind> {
     pub fn end(&self) -> usize {
         self.offset + self.text.len()
+    }
+
+    /// It is not `what` should come here. The end of the text may be many blank lines on, so that is reported
+    /// where the last token was `consumed`.
+    pub fn unexpected(&self, what: &str, consumed: usize) -> Fault {
+        match self.text {
+            "" => Fault::new(consumed, format!("expected {what}, but the text ends here")),
+            text => Fault::new(self.offset, format!("expected {what}, found `{}`", clipped(text))),
+        }
     }
 }
 
@@ -35,5 +44,21 @@ pub(in crate::read) trait Cursor<'a> {
 
     fn expect(&mut self, text: &str) -> Result<(), Fault> {
         if self.eat(text)? { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    /// Items with commas between them, up to and with `closer`.
+    fn list<T>(
+        &mut self,
+        closer: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        let mut items = Vec::new();
+        while !self.eat(closer)? {
+            if !items.is_empty() && !self.eat(",")? {
+                return Err(self.expected(&format!("`,` or `{closer}`")));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
     }
 }

@@ -8,9 +8,10 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-use super::clauses::{Clause, Conjunction, Disjunction, Level};
+use super::clauses::{Clause, Conjunction, Level};
 use super::schema::Type;
 use super::tree::{Form, Node};
+use crate::read::dialects::bodies::Disjunction;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::MAX_AGGREGATE_DEPTH;
 use crate::{

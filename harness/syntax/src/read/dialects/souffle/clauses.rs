@@ -8,6 +8,7 @@ use super::Lowering;
 use super::inference::{Typing, padded};
 use super::schema::Type;
 use super::tree::{Form, Node};
+use crate::read::dialects::bodies::{self, Disjunction};
 use crate::read::dialects::plain_variable;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::check_rule_length;
@@ -15,9 +16,6 @@ use crate::{Atom, Comparator, Literal, Names, Operator, Rule, Symbol, Term};
 
 /// Literals as they are written, each with whether it is negated.
 pub(super) type Conjunction<'a> = Vec<(bool, &'a Node)>;
-
-/// Bodies of ours.
-pub(super) type Disjunction = Vec<Vec<Literal>>;
 
 /// The lowering of one clause.
 pub(super) struct Clause<'a, 'l> {
@@ -103,15 +101,7 @@ impl<'a> Clause<'a, '_> {
     }
 
     pub fn product(&mut self, parts: &[Disjunction]) -> Result<Disjunction, Fault> {
-        let join = |parts: Vec<&Vec<Literal>>| {
-            let body = parts.into_iter().flatten().cloned().collect_vec();
-            check_rule_length(body.len(), self.offset)?;
-            self.program
-                .allowance
-                .spend(body.len(), body.iter().flat_map(Literal::terms), self.offset)
-                .map(|()| body)
-        };
-        parts.iter().multi_cartesian_product().map(join).collect()
+        bodies::conjunction(parts, &mut self.program.allowance, self.offset)
     }
 
     fn literals(&mut self, node: &'a Node, is_negated: bool) -> Result<Vec<Literal>, Fault> {

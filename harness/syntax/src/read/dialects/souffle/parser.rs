@@ -5,7 +5,7 @@ use super::tree::{Form, Node};
 use crate::read::Syntax;
 use crate::read::clingo::lexer::integer;
 use crate::read::dialects::lexer::{self, Kind, Token};
-use crate::read::text::error::{Fault, clipped};
+use crate::read::text::error::Fault;
 use crate::read::text::token::Cursor;
 use crate::{MAX_DEPTH, Symbol};
 
@@ -57,14 +57,7 @@ impl<'a> Cursor<'a> for Parser<'a> {
     }
 
     fn expected(&self, what: &str) -> Fault {
-        match self.token {
-            Token { kind: Kind::End, .. } => {
-                Fault::new(self.consumed, format!("expected {what}, but the text ends here"))
-            }
-            Token { text, offset, .. } => {
-                Fault::new(offset, format!("expected {what}, found `{}`", clipped(text)))
-            }
-        }
+        self.token.unexpected(what, self.consumed)
     }
 }
 
@@ -105,22 +98,6 @@ impl<'a> Parser<'a> {
             *name.get_or_insert_with(|| first.text.to_owned()) += &format!(".{}", self.advance()?.text);
         }
         Ok(Symbol::new(name.as_deref().unwrap_or(first.text)))
-    }
-
-    /// Items with commas between them, up to and with `closer`.
-    pub fn list<T>(
-        &mut self,
-        closer: &str,
-        mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
-    ) -> Result<Vec<T>, Fault> {
-        let mut items = Vec::new();
-        while !self.eat(closer)? {
-            if !items.is_empty() && !self.eat(",")? {
-                return Err(self.expected(&format!("`,` or `{closer}`")));
-            }
-            items.push(item(self)?);
-        }
-        Ok(items)
     }
 
     /// Passes over `@[…]` and `@![…]`, which are for other tools.

@@ -3,9 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use itertools::Itertools;
 use rulediff_api::Stop;
-use rulediff_syntax::{Atom, Class, Directive, Head, Predicate, Program, Rule, Term, Value};
+use rulediff_syntax::{Class, Directive, Head, Predicate, Program, Rule, Term, Value};
 
 /// Rules that mean what those of `program` do, whichever facts of the predicates `open` are chosen.
 pub(super) fn as_rules(program: &Program, open: &BTreeSet<Predicate>) -> Result<Vec<Rule>, Stop> {
@@ -48,16 +47,7 @@ pub(super) fn as_rules(program: &Program, open: &BTreeSet<Predicate>) -> Result<
 
 /// The rules on which `top` depends.
 fn rules_below(program: &Program, top: Predicate) -> Vec<Rule> {
-    let headed = program
-        .rules
-        .iter()
-        .flat_map(|rule| rule.head.atoms().iter().map(move |head| (head.predicate(), rule)));
-    let (mut rules_for, mut waiting, mut below) = (headed.into_group_map(), vec![top], Vec::new());
-    while let Some(predicate) = waiting.pop() {
-        for rule in rules_for.remove(&predicate).into_iter().flatten() {
-            waiting.extend(rule.body_atoms().map(Atom::predicate));
-            below.push(rule.clone());
-        }
-    }
-    below
+    let below = program.dependencies().below([top]);
+    let is_below = |rule: &&Rule| rule.head.atoms().iter().any(|head| below.contains(&head.predicate()));
+    program.rules.iter().filter(is_below).cloned().collect()
 }

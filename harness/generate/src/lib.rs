@@ -35,7 +35,7 @@ pub use crate::programs::large::is_large;
 use crate::programs::layers::Layers;
 use crate::programs::{
     aggregates, dependencies, encodings, functions, guesses, knots, large, naming, negation_cycles, outputs,
-    typed, views,
+    spare_column, typed, views,
 };
 
 /// A kind of program.
@@ -119,7 +119,11 @@ fn small(profile: Profile, seed: u64, index: u64) -> Case {
         &mut dice,
         Case { program, databases: std::iter::once(first).chain(others).collect() },
     );
-    if profile == Profile::Aggregates { views::interpose(&mut dice, case) } else { case }
+    match profile {
+        Profile::Aggregates => views::interpose(&mut dice, case),
+        Profile::Functions => case,
+        _ => spare_column::add(&mut dice, case),
+    }
 }
 
 /// The cases of a profile, for property tests. proptest doesn't shrink them; a campaign does.

@@ -54,6 +54,11 @@ pub(crate) const MUTANTS: &[Mutant] = &[
     )
     .on(Asp),
     mutant("project", "needs no column for a condition", Input(hide_conditions)).on(Aggregates),
+    mutant(
+        "project",
+        "drops an undefined operation with its column",
+        Result(|_, result| forget_definedness(result)),
+    ),
     mutant("magic-strat", "no demand under a negation", Overlook(|_, rule, i| is_negated(rule, i))),
     mutant("magic-strat", "no demand in a condition", Input(hide_conditions)).on(Aggregates),
     mutant(
@@ -155,6 +160,15 @@ fn respell_lookups(original: &Program, result: &mut Program, respell: fn(&Litera
             .filter_map(|literal| if is_added(literal) { respell(literal) } else { Some(literal.clone()) })
             .collect();
     }
+}
+
+/// Drops the equations with which `project` tests that an operation is defined.
+fn forget_definedness(result: &mut Program) {
+    let is_test = |literal: &Literal| {
+        let variable = literal.as_comparison().and_then(|equation| equation.left.as_variable());
+        variable.is_some_and(|name| name.as_str().starts_with("Defined"))
+    };
+    result.rules.iter_mut().for_each(|rule| rule.body.retain(|literal| !is_test(literal)));
 }
 
 /// Makes the derived atoms in the conditions of bodies look like inputs.

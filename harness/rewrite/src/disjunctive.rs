@@ -57,7 +57,15 @@ pub(crate) fn require_safe(result: &Program, original: &Program) -> Result<(), D
     Err(Declined::new("unbound variable", message, source))
 }
 
-/// The paper's r': a rule for each head atom, with the others at the end of its body.
+/// The paper's r': a normal rule for each head atom, with the others at the end of its body, as `sign` makes them.
+pub(crate) fn turned(rule: &Rule, sign: fn(Atom) -> Literal) -> impl Iterator<Item = Rule> {
+    let heads = rule.head.atoms();
+    heads.iter().enumerate().map(move |(i, head)| {
+        let others = heads[..i].iter().chain(&heads[i + 1..]).cloned().map(sign);
+        Rule::normal(head.clone(), rule.body.iter().cloned().chain(others).collect())
+    })
+}
+
 struct Turned {
     program: Program,
     /// How many atoms of each body came from a head. Two rules may turn into one.
@@ -69,11 +77,9 @@ fn turn(program: &Program) -> Result<Turned, Declined> {
     check_growth(&program.rules)?;
     let (mut rules, mut moved) = (Vec::new(), FxHashMap::<Rule, Vec<usize>>::default());
     for rule in program.desugared_rules() {
-        let heads = rule.head.atoms();
-        for (i, head) in heads.iter().enumerate() {
-            let others = heads[..i].iter().chain(&heads[i + 1..]).cloned().map(Literal::Positive);
-            rules.push(Rule::normal(head.clone(), rule.body.iter().cloned().chain(others).collect()));
-            moved.entry(rules[rules.len() - 1].clone()).or_default().push(heads.len() - 1);
+        for normal in turned(&rule, Literal::Positive) {
+            moved.entry(normal.clone()).or_default().push(rule.head.atoms().len() - 1);
+            rules.push(normal);
         }
     }
     Ok(Turned { program: program.with_rules(rules), moved })

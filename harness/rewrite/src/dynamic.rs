@@ -12,9 +12,9 @@ use rulediff_syntax::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::demand::{
-    Adorned, Definitions, Demands, Keep, Kept, Passing, Restrictions, check_growth, distinct,
+    Adorned, Definitions, Demands, Keep, Kept, Passing, Restrictions, check_growth, distinct, takes_no_demand,
 };
-use crate::disjunctive::modify;
+use crate::disjunctive::{modify, turned};
 use crate::magic::generation;
 use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
@@ -51,15 +51,6 @@ fn unconditional_choices(rule: Rule) -> Vec<Rule> {
             .map(move |atom| Rule { head: Head::Choice(vec![atom.clone()]), body: body.clone() })
     });
     chosen.collect()
-}
-
-/// A normal rule for each atom of the head. The others end its body, negated, so that they are demanded and pass nothing.
-fn shifted(rule: &Rule) -> impl Iterator<Item = Rule> {
-    let heads = rule.head.atoms();
-    heads.iter().enumerate().map(move |(i, head)| {
-        let others = heads[..i].iter().chain(&heads[i + 1..]).cloned().map(Literal::Negative);
-        Rule::normal(head.clone(), rule.body.iter().cloned().chain(others).collect())
-    })
 }
 
 /// A predicate of each component that has a cycle through an odd number of negations. Any other component can be split into two
@@ -101,8 +92,11 @@ fn split(program: &Program) -> Result<Split, Declined> {
     let parts = program.rules.iter().map(plain_parts).collect_vec();
     let plain = parts.iter().flatten().flatten().collect_vec();
     check_growth(plain.iter().copied())?;
-    let (normal, heads): (Vec<Rule>, Vec<Head>) =
-        plain.iter().flat_map(|rule| shifted(rule).map(|part| (part, rule.head.clone()))).unzip();
+    // The other atoms of a head are negated, so that they are demanded and pass nothing.
+    let (normal, heads): (Vec<Rule>, Vec<Head>) = plain
+        .iter()
+        .flat_map(|rule| turned(rule, Literal::Negative).map(|part| (part, rule.head.clone())))
+        .unzip();
     let fixed = program.rules.iter().zip(&parts).filter(|(_, parts)| parts.is_none()).map(|(rule, _)| rule);
     let (dependencies, derived) = (Dependencies::of(&normal), FxHashSet::from_iter(program.derived()));
 
@@ -123,7 +117,7 @@ fn split(program: &Program) -> Result<Split, Declined> {
     let nested = plain.iter().flat_map(|rule| {
         rule.body
             .iter()
-            .filter(|literal| literal.as_positive().or(literal.as_negative()).is_none())
+            .filter(|literal| takes_no_demand(literal))
             .flat_map(Literal::atoms)
             .filter(|atom| dependencies.is_recursive(rule, atom))
     });

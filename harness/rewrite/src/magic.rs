@@ -24,11 +24,17 @@ pub(crate) fn generation(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
 }
 
 /// Each adorned rule, with the magic atom of its head and without its adornments.
-pub(crate) fn modification(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
+fn modification(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
     let modified = adorned.rules.iter().map(|rule| {
         Rule::normal(rule.head.clone(), once(magic.guard(rule)).chain(rule.body.iter().cloned()).collect())
     });
     modified.collect()
+}
+
+/// The seeds, the magic rules and the modified rules.
+pub(crate) fn magic_program(adorned: &Adorned, magic: &mut Demands) -> Vec<Rule> {
+    let steps = [magic.seeds(adorned), generation(adorned, magic), modification(adorned, magic)];
+    steps.into_iter().flatten().collect()
 }
 
 impl Rewriting for Magic {
@@ -46,10 +52,8 @@ impl Rewriting for Magic {
 
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
         let adorned = adornment(program)?;
-        let mut magic = Demands::new("magic", program);
-        let rules =
-            [magic.seeds(&adorned), generation(&adorned, &mut magic), modification(&adorned, &mut magic)];
-        let program = assemble(program, &adorned, rules.into_iter().flatten());
+        let rules = magic_program(&adorned, &mut Demands::new("magic", program));
+        let program = assemble(program, &adorned, rules);
         Ok(Rewritten::new(program, vec![Invariant::KeepsStratification, Invariant::NoNewFacts]))
     }
 

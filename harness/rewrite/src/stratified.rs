@@ -6,7 +6,7 @@ use rulediff_syntax::{Atom, Constructs, Database, Dependencies, Literal, Predica
 use rustc_hash::FxHashSet;
 
 use crate::demand::{Adorned, Definitions, Demands, Kept, Passing, Restrictions, assemble};
-use crate::magic::{generation, modification};
+use crate::magic::magic_program;
 use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 
 pub(crate) struct Stratified;
@@ -25,9 +25,7 @@ fn adornment(program: &Program, restrictions: &mut Restrictions) -> Result<(Ador
         let adorned = restrictions
             .settled(|restrictions| definitions.adorn(Passing::BoundFirst(restrictions), Kept::default()))?;
         let mut magic = Demands::new("magic", program);
-        let rules =
-            [magic.seeds(&adorned), generation(&adorned, &mut magic), modification(&adorned, &mut magic)]
-                .concat();
+        let rules = magic_program(&adorned, &mut magic);
         let closing = closing_bindings(&adorned, &mut magic, &rules, &dependencies);
         if closing.is_empty() {
             return Ok((adorned, rules));
@@ -49,11 +47,13 @@ fn closing_bindings(
     original: &Dependencies,
 ) -> Vec<(Predicate, Predicate, Predicate)> {
     let result = Dependencies::of(rules);
-    let negating = rules.iter().filter(|rule| result.recursive_negations(rule).next().is_some());
-    let mut dependent: FxHashSet<_> = negating
-        .flat_map(|rule| rule.head.atoms())
-        .map(|head| original.component(head.predicate()))
-        .collect();
+    let (mut dependent, mut cyclic) = (FxHashSet::default(), FxHashSet::default());
+    for rule in rules {
+        for negated in result.recursive_negations(rule) {
+            dependent.extend(rule.head.atoms().iter().map(|head| original.component(head.predicate())));
+            cyclic.insert(result.component(negated.predicate()));
+        }
+    }
     if dependent.is_empty() {
         return Vec::new();
     }
@@ -62,10 +62,6 @@ fn closing_bindings(
             dependent.insert(original.component(rule.head.predicate()));
         }
     }
-    let cyclic: FxHashSet<_> = (rules.iter())
-        .flat_map(|rule| result.recursive_negations(rule))
-        .map(|negated| result.component(negated.predicate()))
-        .collect();
     let mut closing = Vec::new();
     for (rule, call) in adorned.rules.iter().flat_map(|rule| rule.calls.iter().map(move |call| (rule, call)))
     {

@@ -12,5 +12,6 @@ pub(crate) mod layers;
 pub(crate) mod naming;
 pub(crate) mod negation_cycles;
 pub(crate) mod outputs;
+pub(crate) mod spare_column;
 pub(crate) mod typed;
 pub(crate) mod views;

@@ -93,7 +93,7 @@ impl Kept {
 }
 
 /// Demand for the atoms of an aggregate could depend on its value, and so make a recursion through it.
-fn takes_no_demand(literal: &Literal) -> bool {
+pub(crate) fn takes_no_demand(literal: &Literal) -> bool {
     match literal.view() {
         LiteralView::Positive(_) | LiteralView::Negative(_) | LiteralView::Comparison(_) => false,
         LiteralView::DoubleNegative(_) | LiteralView::Aggregate(_) | LiteralView::Conditional(_) => true,

@@ -18,7 +18,7 @@ use rustc_hash::FxBuildHasher;
 pub(crate) use self::adorn::{Adorned, AdornedRule, Definitions, Passing};
 use self::adorn::{MAX_GROWTH, too_large};
 pub(crate) use self::bound_first::Restrictions;
-pub(crate) use self::kept::{Keep, Kept};
+pub(crate) use self::kept::{Keep, Kept, takes_no_demand};
 pub(crate) use self::sips::Sips;
 use crate::Declined;
 

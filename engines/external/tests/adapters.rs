@@ -9,14 +9,14 @@ use rulediff_syntax::parse;
 const CASES: &[(&str, &str, &str)] = &[
     ("e(1,2). e(2,3). p(X,Y) :- e(X,Y). p(X,Z) :- e(X,Y), p(Y,Z). p(1,Y)?", "{p(1,2), p(1,3)}", ""),
     // Nullary, empty, and without a positive atom.
-    ("p :- not q. q :- e(X). r :- p, not s(1). #show p/0. #show q/0. #show r/0.", "{p, r}", ""),
+    ("p :- not q. q :- e(X). r :- p, not s(1). #show p/0. #show q/0. #show r/0.", "{p, r}", "egglog"),
     ("e. p :- e. #show.", "{}", ""),
     ("e(1). p(0,a). p(X,X) :- e(X). #show p/2.", "{p(0,a), p(1,1)}", ""),
-    ("e(1,2). n(1). n(2). p(X) :- n(X), not e(X,_). #show p/1.", "{p(2)}", ""),
+    ("e(1,2). n(1). n(2). p(X) :- n(X), not e(X,_). #show p/1.", "{p(2)}", "egglog"),
     ("e(1). e(1,2). p(X) :- e(X). p(X,Y) :- e(X,Y). #show p/1. #show p/2.", "{p(1), p(1,2)}", ""),
     // Keywords and built-ins.
-    ("min(1). output(X) :- min(X). write(X) :- output(X), not halt. #show write/1.", "{write(1)}", ""),
-    (r#"e(a). e("a"). f("a"). p(X) :- e(X), not f(X). #show p/1."#, "{p(a)}", ""),
+    ("min(1). output(X) :- min(X). write(X) :- output(X), not halt. #show write/1.", "{write(1)}", "egglog"),
+    (r#"e(a). e("a"). f("a"). p(X) :- e(X), not f(X). #show p/1."#, "{p(a)}", "egglog"),
     (
         r#"e("\"). halt. (\\"). e("é,\n	'"). p(X) :- e(X). #show p/1."#,
         "{p(\"\\\"). halt. (\\\\\"), p(\"é,\\n\t'\")}",
@@ -28,9 +28,9 @@ const CASES: &[(&str, &str, &str)] = &[
     ("e(-7,2). e(7,-2). e(1,0). p(X/Y,X\\Y) :- e(X,Y). #show p/2.", "{p(-3,-1), p(-3,1)}", "z3"),
     ("e(1). e(pi). e(e). p(X+1) :- e(X). #show p/1.", "{p(2)}", "z3"),
     ("e(4). e(5). p(X) :- e(2*X+1). #show p/1.", "{p(2)}", "z3"),
-    ("e(f(1,a)). p(g(X)) :- e(f(X,_)). #show p/1.", "{p(g(1))}", "z3 nemo cozo"),
+    ("e(f(1,a)). p(g(X)) :- e(f(X,_)). #show p/1.", "{p(g(1))}", "z3 nemo cozo duckdb egglog"),
     ("e(5000000000). p(X+1) :- e(X). #show p/1.", "{p(5000000001)}", "z3 clingo souffle"),
-    ("a :- not b. b :- not a. a. #show a/0. #show b/0.", "{a}", "z3 nemo cozo souffle"),
+    ("a :- not b. b :- not a. a. #show a/0. #show b/0.", "{a}", "z3 nemo cozo souffle duckdb egglog"),
 ];
 
 fn run(engine: &dyn Engine, text: &str, mode: Mode) -> Result<String, Stop> {
@@ -67,7 +67,7 @@ macro_rules! engines {
 }
 
 engines!(clingo: "clingo", clingo_from_python: "clingo:python", swipl: "swipl", z3: "z3", nemo: "nemo",
-    cozo: "cozo", souffle: "souffle", souffle_with_magic_sets: "souffle:magic");
+    cozo: "cozo", duckdb: "duckdb", egglog: "egglog", souffle: "souffle", souffle_with_magic_sets: "souffle:magic");
 
 #[test]
 fn souffle_compiled_tells_its_compile_time() {

@@ -44,8 +44,8 @@ const CASES: &[(&str, &str)] = &[
     // In recursive rules.
     ("o(1). o(Y) :- o(X), e(X,Y), #count { Z : e(X,Z) } < 2.", ""),
     ("o(1). o(Y) :- o(X), e(X,Y), #count { Z : g(Z), Z < X } < 2.", ""),
-    ("o(0). o(X+1) :- o(X), #count { Z : g(Z), Z > X } > 0.", "nemo cozo"),
-    ("o(1). o(Y) :- e(_,Y), #count { X : o(X), e(X,Y) } > 0.", "souffle nemo cozo swipl"),
+    ("o(0). o(X+1) :- o(X), #count { Z : g(Z), Z > X } > 0.", "nemo cozo duckdb"),
+    ("o(1). o(Y) :- e(_,Y), #count { X : o(X), e(X,Y) } > 0.", "souffle nemo cozo swipl duckdb"),
     // Conditional literals, `not not` and bitwise operators.
     ("o(X) :- g(X), g(Y) : e(X,Y). p(X) :- g(X), X <= Y : g(Y). q :- w(G,_,_) : g(G), G < 3.", ""),
     (
@@ -90,14 +90,18 @@ macro_rules! engines {
     )*};
 }
 
-engines!(swipl: "swipl", nemo: "nemo", cozo: "cozo", souffle: "souffle");
+engines!(swipl: "swipl", nemo: "nemo", cozo: "cozo", duckdb: "duckdb", souffle: "souffle");
 
 #[test]
 fn the_engine_does_the_sum_itself() {
     let input = parse("o(G,N) :- g(G), N = #sum { W,I : w(G,I,W) }.").unwrap();
-    for (name, own) in
-        [("souffle", "= sum "), ("nemo", "#sum("), ("cozo", " sum("), ("swipl", "aggregate_all(sum(")]
-    {
+    for (name, own) in [
+        ("souffle", "= sum "),
+        ("nemo", "#sum("),
+        ("cozo", " sum("),
+        ("duckdb", "(sum("),
+        ("swipl", "aggregate_all(sum("),
+    ] {
         let text = Kind::named(name).unwrap().print(task(&input)).unwrap();
         assert!(text.contains(own), "{text}");
     }
@@ -106,9 +110,9 @@ fn the_engine_does_the_sum_itself() {
 #[test]
 fn what_an_engine_lacks_is_declined_by_name() {
     for (text, construct, taking) in [
-        ("o :- #count { X : g(X) } > 1.", "#count", "clingo souffle nemo cozo swipl"),
-        ("o(X&1) :- g(X).", "bitwise operators", "clingo souffle nemo swipl"),
-        ("g(#sup).", "#inf and #sup", "clingo souffle nemo cozo swipl"),
+        ("o :- #count { X : g(X) } > 1.", "#count", "clingo souffle nemo cozo swipl duckdb"),
+        ("o(X&1) :- g(X).", "bitwise operators", "clingo souffle nemo swipl duckdb egglog"),
+        ("g(#sup).", "#inf and #sup", "clingo souffle nemo cozo swipl duckdb egglog"),
         (":~ g(X). [X]", "costs", "clingo"),
         ("1 { a; b } 1.", "choices with bounds or conditions", "clingo"),
     ] {

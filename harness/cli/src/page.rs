@@ -6,7 +6,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 pub const COLUMNS: usize = 120;
 
 /// With the notes on standard error, that makes no more than 45.
-const LINES: usize = 39;
+const LINES: usize = 37;
 
 /// Lines that belong together. The first ones matter most.
 pub struct Section(pub Vec<String>);
@@ -72,7 +72,7 @@ fn long_sections_give_way_and_short_ones_stay_whole() {
     assert!(text.lines().count() == LINES && text.lines().all(|line| line.width() <= COLUMNS), "{text}");
     assert!(
         text.starts_with("verdict\n")
-            && text.ends_with("466 more lines, which --verbose shows\na\nb [2J\nc\n"),
+            && text.ends_with("468 more lines, which --verbose shows\na\nb [2J\nc\n"),
         "{text}"
     );
 }

@@ -3,6 +3,8 @@
 pub(crate) mod clingo;
 mod cozo;
 mod dlv;
+mod duckdb;
+mod egglog;
 mod nemo;
 mod prolog;
 mod souffle;
@@ -11,8 +13,18 @@ mod z3;
 use crate::kind::Kind;
 
 /// A new engine is one line here.
-pub const KINDS: &[Kind] =
-    &[clingo::KIND, souffle::KIND, nemo::KIND, prolog::SWIPL, z3::KIND, cozo::KIND, dlv::KIND, prolog::XSB];
+pub const KINDS: &[Kind] = &[
+    clingo::KIND,
+    souffle::KIND,
+    nemo::KIND,
+    prolog::SWIPL,
+    z3::KIND,
+    cozo::KIND,
+    duckdb::KIND,
+    egglog::KIND,
+    dlv::KIND,
+    prolog::XSB,
+];
 
 impl Kind {
     /// The one of [`KINDS`] that has this name.

@@ -14,13 +14,27 @@ pub(crate) fn expression(
     binary: &dyn Fn(Operator, String, String) -> String,
     absolute: fn(String) -> String,
 ) -> String {
-    let inner = |term| expression(term, constant, binary, absolute);
+    expression_over(
+        term,
+        &|leaf| leaf.as_value().map_or_else(|| leaf.to_string(), constant),
+        binary,
+        absolute,
+    )
+}
+
+/// The same, where `leaf` writes both the constants and the variables.
+pub(crate) fn expression_over(
+    term: &Term,
+    leaf: &dyn Fn(&Term) -> String,
+    binary: &dyn Fn(Operator, String, String) -> String,
+    absolute: fn(String) -> String,
+) -> String {
+    let inner = |term| expression_over(term, leaf, binary, absolute);
     let operand = |term| match inner(term) {
         negative if negative.starts_with('-') => format!("({negative})"),
         other => other,
     };
     match term {
-        Term::Value(value) => constant(value),
         Term::Minus(term) => format!("(0 - {})", operand(term)),
         Term::Binary(
             operator
@@ -35,7 +49,7 @@ pub(crate) fn expression(
             format!("({})", std::iter::repeat_n(operand(base), factors as usize).join(" * "))
         }
         Term::Binary(operator, a, b) => format!("({} {operator} {})", operand(a), operand(b)),
-        other => other.to_string(),
+        other => leaf(other),
     }
 }
 

@@ -10,7 +10,7 @@ mod reduction;
 mod values;
 
 pub(crate) use self::decline::{check_integers, decline};
-pub(crate) use self::infix::expression;
+pub(crate) use self::infix::{expression, expression_over};
 pub(crate) use self::order::{Clause, Fold, Goal, Style, is_operation};
 pub(crate) use self::program::{Abilities, Lowered, Outputs, plain_names};
 pub(crate) use self::reduction::{Aggregation, Reducer, Reduction};

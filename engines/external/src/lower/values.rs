@@ -106,6 +106,12 @@ impl Values {
         self.others.first().is_some_and(is_infimum)
     }
 
+    /// The comparisons that every integer passes, and of which every code fails one.
+    pub fn integer_bounds(&self) -> impl Iterator<Item = (Comparator, i64)> {
+        let lower = self.has_infimum().then_some((Comparator::Greater, INFIMUM_CODE));
+        lower.into_iter().chain(self.has_codes().then_some((Comparator::Less, FIRST_CODE)))
+    }
+
     pub fn is_text(&self, predicate: Predicate, column: usize) -> bool {
         self.text_columns.contains(&(predicate, column))
     }

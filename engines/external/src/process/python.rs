@@ -14,7 +14,8 @@ use crate::job::{END, Job, words};
 static PYTHONS: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
     // The path spares each run the start-up of a shim such as pyenv's, which takes longer than the run.
     let probe = "import sys, importlib.util as u; \
-                 print(sys.executable, *filter(u.find_spec, ['clingo', 'nmo_python', 'cozo_embedded']), sep='\\n')";
+                 modules = ['clingo', 'nmo_python', 'cozo_embedded', 'duckdb', 'egglog']; \
+                 print(sys.executable, *filter(u.find_spec, modules), sep='\\n')";
     let mut limits = Limits::default();
     limits.timeout = Some(Duration::from_secs(20));
     let ask = |python: String| {

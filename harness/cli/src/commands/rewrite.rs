@@ -107,7 +107,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         let comment = match dialect {
             "dot" | "souffle" => "//",
             "cozo" => "#",
-            "z3" => ";",
+            "duckdb" => "--",
+            "z3" | "egglog" => ";",
             _ => "%",
         };
         let mut working = chain.explain(&input.program, &input.database).map_err(declined)?;

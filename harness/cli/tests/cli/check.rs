@@ -138,7 +138,7 @@ fn fuzz_shrinks_a_rewriters_fault_and_replay_runs_only_a_command_that_the_user_g
 #[test]
 fn every_dialect_is_printed_and_the_unverified_are_called_so() {
     let sandbox = Sandbox::with(&[("a.lp", ADULTS)]);
-    for dialect in ["clingo", "souffle", "nemo", "swipl", "z3", "cozo", "dlv", "xsb"] {
+    for dialect in ["clingo", "souffle", "nemo", "swipl", "z3", "cozo", "duckdb", "egglog", "dlv", "xsb"] {
         let text = sandbox.run(&format!("rewrite a.lp --with magic --to {dialect}")).exits(0).stdout;
         assert!(text.contains("adult"), "{text}");
     }

@@ -50,8 +50,10 @@ fn duckdb_agrees_on_those_and_on_long_ones() {
     let chain = format!("e(1). p(X40) :- e(X0), {doublings}.");
     let layers = (1..=50).map(|i| format!("l{i}(X) :- e(X), not l{}(X).", i - 1)).join(" ");
     let strata = format!("e(1..3). l0(1). {layers} p(X) :- l50(X). p(X+Y) :- p(X), p(Y), e(X), e(Y).");
+    let walk = (1..=20).map(|i| format!("e(X{},X{i})", i - 1)).join(", ");
+    let join = format!("e(1,2). e(2,3). e(3,1). p(1). p(X20) :- p(X0), {walk}, not e(X0,1).");
     let intervals = "e(2;a). p(X,Y) :- e(X), Y = X-1..X*2. q(1). q(Y) :- q(X), Y = X..X+2, X < 6.";
-    assert_agrees(&*duckdb, &[POSITIVE, &[&chain, &strata, intervals]].concat());
+    assert_agrees(&*duckdb, &[POSITIVE, &[&chain, &strata, &join, intervals]].concat());
 }
 
 #[test]

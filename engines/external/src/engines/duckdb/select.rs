@@ -1,6 +1,6 @@
 //! One rule as a `SELECT`. Negations and aggregates are correlated subqueries.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Operator, Symbol, Term, Value};
@@ -12,11 +12,15 @@ use crate::lower::{Clause, Constant, Goal, Reducer, Reduction, Values, expressio
 /// a chain such as `Y = X+X, Z = Y+Y` would double with each step.
 const MAX_INLINE: usize = 200;
 
+/// DuckDB takes seconds to push the conditions of 70 tables down through one join. So a longer join than
+/// this goes on from a subquery.
+const MAX_SOURCES: usize = 16;
+
 pub(super) struct Select<'a> {
     tables: &'a Tables<'a>,
     values: &'a Values,
     /// The SQL for the value of each variable that is bound so far.
-    variables: HashMap<Symbol, String>,
+    variables: BTreeMap<Symbol, String>,
     sources: Vec<String>,
     conditions: Vec<String>,
 }
@@ -41,10 +45,25 @@ impl<'a> Select<'a> {
         let head = &clause.head.atoms()[0];
         let recursive = tables.of(head.predicate()).recursive_goals(clause).collect_vec();
         for (i, goal) in clause.body.iter().enumerate() {
+            if select.sources.len() == MAX_SOURCES {
+                select.nest(&format!("before{i}"));
+            }
             select.add(goal, &format!("t{i}"), recursive.contains(&i) && newest != Some(i));
         }
-        let (sources, conditions) = (&select.sources, &select.conditions);
-        select.row(head) + &listing("FROM", sources, ", ") + &listing("WHERE", conditions, " AND ")
+        select.row(head) + &select.body()
+    }
+
+    fn body(&self) -> String {
+        listing("FROM", &self.sources, ", ") + &listing("WHERE", &self.conditions, " AND ")
+    }
+
+    /// Makes one source of all so far, with a column for each variable.
+    fn nest(&mut self, alias: &str) {
+        let columns = self.variables.values().enumerate().map(|(i, value)| format!("{value} AS v{i}"));
+        let columns = columns.pad_using(1, |_| "1".to_owned()).join(", ");
+        self.sources = vec![format!("(SELECT DISTINCT {columns}{}) {alias}", self.body())];
+        self.conditions.clear();
+        self.variables.values_mut().enumerate().for_each(|(i, value)| *value = format!("{alias}.v{i}"));
     }
 
     fn add(&mut self, goal: &Goal, alias: &str, is_recurring: bool) {

@@ -37,6 +37,17 @@ fn listing(word: &str, parts: &[String], separator: &str) -> String {
     if parts.is_empty() { String::new() } else { format!(" {word} {}", parts.join(separator)) }
 }
 
+fn terms(goal: &Goal) -> Vec<&Term> {
+    match goal {
+        Goal::Atom(atom) | Goal::Not(atom) => atom.arguments.iter().collect(),
+        Goal::Test(a, _, b) | Goal::Assign(a, b) => vec![a, b],
+        Goal::Range(member, low, high) => vec![member, low, high],
+        Goal::IsInteger(term) | Goal::IsNonZero(term) => vec![term],
+        Goal::Reduce(reduction) => reduction.keys().iter().chain([&reduction.value]).collect(),
+        Goal::Fold(_) => unreachable!("its style has no folds"),
+    }
+}
+
 impl<'a> Select<'a> {
     /// What follows the word `SELECT`. Of the recursive goals, the one at `newest` reads just the last round.
     pub fn of(clause: &Clause, newest: Option<usize>, tables: &'a Tables, values: &'a Values) -> String {
@@ -46,7 +57,8 @@ impl<'a> Select<'a> {
         let recursive = tables.of(head.predicate()).recursive_goals(clause).collect_vec();
         for (i, goal) in clause.body.iter().enumerate() {
             if select.sources.len() == MAX_SOURCES {
-                select.nest(&format!("before{i}"));
+                let later = clause.body[i..].iter().flat_map(terms).chain(&head.arguments);
+                select.nest(&later.collect_vec(), &format!("before{i}"));
             }
             select.add(goal, &format!("t{i}"), recursive.contains(&i) && newest != Some(i));
         }
@@ -57,8 +69,11 @@ impl<'a> Select<'a> {
         listing("FROM", &self.sources, ", ") + &listing("WHERE", &self.conditions, " AND ")
     }
 
-    /// Makes one source of all so far, with a column for each variable.
-    fn nest(&mut self, alias: &str) {
+    /// Makes one source of all so far, with a column for each variable that `later` terms need.
+    fn nest(&mut self, later: &[&Term], alias: &str) {
+        self.variables.retain(|name, _| {
+            later.iter().any(|term| term.contains(&|part| part.as_variable() == Some(*name)))
+        });
         let columns = self.variables.values().enumerate().map(|(i, value)| format!("{value} AS v{i}"));
         let columns = columns.pad_using(1, |_| "1".to_owned()).join(", ");
         self.sources = vec![format!("(SELECT DISTINCT {columns}{}) {alias}", self.body())];

@@ -23,6 +23,10 @@ lint:
 engines:
     bash .ci/install-engines
 
+# Write the tables of docs/known-faults.md from corpora/faults.
+faults:
+    tables=$(cargo run --quiet -- faults) && start=$(sed '/^## /,$d' docs/known-faults.md) && printf '%s\n\n%s\n' "$start" "$tables" >docs/known-faults.md
+
 # Measure the fuzzer: how many cases it needs to catch each planted fault.
 mutants seed="1":
     cargo run --release -p rulediff-mutants -- "$1"

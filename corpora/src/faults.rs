@@ -17,10 +17,27 @@ pub struct KnownFault {
     pub title: String,
     /// Where it is tracked.
     pub upstream: Option<String>,
+    /// A thread of the tracker that is about something like it.
+    pub similar: Option<String>,
+    /// What the tracker was searched for.
+    #[serde(default)]
+    pub searched: Vec<String>,
+    /// What the engine's manual says on the matter.
+    #[serde(default)]
+    pub manual: String,
+    /// Why it may be no fault, or the same as another.
+    pub doubt: Option<String>,
+    /// What goes wrong, in a sentence of Markdown.
+    pub example: Option<String>,
+    /// What makes it go away, in words.
+    pub workaround: Option<String>,
     /// The kind of engine, or the name of the rewriter.
     pub engine: String,
     /// The variant of the engine in which it was seen, if not the plain one.
     pub variant: Option<String>,
+    /// The switches under which the witness shows it.
+    #[serde(default)]
+    pub switches: Vec<String>,
     /// The versions in which it was seen. They decide nothing: a build has it if it fails on the witness.
     pub versions: Vec<String>,
     pub symptom: Symptom,
@@ -150,6 +167,10 @@ pub enum Trigger {
     EquatedBranches,
     /// The operator `&`.
     BitwiseAnd,
+    /// Two comparisons in a body, and an integer near the bounds of 32 bits. clingo 5.6 and later make an interval of such bounds.
+    BoundsNearIntegerBounds,
+    /// Every feature of a witness, down to the operators. It is for a fault that a switch or a crash site tells apart.
+    LikeWitness,
 }
 
 /// Another way to run the engine, in which it must be right.

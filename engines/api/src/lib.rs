@@ -26,13 +26,18 @@
 //! ```
 
 mod deadline;
+mod features;
 mod limits;
 mod outcome;
 #[doc(hidden)]
 pub mod patterns;
 
+use std::path::PathBuf;
+
 #[doc(hidden)]
 pub use deadline::{is_past_deadline, until};
+#[doc(hidden)]
+pub use features::Feature;
 pub use limits::{Interrupt, Limit, Limits, Meter};
 pub use outcome::{Declined, Outcome, Stats, Stop, Usage};
 use rulediff_syntax::{Answer, Constructs, Database, Program};
@@ -157,7 +162,7 @@ pub trait Engine: Send + Sync {
         None
     }
 
-    /// The same build without its variant, if it is one.
+    /// The same build without its variant and its switches, if it has any.
     #[doc(hidden)]
     fn without_variant(&self) -> Option<Box<dyn Engine>> {
         None
@@ -169,9 +174,33 @@ pub trait Engine: Send + Sync {
         Err(Stop::declined("not clingo", "only clingo reads rules as text", None))
     }
 
-    /// The same engine with another switch on its command line, if it has one.
+    /// The same engine with another switch, if it takes any. That replaces an earlier one for the same option.
     #[doc(hidden)]
     fn with_switch(&self, _switch: &str) -> Option<Box<dyn Engine>> {
+        None
+    }
+
+    /// The switches that must not change its answers.
+    #[doc(hidden)]
+    fn switches(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// A few of those that go together. They depend on `number` alone.
+    #[doc(hidden)]
+    fn draw_switches(&self, _number: u64) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The folders of the findings that its user knows of.
+    #[doc(hidden)]
+    fn known(&self) -> &[PathBuf] {
+        &[]
+    }
+
+    /// The same engine with these as its [`known`](Self::known) findings, if it can have any.
+    #[doc(hidden)]
+    fn with_known(&self, _folders: &[PathBuf]) -> Option<Box<dyn Engine>> {
         None
     }
 
@@ -186,4 +215,10 @@ pub trait Engine: Send + Sync {
 pub fn run_if_taken(engine: &dyn Engine, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
     Stop::unless_within(engine.constructs(), task)?;
     engine.run(task, limits)
+}
+
+/// A switch without its value: `--eq` for `--eq=0`.
+#[doc(hidden)]
+pub fn option_of(switch: &str) -> &str {
+    switch.split_once('=').map_or(switch, |(option, _)| option)
 }

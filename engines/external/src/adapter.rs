@@ -1,6 +1,9 @@
 //! The [`Engine`] that every external engine is.
 
-use rulediff_api::{Engine, Limits, Mode, Outcome, Script, Stop, Task};
+use std::mem::take;
+use std::path::PathBuf;
+
+use rulediff_api::{Engine, Limits, Mode, Outcome, Script, Stop, Task, option_of};
 use rulediff_syntax::{Answer, Constructs};
 
 use crate::engines::clingo;
@@ -8,11 +11,13 @@ use crate::kind::{Batching, Kind};
 use crate::process::batch;
 use crate::process::build::Build;
 use crate::process::runner::Command;
+use crate::switches::{self, Choice};
 
 #[derive(Clone)]
 struct Adapter {
     name: String,
     build: Build,
+    known: Vec<PathBuf>,
 }
 
 impl Kind {
@@ -29,7 +34,7 @@ impl Kind {
         let build = |words: Vec<String>| {
             let build = Build::new(self, "", Command::find(&words)?)?;
             let name = format!("{}@{}", self.name, build.command.stated_version()?);
-            Some(Box::new(Adapter { name, build }) as _)
+            Some(Box::new(Adapter { name, build, known: Vec::new() }) as _)
         };
         commands.into_iter().filter_map(build).collect()
     }
@@ -43,7 +48,17 @@ impl Kind {
     ) -> Option<Box<dyn Engine>> {
         let variant = variant.unwrap_or_default();
         let name = if variant.is_empty() { name.to_owned() } else { format!("{name}:{variant}") };
-        Some(Box::new(Adapter { name, build: Build::new(self, variant, Command::find(command)?)? }))
+        Some(Box::new(Adapter {
+            name,
+            build: Build::new(self, variant, Command::find(command)?)?,
+            known: Vec::new(),
+        }))
+    }
+}
+
+impl Adapter {
+    fn choices(&self) -> Vec<&'static Choice> {
+        switches::open(self.build.kind.switches, &self.build.command.words[1..])
     }
 }
 
@@ -98,7 +113,8 @@ impl Engine for Adapter {
 
     fn without_variant(&self) -> Option<Box<dyn Engine>> {
         let mut plain = self.clone();
-        (!std::mem::take(&mut plain.build.variant).is_empty()).then(|| Box::new(plain) as _)
+        let (variant, switches) = (take(&mut plain.build.variant), take(&mut plain.build.switches));
+        (!variant.is_empty() || !switches.is_empty()).then(|| Box::new(plain) as _)
     }
 
     fn run_text(&self, rules: &str, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
@@ -112,8 +128,25 @@ impl Engine for Adapter {
 
     fn with_switch(&self, switch: &str) -> Option<Box<dyn Engine>> {
         let mut other = self.clone();
+        other.build.switches.retain(|earlier| option_of(earlier) != option_of(switch));
         other.build.switches.push(switch.to_owned());
         Some(Box::new(other))
+    }
+
+    fn switches(&self) -> Vec<&'static str> {
+        self.choices().iter().flat_map(|choice| choice.switches).copied().collect()
+    }
+
+    fn draw_switches(&self, number: u64) -> Vec<String> {
+        switches::draw(&self.choices(), number)
+    }
+
+    fn known(&self) -> &[PathBuf] {
+        &self.known
+    }
+
+    fn with_known(&self, folders: &[PathBuf]) -> Option<Box<dyn Engine>> {
+        Some(Box::new(Self { known: folders.to_vec(), ..self.clone() }))
     }
 
     fn script(&self, task: Task) -> Option<Script> {

@@ -1,6 +1,6 @@
 //! A task in an engine's own terms: the files, the arguments, and how to read what it prints.
 
-use rulediff_api::Stop;
+use rulediff_api::{Stop, option_of};
 use rulediff_syntax::{Answer, Import};
 
 /// The line with which an engine that takes several files ends its output for each.
@@ -16,6 +16,14 @@ pub(crate) struct Setup<'a> {
     pub is_timed: bool,
     /// Files that the engine is to read by itself.
     pub imports: &'a [Import],
+    pub switches: &'a [String],
+}
+
+impl Setup<'_> {
+    /// Whether one of its switches sets `option`.
+    pub fn has(&self, option: &str) -> bool {
+        self.switches.iter().any(|switch| option_of(switch) == option)
+    }
 }
 
 /// From all that the engine printed to its answer. `None` if that is garbled or cut off.

@@ -4,6 +4,7 @@ use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{Answer, Constructs, Import};
 
 use crate::job::{Job, Setup};
+use crate::switches::Choice;
 
 /// An engine that rulediff has an adapter for.
 pub struct Kind {
@@ -23,6 +24,8 @@ pub struct Kind {
     pub(crate) constructs: Constructs,
     pub(crate) success: &'static [i32],
     pub(crate) batching: Batching,
+    /// What campaigns vary.
+    pub(crate) switches: &'static [Choice],
     pub(crate) translate: fn(Task, &Setup) -> Result<Job, Stop>,
 }
 
@@ -50,6 +53,11 @@ impl Kind {
         Ok(self.job(task, imports)?.files.swap_remove(0).1)
     }
 
+    /// The name and the text of the file that [`print`](Self::print) gives.
+    pub(crate) fn file(&self, task: Task) -> Result<(String, String), Stop> {
+        Ok(self.job(task, &[])?.files.swap_remove(0))
+    }
+
     /// What the adapter makes of `output` for `task`. For fuzzing that reader.
     #[doc(hidden)]
     pub fn read_output(&self, task: Task, output: &str) -> Option<Answer> {
@@ -58,8 +66,15 @@ impl Kind {
 
     fn job(&self, task: Task, imports: &[Import]) -> Result<Job, Stop> {
         Stop::unless_within(self.constructs, task)?;
-        let setup =
-            Setup { variant: "", threads: 1, is_python: true, is_one_file: true, is_timed: false, imports };
+        let setup = Setup {
+            variant: "",
+            threads: 1,
+            is_python: true,
+            is_one_file: true,
+            is_timed: false,
+            imports,
+            switches: &[],
+        };
         (self.translate)(task.in_mode(self.semantics), &setup)
     }
 }

@@ -12,6 +12,7 @@
 mod testing;
 
 mod adapter;
+mod generic;
 
 mod engines;
 
@@ -23,10 +24,14 @@ mod lower;
 
 mod job;
 
+mod switches;
+
 pub use crate::engines::KINDS;
 pub use crate::kind::Kind;
 #[doc(hidden)]
 pub use crate::{
+    generic::Generic,
+    generic::features::{BASICS, TRIALS},
     process::runner::{Command, Finished, resident_bytes},
     process::stopwatch,
     testing::{engine_for_test, program_for_test},

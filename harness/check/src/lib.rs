@@ -14,6 +14,7 @@
 
 // Each of these uses only those after it. tests/layers.rs holds us to that.
 mod campaign;
+mod reduce;
 
 mod finding;
 
@@ -28,6 +29,7 @@ mod shrink;
 mod properties;
 
 mod assumed;
+mod switched;
 
 mod oracle;
 mod panics;
@@ -49,7 +51,13 @@ pub use {
     campaign::corpus::{Ending, Replayed, replay_cases, replay_faults},
     campaign::merge::Merged,
     campaign::shards::Part,
-    campaign::summary::{Checked, GivenVerdict},
+    campaign::summary::{Checked, GivenVerdict, SeedFiles},
+    campaign::trial::{Trial, refused_switches, try_features},
+    finding::confirm::{Suspected, confirm},
+    finding::known::filed::check_filed,
+    reduce::source::Files,
+    reduce::symptom::{NotShown, Test},
+    reduce::{Irreducible, Progress, Reduced, reduce},
     search::account::{Account, Change},
     search::space::Unmet,
     store::require_writable,

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use itertools::Itertools;
-use rulediff_api::{Mode, Task};
-use rulediff_syntax::{Answer, Database, Fact, Program};
+use rulediff_api::{Mode, Task, option_of};
+use rulediff_syntax::{Answer, Database, Fact, Predicate, Program};
 use serde::{Deserialize, Serialize};
 
 /// The site of a hang where the rewriting doesn't end, and not the program that it gives.
@@ -55,6 +55,8 @@ pub(crate) struct Fault {
     /// A hang that has outlasted only a limit shorter than the user's.
     pub is_tentative: bool,
     pub input: Shown,
+    /// Those of the engine that it takes.
+    pub switches: Vec<String>,
 }
 
 /// On what a fault showed.
@@ -102,6 +104,8 @@ pub(crate) struct Identity {
     pub site: String,
     /// The known fault that this is.
     pub known: Option<&'static str>,
+    /// The options that the fault's switches set, whatever their values are.
+    pub options: BTreeSet<String>,
 }
 
 impl Identity {
@@ -118,10 +122,39 @@ impl Identity {
 
 impl Fault {
     pub fn new(kind: Kind, blame: Blame, subject: &str, site: &str, message: String) -> Box<Self> {
-        let identity =
-            Identity { kind, blame, subject: subject.to_owned(), site: site.to_owned(), known: None };
+        let identity = Identity {
+            kind,
+            blame,
+            subject: subject.to_owned(),
+            site: site.to_owned(),
+            known: None,
+            options: BTreeSet::new(),
+        };
         let (judges, input) = (Judges::Oracle, Shown::Case);
-        Box::new(Self { identity, message, expected: None, actual: None, judges, is_tentative: false, input })
+        Box::new(Self {
+            identity,
+            message,
+            expected: None,
+            actual: None,
+            judges,
+            is_tentative: false,
+            input,
+            switches: Vec::new(),
+        })
+    }
+
+    /// The predicates whose facts differ.
+    pub fn culprits(&self) -> BTreeSet<Predicate> {
+        let facts = |answer: &Option<Answer>| -> BTreeSet<Fact> {
+            let models = answer.iter().flat_map(|answer| &answer.models);
+            models.flat_map(Database::iter).filter(|fact| !fact.is_cost()).collect()
+        };
+        (&facts(&self.expected) ^ &facts(&self.actual)).iter().map(Fact::predicate).collect()
+    }
+
+    pub fn set_switches(&mut self, switches: &[String]) {
+        self.identity.options = switches.iter().map(|switch| option_of(switch).to_owned()).collect();
+        self.switches = switches.to_vec();
     }
 
     pub fn wrong_answer(blame: Blame, subject: &str, expected: &Answer, actual: &Answer) -> Box<Self> {

@@ -143,7 +143,7 @@ fn known_faults_are_recognised_on_the_versions_named() {
         let mut campaign = Campaign::new(out.path());
         campaign.source = Source::given(&input, &[]);
         (campaign.length, campaign.rewritings) = (Length::Cases(1), Vec::new());
-        campaign.shrink_time = std::time::Duration::ZERO;
+        (campaign.shrink_time, campaign.switches) = (std::time::Duration::ZERO, fault.switches.clone());
         if Kind::named(&fault.engine).is_some() {
             let name = [&fault.engine].into_iter().chain(&fault.variant).join(":");
             let engine = engine_for_test(name.leak());

@@ -1,19 +1,15 @@
 //! From an engine's name to the engine: embedded, on the `PATH`, or in the config file.
 
-use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use rulediff_api::Engine;
 use rulediff_external::{KINDS, Kind};
-use serde::Deserialize;
 
+use crate::config::{self, Adapter, Build, DEFAULT_FILE};
 use crate::exit::Failure;
 use crate::options::Global;
 use crate::terminal;
-
-const DEFAULT_CONFIG: &str = "rulediff.toml";
 
 pub const ORACLE: &str = "reference";
 
@@ -28,31 +24,16 @@ fn embedded() -> Vec<(Arc<dyn Engine>, &'static str)> {
     ]
 }
 
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Config {
-    #[serde(default)]
-    engine: BTreeMap<String, Build>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Build {
-    kind: String,
-    command: Vec<String>,
-}
-
 enum Whereabouts {
     Embedded(Arc<dyn Engine>),
     Installed(&'static Kind),
-    /// The build's name, its command, and the file that gave them.
-    Configured(&'static Kind, String, Vec<String>, String),
+    Configured(Build),
 }
 
 /// An engine that has a name here. It is looked for only when it is wanted, since that can start a process.
 pub struct Entry {
     pub name: String,
-    pub runs: &'static str,
+    pub runs: String,
     pub is_verified: bool,
     variant: Option<&'static str>,
     whereabouts: Whereabouts,
@@ -68,22 +49,14 @@ impl Entry {
                     || format!("{} was not found; install it with {}", self.name, kind.install_hint);
                 kind.find(self.variant).map(Arc::from).ok_or_else(missing)
             }
-            Whereabouts::Configured(kind, name, command, file) => {
-                let missing = || {
-                    format!(
-                        "{name} can't be run: `{}`, from {file}, was not found, or has no {}",
-                        command[0], kind.name
-                    )
-                };
-                kind.build(name, self.variant, command).map(Arc::from).ok_or_else(missing)
-            }
+            Whereabouts::Configured(build) => build.find(self.variant),
         }
     }
 
     fn of_kind(name: &str, kind: &'static Kind, whereabouts: impl Fn() -> Whereabouts) -> Vec<Self> {
         let entry = |variant: Option<&'static str>| Self {
             name: [name].into_iter().chain(variant).join(":"),
-            runs: kind.runs,
+            runs: kind.runs.to_owned(),
             is_verified: kind.is_verified,
             variant,
             whereabouts: whereabouts(),
@@ -101,47 +74,40 @@ pub struct Engines(pub Vec<Entry>);
 
 impl Engines {
     pub fn find(global: &Global) -> Result<Self, Failure> {
-        let path = global.config.as_deref().unwrap_or(Path::new(DEFAULT_CONFIG));
-        let bad = |error: &dyn std::fmt::Display| Failure::bad_input(format!("{}: {error}", path.display()));
-        let config: Config = match std::fs::read_to_string(path) {
-            Ok(text) => toml::from_str(&text).map_err(|error| bad(&error))?,
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound && global.config.is_none() => {
-                Config::default()
-            }
-            Err(error) => return Err(bad(&error)),
-        };
-
-        let entry = |(engine, runs): (Arc<dyn Engine>, _)| Entry {
-            name: engine.name().to_owned(),
-            runs,
+        let builds = config::builds(global)?;
+        let entry = |name: &str, runs: &str, whereabouts| Entry {
+            name: name.to_owned(),
+            runs: runs.to_owned(),
             is_verified: true,
             variant: None,
-            whereabouts: Whereabouts::Embedded(engine),
+            whereabouts,
         };
-        let mut entries = embedded().into_iter().map(entry).collect_vec();
-        if let Some(Entry { name, .. }) = entries.iter().find(|entry| config.engine.contains_key(&entry.name))
+        let embedded = embedded()
+            .into_iter()
+            .map(|(engine, runs)| entry(engine.name(), runs, Whereabouts::Embedded(engine.clone())));
+        let mut entries = embedded.collect_vec();
+        if let Some(Build { name, file, .. }) =
+            builds.iter().find(|build| entries.iter().any(|entry| entry.name == build.name))
         {
-            return Err(bad(&format!("`{name}` is an embedded engine; give this build another name")));
+            let file = file.display();
+            return Err(Failure::bad_input(format!(
+                "{file}: `{name}` is an embedded engine; give this build another name"
+            )));
         }
-        for kind in KINDS.iter().filter(|kind| !config.engine.contains_key(kind.name)) {
+        for kind in KINDS.iter().filter(|kind| builds.iter().all(|build| build.name != kind.name)) {
             entries.extend(Entry::of_kind(kind.name, kind, || Whereabouts::Installed(kind)));
         }
-        for (name, Build { kind, command }) in &config.engine {
-            let kinds = KINDS.iter().map(|kind| kind.name).join(", ");
-            let kind = Kind::named(kind).ok_or_else(|| {
-                bad(&format!("engine {name} has the unknown kind `{kind}`; there are {kinds}"))
-            })?;
-            if command.is_empty() {
-                return Err(bad(&format!("the command of engine {name} is empty")));
+        for build in &builds {
+            let whereabouts = || Whereabouts::Configured(build.clone());
+            match build.adapter {
+                // The variant `python` is another way to find clingo, and this one is found already.
+                Adapter::Of(kind) => entries.extend(
+                    Entry::of_kind(&build.name, kind, whereabouts)
+                        .into_iter()
+                        .filter(|entry| entry.variant != Some("python")),
+                ),
+                Adapter::Generic(_) => entries.push(entry(&build.name, &build.runs, whereabouts())),
             }
-            let whereabouts =
-                || Whereabouts::Configured(kind, name.clone(), command.clone(), path.display().to_string());
-            // The variant `python` is another way to find clingo, and this one is found already.
-            entries.extend(
-                Entry::of_kind(name, kind, whereabouts)
-                    .into_iter()
-                    .filter(|entry| entry.variant != Some("python")),
-            );
         }
         Ok(Self(entries))
     }
@@ -151,7 +117,7 @@ impl Engines {
             Some(entry) => entry.find().map_err(Failure::bad_input),
             None if let Some(clingo) = every_clingo().find(|clingo| clingo.name() == name) => Ok(clingo),
             None => Err(Failure::bad_input(format!(
-                "there is no engine `{name}`; there are {}, and {DEFAULT_CONFIG} can add other builds",
+                "there is no engine `{name}`; there are {}, and {DEFAULT_FILE} can add other builds",
                 self.0.iter().map(|entry| &entry.name).join(", ")
             ))),
         }

@@ -11,7 +11,7 @@ use crate::exit::{Exit, Failure};
 use crate::terminal;
 
 /// Each without its leading `rulediff`. A test parses them all.
-const EXAMPLES: [&str; 20] = [
+const EXAMPLES: [&str; 25] = [
     "run path.lp --facts data --query 'p(1,Y)'",
     "run analysis.dl --facts facts --with magic --engine clingo --json",
     "rewrite path.lp --query 'p(1,Y)' --with casf+edt",
@@ -21,6 +21,9 @@ const EXAMPLES: [&str; 20] = [
     "fuzz --with edt --time 5m",
     "fuzz --engine clingo --profile disjunctive --seed 7 --cases 10000",
     "replay out/findings/FOLDER",
+    "fuzz --engine souffle --mutate souffle/tests --time 1h",
+    "reduce analysis.dl --facts facts --engine souffle:magic",
+    "reduce encoding.lp instance.lp --test ./still-crashes.sh",
     "generate --profile asp --seed 7",
     "generate --benchmark gen-26 --seed 1 --out gen-26",
     "bench edt --scale paper --engine native,clingo",
@@ -29,6 +32,8 @@ const EXAMPLES: [&str; 20] = [
     "report out/shard-1 out/shard-2",
     "nightly --history out/history",
     "engines --config rulediff.toml",
+    "engines --try mine",
+    "faults clingo-bound-waits-for-own-condition",
     "completions bash > ~/.local/share/bash-completion/completions/rulediff",
     "completions zsh > ~/.zfunc/_rulediff",
     "man > ~/.local/share/man/man1/rulediff.1",

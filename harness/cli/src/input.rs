@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rulediff_api::Stop;
 use rulediff_rewrite::{Cause, Chain, Declined, Rewritten};
-use rulediff_syntax::{Guide, Input, Language, Original, ReadError, Reader, Rule, Syntax, Threads};
+use rulediff_syntax::{
+    DataFormat, Guide, Input, Language, Original, ReadError, Reader, Rule, Syntax, Threads,
+};
 
 use crate::data::{self, Data};
 use crate::exit::{Exit, Failure};
@@ -104,22 +106,31 @@ impl Files {
 
     /// Adds the data to what the [`program_reader`](Self::program_reader) gave, and checks it.
     pub fn complete(&self, input: &mut Input, chain: &Chain) -> Result<(), Failure> {
-        let mut format = self.data.format();
-        format.threads = self.threads;
-        let loaded = input.add_data(&self.data.facts, &format);
+        let loaded = input.add_data(&self.data.facts, &self.format());
         input.warnings.iter().for_each(terminal::warn);
         loaded?;
         if self.una && input.program.language == Language::Rules {
             return Err(Failure::bad_input("--una is for dependencies, and this is a rule program"));
         }
-        input.program.una |= self.una;
-        if self.active_domain {
-            input.use_active_domain();
-        }
+        self.adjust(input);
         if !chain.stages().first().is_some_and(|first| first.contract().takes_unsafe) {
             input.check_safety()?;
         }
         Ok(())
+    }
+
+    pub fn format(&self) -> DataFormat {
+        let mut format = self.data.format();
+        format.threads = self.threads;
+        format
+    }
+
+    /// Does what `--una` and `--active-domain` ask for.
+    pub fn adjust(&self, input: &mut Input) {
+        input.program.una |= self.una;
+        if self.active_domain {
+            input.use_active_domain();
+        }
     }
 
     pub fn warn_of(&self, input: &Input, needs_data: bool) {

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod commands;
+mod config;
 mod data;
 mod engines;
 mod exit;
@@ -46,6 +47,8 @@ enum Command {
     Fuzz(commands::fuzz::Arguments),
     /// Check whether a finding still reproduces.
     Replay(commands::replay::Arguments),
+    /// Cut a failing program down to its core, in its own syntax.
+    Reduce(Box<commands::reduce::Arguments>),
     /// Print a random program with its data, or write a benchmark of dependencies.
     Generate(commands::generate::Arguments),
     /// Time benchmark suites, or find the rewriting that makes your program fastest.
@@ -54,8 +57,10 @@ enum Command {
     Report(commands::report::Arguments),
     /// Say what has got wrong or slower since earlier nights.
     Nightly(commands::nightly::Arguments),
-    /// List the engines, and say how to install those that are missing.
-    Engines,
+    /// List the engines, and say how to install those that are missing; or try one.
+    Engines(commands::engines::Arguments),
+    /// List the known faults of engines, or confirm one and print a text for its tracker.
+    Faults(commands::faults::Arguments),
     /// Print the script with which a shell completes rulediff's commands.
     Completions { shell: clap_complete::Shell },
     /// Print the manual page.
@@ -75,7 +80,9 @@ fn dispatch(Arguments { command, global }: Arguments) -> Result<Exit, Failure> {
         Command::Bench(arguments) => commands::bench::run(&arguments, &global),
         Command::Report(arguments) => commands::report::run(&arguments),
         Command::Nightly(arguments) => commands::nightly::run(&arguments, &global),
-        Command::Engines => commands::engines::run(&global),
+        Command::Engines(arguments) => commands::engines::run(&arguments, &global),
+        Command::Faults(arguments) => commands::faults::run(&arguments, &global),
+        Command::Reduce(arguments) => commands::reduce::run(&arguments, &global),
         Command::Completions { shell } => help::completions(shell, command_line()),
         Command::Man => help::man(command_line()),
         Command::Stopwatch(arguments) => commands::stopwatch::run(&arguments),

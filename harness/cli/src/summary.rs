@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rulediff_check::{Checked, GivenVerdict, Listed, Row, Summary};
+use rulediff_check::{Checked, GivenVerdict, Listed, Row, SeedFiles, Summary};
 
 use crate::engines::ORACLE;
 use crate::exit::Failure;
@@ -41,6 +41,7 @@ pub fn print(
         return terminal::print(serde_json::to_string(summary).map_err(Failure::bad_input)? + "\n");
     }
     let mut sections = vec![Section::of(&verdict(summary, doubt)), findings(summary, form)];
+    sections.extend([alone(summary), seeds(summary)]);
     sections.extend(results);
     sections.extend([engines(summary), rewritings(summary), Section::of(&method(summary))]);
     match form {
@@ -113,9 +114,37 @@ fn findings(summary: &Summary, form: Form) -> Section {
     Section(lines)
 }
 
+/// For each build, the faults that another build of its kind doesn't have.
+fn alone(summary: &Summary) -> Section {
+    let name = |finding: &Listed| {
+        let folder = || finding.dir.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        finding.known_fault.clone().unwrap_or_else(folder)
+    };
+    let pairs = summary.findings.iter().flat_map(|finding| {
+        finding.spared.iter().map(move |other| ((&finding.subject, other), name(finding)))
+    });
+    let line = |((build, other), names): (_, Vec<String>)| {
+        page::printable(&format!("in {build} and not in {other}: {}", names.iter().unique().format(", ")))
+    };
+    Section(pairs.into_group_map().into_iter().sorted().map(line).collect())
+}
+
+fn seeds(summary: &Summary) -> Section {
+    let Some(SeedFiles { read, unread }) = &summary.seeds else { return Section(Vec::new()) };
+    let first = format!("{} mutated, {} not", counted(*read, "file"), unread.values().sum::<u64>());
+    let reasons = unread.iter().sorted_by_key(|(_, files)| std::cmp::Reverse(**files));
+    Section(
+        [first]
+            .into_iter()
+            .chain(reasons.map(|(reason, files)| format!("{files:>6}: {}", page::printable(reason))))
+            .collect(),
+    )
+}
+
 fn describe(finding: &Listed, form: Form) -> Vec<String> {
     let Listed { kind, blame, subject, rules, facts, .. } = finding;
     let subject = if form == Form::Verbose { subject.clone() } else { page::cut(subject, NAME_COLUMNS) };
+    let subject = [subject].iter().chain(&finding.switches).join(" ");
     let size = format!("{} and {}", counted(*rules as u64, "rule"), counted(*facts as u64, "fact"));
     let input = match (finding.reproduced, finding.batch) {
         (Some(false), _) => "but not again on the same input".to_owned(),
@@ -190,6 +219,11 @@ fn method(summary: &Summary) -> String {
         let by_count = summary.judges.iter().sorted_by_key(|(_, cases)| std::cmp::Reverse(**cases));
         let judges = by_count.map(|(judges, cases)| format!("{cases} by {judges}"));
         text += &format!("cases judged: {}\n", judges.format(", "));
+    }
+    if !summary.own_cases.is_empty() {
+        let by_count = summary.own_cases.iter().sorted_by_key(|(_, cases)| std::cmp::Reverse(**cases));
+        let own = by_count.map(|(profile, cases)| format!("{cases} {profile}"));
+        text += &format!("further cases, made for one engine and not rewritten: {}\n", own.format(", "));
     }
     let endings = summary.solver.iter().sorted_by_key(|(_, pairs)| std::cmp::Reverse(**pairs));
     text.extend(endings.map(|(ending, pairs)| {

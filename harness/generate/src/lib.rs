@@ -14,6 +14,7 @@ mod databases;
 mod dice;
 mod features;
 mod guards;
+mod mutate;
 mod programs;
 mod rule;
 
@@ -29,6 +30,8 @@ use crate::databases::data::Schema;
 #[doc(hidden)]
 pub use crate::databases::for_program::{Breadth, ForProgram};
 use crate::dice::Dice;
+#[doc(hidden)]
+pub use crate::mutate::Seeds;
 pub use crate::programs::dense::generate_dense;
 #[doc(hidden)]
 pub use crate::programs::large::is_large;

@@ -8,7 +8,7 @@ use crate::{
 };
 
 macro_rules! constructs {
-    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+    ($($(#[$doc:meta])* $variant:ident $key:literal $name:literal,)*) => {
         /// A part of clingo's language that an engine or a rewriting may not take.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[non_exhaustive]
@@ -18,6 +18,14 @@ macro_rules! constructs {
 
         impl Construct {
             const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// What rulediff.toml calls it.
+            #[doc(hidden)]
+            pub fn key(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $key,)*
+                }
+            }
 
             /// What messages and summaries call it.
             pub fn name(self) -> &'static str {
@@ -31,47 +39,47 @@ macro_rules! constructs {
 
 constructs! {
     /// `#count { … }` in a body.
-    Count "#count",
+    Count "count" "#count",
     /// `#sum { … }` in a body.
-    Sum "#sum",
+    Sum "sum" "#sum",
     /// `#sum+ { … }` in a body.
-    SumPlus "#sum+",
+    SumPlus "sum-plus" "#sum+",
     /// `#min { … }` in a body.
-    Min "#min",
+    Min "min" "#min",
     /// `#max { … }` in a body.
-    Max "#max",
+    Max "max" "#max",
     /// `{ L : C }` in a body.
-    Cardinality "cardinality constraints",
+    Cardinality "cardinality" "cardinality constraints",
     /// `L : C` in a body.
-    ConditionalLiteral "conditional literals",
+    ConditionalLiteral "conditional-literals" "conditional literals",
     /// An aggregate of a body that reads what depends on the head.
-    RecursiveAggregate "recursion through aggregates",
+    RecursiveAggregate "recursive-aggregates" "recursion through aggregates",
     /// A conditional literal of a body that does.
-    RecursiveCondition "recursion through conditions",
+    RecursiveCondition "recursive-conditions" "recursion through conditions",
     /// `not not`, before an atom or an aggregate.
-    DoubleNegation "double negation",
+    DoubleNegation "double-negation" "double negation",
     /// `1 { L : C } 2` as a head.
-    BoundedChoice "choices with bounds or conditions",
+    BoundedChoice "bounded-choices" "choices with bounds or conditions",
     /// `#sum { W : L : C } < 9` and the like as a head.
-    HeadAggregate "aggregates in heads",
+    HeadAggregate "head-aggregates" "aggregates in heads",
     /// A disjunction with a condition, a negation or a comparison.
-    ConditionalHead "conditions, negations or comparisons in heads",
+    ConditionalHead "conditional-heads" "conditions, negations or comparisons in heads",
     /// A weak constraint, `#minimize` or `#maximize`.
-    Cost "costs",
+    Cost "costs" "costs",
     /// `#external`.
-    External "#external",
+    External "external" "#external",
     /// `#heuristic`.
-    Heuristic "#heuristic",
+    Heuristic "heuristic" "#heuristic",
     /// `#project`.
-    Project "#project",
+    Project "project" "#project",
     /// `#edge`.
-    Edge "#edge",
+    Edge "edge" "#edge",
     /// `&`, `?`, `^` and `~`.
-    Bitwise "bitwise operators",
+    Bitwise "bitwise" "bitwise operators",
     /// `#inf` or `#sup`, written in a program or in its data.
-    Extreme "#inf and #sup",
+    Extreme "extremes" "#inf and #sup",
     /// What the string functions of Soufflé and Nemo are read as.
-    StringFunction "functions on strings",
+    StringFunction "string-functions" "functions on strings",
 }
 
 /// A set of constructs. The default is the empty one, which leaves the language of release 0.1.

@@ -20,6 +20,7 @@ pub(crate) const KIND: Kind = Kind {
     constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Alone,
+    switches: &[],
     translate,
 };
 

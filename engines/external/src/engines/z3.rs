@@ -22,6 +22,7 @@ pub(crate) const KIND: Kind = Kind {
     constructs: Constructs::of(&[]),
     success: &[0],
     batching: Batching::Apart(8),
+    switches: &[],
     translate,
 };
 

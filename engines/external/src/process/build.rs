@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
-use rulediff_api::{Limits, Outcome, Script, Stats, Stop, Task};
+use rulediff_api::{Limits, Outcome, Script, Stats, Stop, Task, option_of};
 
 use super::python;
 use super::runner::{Command, Finished};
 use crate::job::{BINARY, Compilation, Job, Setup};
 use crate::kind::{Batching, Kind};
+use crate::switches::is_argument;
 
 /// A compiler takes far longer than the small programs that campaigns allow time for.
 const COMPILE_TIME: Duration = Duration::from_secs(900);
@@ -35,10 +36,22 @@ impl Build {
         Stop::unless_within(self.kind.constructs, task)?;
         let (threads, is_timed, is_python) =
             (limits.threads, limits.stopwatch.is_some(), is_python(&self.command));
-        let setup =
-            Setup { variant: self.variant, threads, is_python, is_one_file: false, is_timed, imports: &[] };
+        let setup = Setup {
+            variant: self.variant,
+            threads,
+            is_python,
+            is_one_file: false,
+            is_timed,
+            imports: &[],
+            switches: &self.switches,
+        };
         let mut job = (self.kind.translate)(task, &setup)?;
-        job.arguments.splice(..0, self.switches.iter().cloned());
+        // What the task itself needs, such as clingo's mode of enumeration, goes before a switch.
+        let is_free =
+            |switch: &&String| job.arguments.iter().all(|word| option_of(word) != option_of(switch));
+        let added: Vec<_> =
+            self.switches.iter().filter(|switch| is_argument(switch)).filter(is_free).cloned().collect();
+        job.arguments.splice(..0, added);
         Ok(job)
     }
 

@@ -1,7 +1,8 @@
 """Runs a module once for each list of arguments in a JSON file, and starts Python only once.
 
 Each run is a forked process that does what `python -m MODULE ARGUMENTS` does. Its output
-is printed as a JSON string on one line, or as null if it failed.
+is printed as a JSON string on one line, or as null if it failed. One that takes long is
+ended and printed as false, so that it doesn't hold up the others.
 """
 
 from __future__ import annotations
@@ -10,16 +11,20 @@ import ast
 import importlib.util
 import json
 import os
+import signal
 import sys
 import traceback
 from collections.abc import Callable
 from typing import NoReturn
+
+PROCESSOR_SECONDS = 0.5
 
 
 def be_child(script: Callable[[], None], arguments: list[str], pipe: int) -> NoReturn:
     status = 1
     try:
         os.dup2(pipe, sys.stdout.fileno())
+        signal.setitimer(signal.ITIMER_PROF, PROCESSOR_SECONDS)
         sys.argv[1:] = arguments
         script()
         status = 0
@@ -34,7 +39,7 @@ def be_child(script: Callable[[], None], arguments: list[str], pipe: int) -> NoR
 
 def run(
     script: Callable[[], None], arguments: list[str], success: list[int]
-) -> str | None:
+) -> str | bool | None:
     ours, theirs = os.pipe()
     child = os.fork()
     if child == 0:
@@ -43,6 +48,8 @@ def run(
     with open(ours, "rb") as pipe:
         output = pipe.read()
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if status == -signal.SIGPROF:
+        return False
     try:
         return output.decode() if status in success else None
     except UnicodeDecodeError:

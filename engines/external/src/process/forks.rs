@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use rulediff_api::{Limits, Script, Stop, Task};
 use rulediff_syntax::Answer;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::build::Build;
 use super::runner::Command;
@@ -47,13 +47,15 @@ impl Forks {
     /// The outer error is that of the whole process.
     pub fn run(self, build: &Build, limits: &Limits) -> Result<Vec<Result<Answer, Stop>>, Stop> {
         let run = self.python.run(&words([DRIVER, RUNS]), &self.files, limits)?;
-        let outputs: Result<Vec<Option<String>>, _> =
-            build.output(&run)?.lines().map(serde_json::from_str).collect();
+        let outputs: Result<Vec<Value>, _> = build.output(&run)?.lines().map(serde_json::from_str).collect();
         let is_whole = |outputs: &Vec<_>| outputs.len() == self.jobs.iter().flat_map(argument_lists).count();
         let mut outputs = outputs.ok().filter(is_whole).ok_or_else(|| build.garbled(&run))?.into_iter();
         let answer = |job: &Job| {
             let own = outputs.by_ref().take(argument_lists(job).count()).collect_vec();
-            let output: Option<String> = own.into_iter().collect();
+            if own.contains(&Value::Bool(false)) {
+                return Err(Stop::declined("not for a batch", "it takes too long", None));
+            }
+            let output: Option<String> = own.iter().map(Value::as_str).collect();
             output.and_then(|output| (job.read)(&output)).unwrap_or_else(|| Err(build.garbled(&run)))
         };
         Ok(self.jobs.iter().map(answer).collect())

@@ -96,6 +96,16 @@ impl Command {
         })
     }
 
+    /// Its words, with each that names a file here as a whole path, for use in a finding's folder.
+    pub(crate) fn from_anywhere(&self) -> Vec<String> {
+        let whole = |(i, word): (usize, &String)| {
+            let is_path = (i > 0 || word.contains('/')) && Path::new(word).is_file();
+            let path = std::path::absolute(word).ok().filter(|_| is_path);
+            path.map_or_else(|| word.clone(), |path| path.display().to_string())
+        };
+        self.words.iter().enumerate().map(whole).collect()
+    }
+
     /// The program's file name.
     pub fn name(&self) -> &str {
         self.words[0].rsplit('/').next().unwrap_or_default()

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, Limits, Stop, Task};
+use rulediff_api::{Engine, Limits, Task};
 use rulediff_corpora::{Case, KnownFault, cases, known_faults};
 use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
@@ -13,13 +12,12 @@ use rulediff_syntax::{Answer, Database};
 
 use crate::compare::judge::Judge;
 use crate::compare::question::Question;
+use crate::finding::confirm::run_witness;
 use crate::finding::{KNOWN, known};
-use crate::oracle::{NoTruth, Oracle, Reach, run};
+use crate::oracle::{NoTruth, Oracle, Reach};
+use crate::switched::Switched;
 use crate::truth::{Subject, Truth};
 use crate::verdict::{Kind, Verdict};
-
-/// One of the known faults is a hang, and need not cost a whole time-out.
-const FAULT_TIME: Duration = Duration::from_secs(3);
 
 /// One program of the corpus on one engine.
 #[non_exhaustive]
@@ -84,6 +82,7 @@ pub fn replay_cases(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<Replaye
         database,
         truth: Ok(truth),
         is_first: true,
+        draw: None,
     });
     let judge = Judge::new(oracle, engines.to_vec(), KNOWN);
     let answers = judge.ask(&(0..engines.len()).collect_vec(), &questions.collect_vec());
@@ -114,25 +113,19 @@ pub fn replay_faults(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<(Repla
     let replay = |(fault, engine): (&KnownFault, &Arc<dyn Engine>)| {
         let input = rulediff_syntax::parse(&fault.program).ok()?;
         let task = Task::new(&input.program, &input.database).in_mode(engine.semantics());
-        let expected = run(&Reference, task, &Limits::default()).ok()?.answer;
-        let mut own_limits = limits.clone();
-        if matches!(fault.symptom, rulediff_corpora::Symptom::Endless) {
-            own_limits.timeout = Some(FAULT_TIME);
-        }
-        let result = run(&**engine, task, &own_limits);
         let is_listed = fault.affects(engine.kind(), engine.version());
-        let (ending, is_expected) = match known::symptoms::fault_of(&**engine, &result, &expected) {
-            Some(seen) if known::symptoms::shows(&fault.symptom, &seen, &input.program) => {
+        let (ending, is_expected) = match run_witness(fault, &input, &**engine, limits) {
+            Ok(Some(seen)) if known::symptoms::shows(&fault.symptom, &seen, &input.program) => {
                 (Ending::Wrong(seen.identity.kind, fault.title.clone()), true)
             }
-            Some(seen) => {
-                let is_known = known::recognise(&**engine, task, &seen, limits).is_some();
+            Ok(Some(seen)) => {
+                let is_known =
+                    known::recognise(&*Switched::new(&**engine, &fault.switches), task, &seen, limits)
+                        .is_some();
                 (Ending::Wrong(seen.identity.kind, seen.message), is_known)
             }
-            None => (
-                result.map_or_else(|stop: Stop| Ending::Skipped(stop.to_string()), |_| Ending::Right),
-                is_listed,
-            ),
+            Ok(None) => (Ending::Right, is_listed),
+            Err(stop) => (Ending::Skipped(stop.to_string()), is_listed),
         };
         let replayed = Replayed {
             name: fault.name.clone(),

@@ -2,15 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use rulediff_api::until;
+use rulediff_api::{Feature, until};
 
 use super::clock::Clock;
+use super::lanes::Lesson;
 use super::panel::Panel;
 use super::settings::Campaign;
 use super::source::Source;
 use super::summary::Listed;
 use crate::compare::judge::Judge;
-use crate::finding::record::Record;
+use crate::finding::builds::spared;
+use crate::finding::record::{MUTANT_OF, Record};
 use crate::finding::suspect::Suspect;
 use crate::finding::triage::{Triage, Triaged};
 use crate::store::{StoreError, write_error};
@@ -26,11 +28,12 @@ pub(super) struct Filing<'a> {
     triage: Triage,
     /// One for each of the summary's findings.
     records: Vec<Record>,
+    pub lessons: Vec<Lesson>,
 }
 
 impl<'a> Filing<'a> {
     pub fn new(campaign: &'a Campaign, panel: &'a Panel<'a>, clock: Clock) -> Self {
-        Self { campaign, panel, clock, triage: Triage::new(), records: Vec::new() }
+        Self { campaign, panel, clock, triage: Triage::new(), records: Vec::new(), lessons: Vec::new() }
     }
 
     /// Gives the number of the finding that the suspect is, new or not, or else the skip that it is.
@@ -50,6 +53,9 @@ impl<'a> Filing<'a> {
             }
             Triaged::New(suspect) => {
                 let (record, listed) = self.store(nth, &suspect, judge, deadline)?;
+                let engine = judge.engines.iter().position(|engine| engine.name() == record.subject);
+                let shape = Feature::of(&suspect.sample.program, &[suspect.sample.database()]);
+                self.lessons.extend(engine.map(|engine| Lesson { engine, shape, is_known: listed.known }));
                 self.records.push(record);
                 findings.push(listed);
                 self.records.len() - 1
@@ -75,11 +81,14 @@ impl<'a> Filing<'a> {
         judge: &Judge,
         deadline: Instant,
     ) -> Result<(Record, Listed), StoreError> {
-        let (profile, index) = self.campaign.case(nth);
-        let profile = match self.campaign.source {
+        let (profile, index) = self.panel.case(nth);
+        let profile = match &self.campaign.source {
             Source::Generated => profile.to_string(),
             Source::Dense => format!("{profile} --dense"),
             Source::Given(_) => String::new(),
+            Source::Mutated(seeds) => {
+                format!("{MUTANT_OF}{}", seeds.origin(self.campaign.seed, index).display())
+            }
         };
         let record = Record::new(suspect, judge, (profile, self.campaign.seed, index));
         let (deadline, (rules, facts)) = (deadline.max(Instant::now() + FOR_STORING), suspect.size());
@@ -94,6 +103,9 @@ impl<'a> Filing<'a> {
             count: 1,
             reproduced: record.reproduced,
             batch: record.batch,
+            switches: record.switches.clone(),
+            known_fault: record.known_fault.clone(),
+            spared: until(Some(deadline), || spared(judge, suspect)),
         };
         Ok((record, listed))
     }

@@ -1,27 +1,35 @@
 //! Shares a campaign's time between new cases and the external engines, so that none waits for the slowest.
-//! Each engine has a lane, and takes what is newest to it from the cases that were judged last.
+//! Each engine has a lane, and takes what promises most from the cases that were judged last. Every other turn
+//! it gets cases of its own instead. Those aren't rewritten, so they cost far less, and their profiles are steered.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
+use rulediff_generate::Profile;
 
-use super::novelty::{Construct, Seen};
+use super::novelty::{Features, Seen};
 use super::source::Case;
+use super::steering::Steering;
 use crate::compare::judgement::Open;
 
 /// So many cases are kept for the lanes to choose from.
 const POOL: usize = 512;
 
-/// A lane takes the newest to it of so many cases.
+/// A lane takes the most promising of so many cases.
 const RIVALS: usize = 4;
+
+/// Of its own cases, it takes one in so many.
+const OWN_RIVALS: usize = 2;
 
 /// Of a case's programs and databases, a lane that can't keep up takes so many.
 const SAMPLE: usize = 4;
 
-/// A turn should take about so long, with no more questions than fill a batch.
+/// A turn should take about so long at first, with no more questions than fill a batch. As a campaign goes on it may take a
+/// tenth of its lane's time so far, so that less goes to starting the engine.
 const TURN: Duration = Duration::from_millis(400);
+const LONGEST_TURN: Duration = Duration::from_secs(3);
 const MAX_QUESTIONS: usize = 256;
 const MIN_QUESTIONS: usize = 2 * SAMPLE;
 
@@ -31,17 +39,28 @@ pub(super) const HURRY: Duration = Duration::from_secs(2);
 /// A case whose rewritings have been judged.
 pub(super) struct Pooled {
     pub nth: u64,
+    pub profile: Profile,
     pub case: Arc<Case>,
     pub open: Vec<Open>,
     /// An embedded engine has the oracle's answers, so an external one that differs is itself to blame.
     pub is_vouched_for: bool,
-    pub constructs: Vec<Construct>,
+    pub features: Features,
+}
+
+/// The features of a shrunk finding, for the lane of the engine that has this number.
+#[derive(Clone)]
+pub(super) struct Lesson {
+    pub engine: usize,
+    pub shape: Features,
+    pub is_known: bool,
 }
 
 /// What a worker is to do next.
 pub(super) enum Turn {
     NewCase,
     Ask(Asking),
+    /// Cases of these profiles are to be made for the lane of this number.
+    OwnCases(usize, Vec<Profile>),
 }
 
 pub(super) struct Asking {
@@ -50,12 +69,15 @@ pub(super) struct Asking {
     pub engine: usize,
     pub hurry: Duration,
     pub cases: Vec<(Arc<Pooled>, Vec<Open>)>,
+    /// Of each case.
+    promises: Vec<f64>,
 }
 
 /// How a turn of asking went.
 pub(super) struct Outcome {
     pub took: Duration,
-    pub has_compared: bool,
+    /// For each case, whether anything of it was compared.
+    pub compared: Vec<bool>,
     pub has_timed_out: bool,
 }
 
@@ -70,6 +92,9 @@ struct Lane {
     /// It has chosen from the cases that were pooled before so many.
     passed: usize,
     seen: Seen,
+    steering: Steering,
+    /// Its next turn is for cases of its own.
+    wants_own: bool,
     /// How often it has had each chain.
     chains: BTreeMap<usize, usize>,
 }
@@ -81,11 +106,12 @@ pub(super) struct Lanes {
     lanes: Vec<Lane>,
     pool: VecDeque<Arc<Pooled>>,
     pooled: usize,
+    has_own_cases: bool,
 }
 
 impl Lanes {
     /// `share` of the time goes to new cases, and the rest to the `engines` in equal parts.
-    pub fn new(engines: &[usize], share: f64) -> Self {
+    pub fn new(engines: &[usize], share: f64, has_own_cases: bool) -> Self {
         let lane = |engine: &usize| Lane {
             engine: *engine,
             spent: Duration::ZERO,
@@ -96,11 +122,13 @@ impl Lanes {
             has_compared: false,
             passed: 0,
             seen: Seen::default(),
+            steering: Steering::default(),
+            wants_own: false,
             chains: BTreeMap::new(),
         };
         let (weight, lanes) =
             (share / (1.0 - share) * engines.len() as f64, engines.iter().map(lane).collect());
-        Self { weight, on_new_cases: Duration::ZERO, lanes, pool: VecDeque::new(), pooled: 0 }
+        Self { weight, on_new_cases: Duration::ZERO, lanes, pool: VecDeque::new(), pooled: 0, has_own_cases }
     }
 
     /// The turn of whoever is furthest behind. When there are no more new cases, only a lane that would otherwise
@@ -112,7 +140,7 @@ impl Lanes {
         };
         let ready = self.lanes.iter().positions(|lane| lane.passed < self.pooled && is_due(lane));
         match ready.min_by_key(|number| self.lanes[*number].spent) {
-            Some(number) => Some(Turn::Ask(self.asking(number))),
+            Some(number) => Some(self.turn_of(number, has_new_cases)),
             None => has_new_cases.then_some(Turn::NewCase),
         }
     }
@@ -128,8 +156,11 @@ impl Lanes {
         }
     }
 
-    pub fn settle(&mut self, asking: &Asking, Outcome { took, has_compared, has_timed_out }: Outcome) {
-        let lane = &mut self.lanes[asking.lane];
+    pub fn settle(&mut self, asking: &Asking, Outcome { took, compared, has_timed_out }: Outcome) {
+        let (lane, has_compared) = (&mut self.lanes[asking.lane], compared.contains(&true));
+        for (((case, _), promise), is_compared) in asking.cases.iter().zip(&asking.promises).zip(compared) {
+            lane.steering.add(case.profile, if is_compared { *promise } else { 0.0 });
+        }
         lane.spent = lane.spent + took - TURN;
         lane.has_compared |= has_compared;
         lane.has_had_turn = has_timed_out || lane.has_compared;
@@ -138,32 +169,70 @@ impl Lanes {
         }
         if has_compared {
             let asked: usize = asking.cases.iter().map(|(_, open)| open.len()).sum();
-            let fitting = (asked as f64 * TURN.div_duration_f64(took)) as usize;
+            let fitting =
+                (asked as f64 * (lane.spent / 10).clamp(TURN, LONGEST_TURN).div_duration_f64(took)) as usize;
             lane.questions = fitting.min(4 * lane.questions).clamp(MIN_QUESTIONS, MAX_QUESTIONS);
         }
     }
 
-    fn asking(&mut self, number: usize) -> Asking {
+    pub fn learn(&mut self, Lesson { engine, shape, is_known }: Lesson) {
+        if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.engine == engine) {
+            lane.seen.add_finding(shape, is_known);
+        }
+    }
+
+    /// Each engine's number, with how many pairs of features it has been given.
+    pub fn reach(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.lanes.iter().map(|lane| (lane.engine, lane.seen.reach()))
+    }
+
+    /// The second half of a turn for a lane's own cases.
+    pub fn asking_own(&mut self, number: usize, cases: Vec<Pooled>) -> Asking {
+        let cases = cases.into_iter().map(Arc::new).collect_vec();
+        self.lanes[number].choose(number, cases.iter().collect_vec().chunks(OWN_RIVALS), 1)
+    }
+
+    fn turn_of(&mut self, number: usize, has_new_cases: bool) -> Turn {
         let lane = &mut self.lanes[number];
+        lane.spent += TURN;
+        if std::mem::take(&mut lane.wants_own) && has_new_cases {
+            let profiles = std::iter::from_fn(|| lane.steering.next()).take(OWN_RIVALS * lane.questions);
+            return Turn::OwnCases(number, profiles.collect());
+        }
         let fresh = self.pool.iter().rev().take(self.pooled - lane.passed).collect_vec();
         let keeps_up = fresh.iter().map(|case| case.open.len()).sum::<usize>() <= lane.questions;
         let wanted = lane.questions.div_ceil(SAMPLE);
         let rivals = if keeps_up { 1 } else { (fresh.len() / wanted).clamp(1, RIVALS) };
         let each = if keeps_up { usize::MAX } else { (lane.questions / fresh.len().min(wanted)).max(1) };
-        let mut cases = Vec::new();
-        for rivals in fresh.chunks(rivals).take(if keeps_up { usize::MAX } else { wanted }) {
-            let novelties = rivals.iter().map(|case| (lane.seen.novelty(&case.constructs), *case));
-            let Some((_, case)) = novelties.max_by(|(a, _), (b, _)| a.total_cmp(b)) else { continue };
-            lane.seen.add(&case.constructs);
-            cases.push((case.clone(), lane.sample(&case.open, each)));
-        }
         (lane.passed, lane.has_had_turn) = (self.pooled, true);
-        lane.spent += TURN;
-        Asking { lane: number, engine: lane.engine, hurry: lane.hurry, cases }
+        lane.wants_own = self.has_own_cases && lane.has_compared;
+        Turn::Ask(lane.choose(
+            number,
+            fresh.chunks(rivals).take(if keeps_up { usize::MAX } else { wanted }),
+            each,
+        ))
     }
 }
 
 impl Lane {
+    /// Takes the most promising case of each group, and of that so many programs. `number` is its own.
+    fn choose<'a>(
+        &mut self,
+        number: usize,
+        groups: impl Iterator<Item = &'a [&'a Arc<Pooled>]>,
+        each: usize,
+    ) -> Asking {
+        let (mut cases, mut promises) = (Vec::new(), Vec::new());
+        for rivals in groups {
+            let rivals = rivals.iter().map(|case| (self.seen.promise(&case.features), *case));
+            let Some((promise, case)) = rivals.max_by(|(a, _), (b, _)| a.total_cmp(b)) else { continue };
+            self.seen.add(&case.features);
+            cases.push((case.clone(), self.sample(&case.open, each)));
+            promises.push(promise);
+        }
+        Asking { lane: number, engine: self.engine, hurry: self.hurry, cases, promises }
+    }
+
     /// The original on its first database, and then of the chains that it has had least, each on another database.
     fn sample(&mut self, open: &[Open], most: usize) -> Vec<Open> {
         if open.len() <= most {
@@ -186,12 +255,13 @@ impl Lane {
 
 #[cfg(test)]
 mod tests {
+    use rulediff_api::Feature;
     use rulediff_syntax::Program;
 
     use super::*;
     use crate::truth::{Subject, Truth};
 
-    fn case(nth: u64, constructs: Vec<Construct>) -> Option<Pooled> {
+    fn case(nth: u64, features: Features) -> Option<Pooled> {
         let subject = Arc::new(Subject::new(Program::default()));
         let outcome = rulediff_api::Outcome { answer: Default::default(), stats: Default::default() };
         let truth = Ok(Arc::new(Truth::of_oracle(&subject, outcome)));
@@ -204,31 +274,33 @@ mod tests {
         };
         Some(Pooled {
             nth,
+            profile: Profile::Asp,
             case: Arc::default(),
             open: (0..9).map(open).collect(),
             is_vouched_for: true,
-            constructs,
+            features,
         })
     }
 
     /// Runs on a made-up clock. Gives the seconds of each engine, and the cases that each was given.
     fn simulate(seconds_a_question: [f64; 2]) -> ([f64; 2], [Vec<u64>; 2], u64) {
         let (mut lanes, mut seconds, mut given, mut cases) =
-            (Lanes::new(&[0, 1], 0.5), [0.0; 2], [vec![], vec![]], 0);
+            (Lanes::new(&[0, 1], 0.5, false), [0.0; 2], [vec![], vec![]], 0);
         while cases < 20_000 {
             match lanes.next(true).unwrap() {
                 Turn::NewCase => {
-                    let construct = if cases % 10 == 0 { Construct::Interval } else { Construct::Negation };
-                    lanes.add(case(cases, vec![construct]), Duration::from_millis(2));
+                    let feature = if cases % 10 == 0 { Feature::Interval } else { Feature::Negation };
+                    lanes.add(case(cases, [feature].into()), Duration::from_millis(2));
                     cases += 1;
                 }
+                Turn::OwnCases(..) => unreachable!("there are none here"),
                 Turn::Ask(asking) => {
                     let questions: usize = asking.cases.iter().map(|(_, open)| open.len()).sum();
                     let took = questions as f64 * seconds_a_question[asking.engine];
                     seconds[asking.engine] += took;
                     given[asking.engine].extend(asking.cases.iter().map(|(case, _)| case.nth));
                     let took = Duration::from_secs_f64(took);
-                    lanes.settle(&asking, Outcome { took, has_compared: true, has_timed_out: false });
+                    lanes.settle(&asking, Outcome { took, compared: vec![true], has_timed_out: false });
                 }
             }
         }

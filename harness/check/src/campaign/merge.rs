@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use rulediff_api::option_of;
 use serde::Serialize;
 
 use super::shards::Part;
@@ -72,6 +73,7 @@ fn is_same((a, b): (&Record, &Record)) -> bool {
     let is_within = |a: &Record, b: &Record| a.shape.iter().all(|construct| b.shape.contains(construct));
     (a.kind, a.blame, &a.subject, &a.site, &a.known_fault)
         == (b.kind, b.blame, &b.subject, &b.site, &b.known_fault)
+        && a.switches.iter().map(|s| option_of(s)).eq(b.switches.iter().map(|s| option_of(s)))
         && (a.kind != Kind::WrongAnswer || a.known_fault.is_some() || is_within(a, b) || is_within(b, a))
 }
 
@@ -90,6 +92,8 @@ fn add(sum: &mut Summary, part: Summary) {
     add_counts(&mut sum.judges, part.judges);
     add_counts(&mut sum.engine_cases, part.engine_cases);
     add_counts(&mut sum.solver, part.solver);
+    add_counts(&mut sum.own_cases, part.own_cases);
+    sum.seeds = part.seeds;
     sum.screened += part.screened;
     if let Some(part) = part.checked {
         let sum = sum.checked.get_or_insert_default();

@@ -12,6 +12,8 @@ pub(crate) mod settings;
 pub(crate) mod shards;
 mod sides;
 pub(crate) mod source;
+mod steering;
 pub(crate) mod summary;
 mod tally;
+pub(crate) mod trial;
 mod workers;

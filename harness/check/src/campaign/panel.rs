@@ -1,17 +1,17 @@
 //! Who judges which case of a campaign, and how thoroughly.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-use rulediff_api::{Limits, until};
+use rulediff_api::{Feature, Limits, until};
 use rulediff_generate::{Profile, is_large};
 use rulediff_rewrite::Chain;
 use rulediff_syntax::{Database, Program};
 
 use super::clock::Clock;
 use super::lanes::{Asking, HURRY, Outcome, Pooled};
-use super::novelty::constructs;
 use super::settings::Campaign;
 use super::source::{Case, Given, Source};
 use crate::compare::judge::{Judge, is_command, is_native};
@@ -29,6 +29,9 @@ const THOROUGH_EVERY_LARGE: u64 = 64;
 
 /// clingo gets the user's own text on so many first databases, and then ever more rarely: each takes a process.
 const OWN_TEXT_FIRST: u64 = 4;
+
+/// So many cases of a turn have the same switches, so that they fill a batch.
+const SHARING_SWITCHES: usize = 64;
 
 /// What a worker has found.
 pub(super) enum Report {
@@ -54,6 +57,8 @@ pub(super) struct Panel<'a> {
     /// The numbers of the engines.
     pub embedded: Vec<usize>,
     pub external: Vec<usize>,
+    /// The lanes' own cases, with their profiles.
+    own: Mutex<BTreeMap<u64, Profile>>,
 }
 
 impl<'a> Panel<'a> {
@@ -69,6 +74,7 @@ impl<'a> Panel<'a> {
         thorough.own_text = source.as_given().and_then(|given| given.own_text.clone());
         thorough.assumptions =
             source.as_given().and_then(|given| given.space.assumptions().cloned()).map(Arc::new);
+        thorough.switches = campaign.switches.clone();
         thorough.hurry = clock.is_timed().then_some(HURRY);
 
         if campaign.waits_for_engines {
@@ -77,8 +83,8 @@ impl<'a> Panel<'a> {
 
         let mut screening = thorough.clone();
         screening.oracle.effort = Effort::Screened;
-        let screens =
-            matches!(source, Source::Generated) && engines.iter().any(|engine| is_native(&**engine));
+        let screens = matches!(source, Source::Generated | Source::Mutated(_))
+            && engines.iter().any(|engine| is_native(&**engine));
         let mut given = thorough.clone();
         (given.oracle.reach, given.oracle.limits) = (Reach::Full, given_limits);
 
@@ -86,7 +92,29 @@ impl<'a> Panel<'a> {
         let (external, embedded) = (0..engines.len()).partition(|number| engines[*number].is_external());
         let (chains, screening) =
             (chains.unique_by(Chain::to_string).collect(), screens.then_some(screening));
-        Self { campaign, clock, limits, chains, thorough, screening, given, embedded, external }
+        Self {
+            campaign,
+            clock,
+            limits,
+            chains,
+            thorough,
+            screening,
+            given,
+            embedded,
+            external,
+            own: Mutex::default(),
+        }
+    }
+
+    /// The profile and index of the shard's `nth` case.
+    pub fn case(&self, nth: u64) -> (Profile, u64) {
+        let (in_turn, index) = self.campaign.case(nth);
+        (self.own_profile(nth).unwrap_or(in_turn), index)
+    }
+
+    /// Its profile, if it is a lane's own case.
+    pub fn own_profile(&self, nth: u64) -> Option<Profile> {
+        self.own.lock().unwrap_or_else(PoisonError::into_inner).get(&nth).copied()
     }
 
     /// Whether the shard's `nth` case is the user's own data.
@@ -136,16 +164,30 @@ impl<'a> Panel<'a> {
         }
         let mut compared = judgement.open.iter().filter(|open| open.truth.is_ok());
         let is_vouched_for = compared.all(|open| is_vouched_for(&judgement, open.chain, open.database));
-        let (open, constructs) = (judgement.open.clone(), constructs(&case.0, &case.1));
-        let pooled = Pooled { nth, case: case.clone(), open, is_vouched_for, constructs };
+        let (open, features) = (judgement.open.clone(), Feature::of(&case.0, &case.1));
+        let pooled =
+            Pooled { nth, profile: self.case(nth).0, case: case.clone(), open, is_vouched_for, features };
         (self.finish(nth, case, judgement), Some(pooled))
+    }
+
+    /// The same for a lane's own case, which has one database and no rewriting.
+    pub fn judge_own(&self, nth: u64, profile: Profile) -> (Report, Option<Pooled>) {
+        self.own.lock().unwrap_or_else(PoisonError::into_inner).insert(nth, profile);
+        self.judge_for_lanes(nth)
     }
 
     /// Gives one external engine its turn.
     pub fn ask(&self, asking: &Asking) -> (Vec<Report>, Outcome) {
         let (started, judge) = (Instant::now(), Judge { hurry: Some(asking.hurry), ..self.thorough.clone() });
-        let opened = |open: &Vec<_>| Judgement { open: open.clone(), ..Judgement::default() };
-        let mut judgements = asking.cases.iter().map(|(_, open)| opened(open)).collect_vec();
+        let mut judgements = Vec::new();
+        for alike in asking.cases.chunks(SHARING_SWITCHES) {
+            let draw = self.campaign.draw(alike[0].0.nth);
+            judgements.extend(alike.iter().map(|(_, open)| Judgement {
+                open: open.clone(),
+                draw,
+                ..Judgement::default()
+            }));
+        }
         until(self.clock.for_case(), || {
             let databases = asking.cases.iter().map(|(pooled, _)| &pooled.case.1[..]);
             judge.on_engines(&[asking.engine], &mut judgements.iter_mut().zip(databases).collect_vec());
@@ -159,9 +201,10 @@ impl<'a> Panel<'a> {
             || judgements.iter().flat_map(|judgement| &judgement.rulings).map(|ruling| &ruling.verdict);
         let is_hang =
             |verdict: &Verdict| verdict.fault().is_some_and(|fault| fault.identity.kind == Kind::Hang);
+        let is_compared = |ruling: &Ruling| ruling.is_compared() && !is_hang(&ruling.verdict);
         let report = Outcome {
             took: started.elapsed(),
-            has_compared: verdicts().any(|verdict| !matches!(verdict, Verdict::Skip(_)) && !is_hang(verdict)),
+            compared: judgements.iter().map(|judgement| judgement.rulings.iter().any(is_compared)).collect(),
             has_timed_out: verdicts().any(is_hang),
         };
         let later = |(judgement, (pooled, _)): (Judgement, &(Arc<Pooled>, _))| {
@@ -172,7 +215,7 @@ impl<'a> Panel<'a> {
 
     /// Makes the case, and judges its rewritings.
     fn begin(&self, nth: u64) -> (u64, Arc<Case>, Judgement) {
-        let (profile, index) = self.campaign.case(nth);
+        let (profile, index) = self.case(nth);
         let mut case = self.campaign.source.case(profile, self.campaign.seed, index, &self.limits);
         let has_data = self.campaign.source.as_given().is_some_and(Given::has_data);
         let (judge, deadline) = match &self.screening {
@@ -184,7 +227,11 @@ impl<'a> Panel<'a> {
             }
             _ => (&self.thorough, self.deadline()),
         };
-        let mut judgement = until(deadline, || judge.on_rewritings(&case.0, &case.1, &self.chains));
+        let is_own = self.own_profile(nth).is_some();
+        case.1.truncate(if is_own { 1 } else { usize::MAX });
+        let chains = if is_own { &self.chains[..1] } else { &self.chains };
+        let mut judgement = until(deadline, || judge.on_rewritings(&case.0, &case.1, chains));
+        judgement.draw = self.campaign.draw(nth);
         if self.campaign.bound > 0 && !self.thorough.is_given {
             until(deadline, || self.search(&mut case, &mut judgement));
         }

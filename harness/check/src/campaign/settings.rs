@@ -16,6 +16,9 @@ use super::source::Source;
 use super::summary::Summary;
 use crate::store::StoreError;
 
+/// So many cases in a row have the same switches, so that they can share a batch.
+const SHARING_SWITCHES: u64 = 4;
+
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Length {
@@ -48,6 +51,12 @@ pub struct Campaign {
     /// The engines get the whole time limit also where they are far slower than `native` on large data.
     #[doc(hidden)]
     pub waits_for_engines: bool,
+    /// The engines get a few of their switches, except on a given program.
+    #[doc(hidden)]
+    pub draws_switches: bool,
+    /// What they get where none are drawn.
+    #[doc(hidden)]
+    pub switches: Vec<String>,
     /// When its time began, if before it is run.
     #[doc(hidden)]
     pub started: Option<Instant>,
@@ -85,6 +94,8 @@ impl Campaign {
             limits,
             given_limits: None,
             waits_for_engines: false,
+            draws_switches: true,
+            switches: Vec::new(),
             started: None,
             bound: 0,
             solver_time: Duration::from_secs(3),
@@ -111,24 +122,31 @@ impl Campaign {
         (self.profiles[(index % self.profiles.len() as u64) as usize], index)
     }
 
+    /// The number from which the engines draw their switches for this shard's `nth` case.
+    pub(super) fn draw(&self, nth: u64) -> Option<u64> {
+        let neighbours = self.case(nth).1 / SHARING_SWITCHES;
+        (self.draws_switches && self.source.as_given().is_none())
+            .then(|| self.seed.rotate_left(32) ^ neighbours)
+    }
+
     /// What decides its cases and its comparisons.
     pub(super) fn settings(&self) -> String {
-        let cases = match &self.source {
-            Source::Given(given) => given.describe(),
-            _ => self.profiles.iter().join(", "),
-        };
+        let cases = self.source.describe(&self.profiles);
         let length = match self.length {
             Length::Cases(cases) => format!("{cases} cases"),
             Length::Time(time) => format!("{time:?}"),
         };
         let (rewritings, engines) = (self.rewritings.iter(), self.engines.iter().map(|engine| engine.name()));
         let solved = match self.source {
-            Source::Generated | Source::Dense if self.bound > 0 => format!(", bound {}", self.bound),
+            Source::Generated | Source::Dense | Source::Mutated(_) if self.bound > 0 => {
+                format!(", bound {}", self.bound)
+            }
             _ => String::new(),
         };
+        let plain = if self.draws_switches { "" } else { ", no switches" };
         let version = env!("CARGO_PKG_VERSION");
         format!(
-            "{length} of {cases} with {} on {}, seed {}{solved}, rulediff {version}",
+            "{length} of {cases} with {} on {}, seed {}{solved}{plain}, rulediff {version}",
             rewritings.format(", "),
             engines.format(", "),
             self.seed

@@ -1,10 +1,11 @@
 //! Where the cases of a campaign come from.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use itertools::Itertools;
 use rulediff_api::Limits;
-use rulediff_generate::{Profile, generate, generate_dense};
+use rulediff_generate::{Profile, Seeds, generate, generate_dense};
 use rulediff_syntax::{Assumptions, Database, Input, Program, Rule};
 
 use crate::compare::own_text::OwnText;
@@ -20,6 +21,9 @@ pub enum Source {
     Dense,
     /// One program. A case is one database, and shrinking leaves the program as it is.
     Given(Box<Given>),
+    /// Other people's programs, after a few small changes.
+    #[doc(hidden)]
+    Mutated(Seeds),
 }
 
 pub struct Given {
@@ -75,9 +79,21 @@ impl Source {
         let case = match self {
             Self::Generated => generate(profile, seed, index),
             Self::Dense => generate_dense(profile, seed, index),
+            Self::Mutated(seeds) => seeds.mutant(seed, index),
             Self::Given(given) => return (given.program.clone(), vec![given.database(seed, index, limits)]),
         };
         (case.program, case.databases)
+    }
+
+    /// What tells its cases from those of another source, beside the seed.
+    pub(super) fn describe(&self, profiles: &[Profile]) -> String {
+        match self {
+            Self::Generated | Self::Dense => profiles.iter().join(", "),
+            Self::Given(given) => given.describe(),
+            Self::Mutated(seeds) => {
+                format!("mutants of the programs {:08x}", fingerprint(seeds.programs().collect_vec()))
+            }
+        }
     }
 
     pub(super) fn as_given(&self) -> Option<&Given> {
@@ -121,9 +137,12 @@ impl Given {
         self.has_data() || !self.program.inputs().is_empty() || !self.program.defined.is_empty()
     }
 
-    pub(crate) fn describe(&self) -> String {
-        let hasher = BuildHasherDefault::<DefaultHasher>::default();
-        let hash = |program: &Program| hasher.hash_one((program, self.database.rows())) as u32;
+    fn describe(&self) -> String {
+        let hash = |program: &Program| fingerprint((program, self.database.rows()));
         format!("the program {:08x}", hash(&self.program) ^ self.space.assumptions().map_or(0, hash))
     }
+}
+
+fn fingerprint(thing: impl Hash) -> u32 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(thing) as u32
 }

@@ -39,6 +39,18 @@ pub struct Summary {
     /// For each engine, the cases on which it was compared.
     #[serde(default)]
     pub engine_cases: BTreeMap<String, u64>,
+    /// In a campaign by time, the further cases that were made for one external engine, and not rewritten, by profile.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub own_cases: BTreeMap<String, u64>,
+    /// In a campaign by time, how many pairs of features each external engine has been given.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub pairs: BTreeMap<String, u64>,
+    /// For mutants.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seeds: Option<SeedFiles>,
     /// For generated cases, the pairs of a case and a rewriting by how the solver's search ended.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -50,6 +62,13 @@ pub struct Summary {
     /// For a given program, its rules that fired on no database.
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none", serialize_with = "as_text")]
     pub unfired: Option<Vec<Rule>>,
+}
+
+/// How many files were taken as seeds, and how many others there were, by the reason.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SeedFiles {
+    pub read: u64,
+    pub unread: BTreeMap<String, u64>,
 }
 
 /// What a campaign on a given program has shown.
@@ -139,6 +158,15 @@ pub struct Listed {
     /// If it shows only in a batch, the number of programs in that.
     #[serde(default)]
     pub batch: Option<usize>,
+    /// The engine's switches that it takes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub switches: Vec<String>,
+    /// The known fault that it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_fault: Option<String>,
+    /// The other builds of the engine's kind that are right on it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spared: Vec<String>,
 }
 
 fn as_text<S: serde::Serializer>(rules: &Option<Vec<Rule>>, serializer: S) -> Result<S::Ok, S::Error> {

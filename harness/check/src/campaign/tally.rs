@@ -9,11 +9,12 @@ use rulediff_rewrite::{Chain, VARIATION};
 
 use super::clock::Clock;
 use super::filing::Filing;
+use super::lanes::Lesson;
 use super::panel::{Panel, Report};
 use super::settings::Campaign;
 use super::sides::Sides;
-use super::source::{Case, Given, OwnData};
-use super::summary::{Checked, GivenVerdict, Listed, Row, Summary};
+use super::source::{Case, Given, OwnData, Source};
+use super::summary::{Checked, GivenVerdict, Listed, Row, SeedFiles, Summary};
 use crate::compare::judge::is_native;
 use crate::compare::judgement::{Judgement, On, Outputs, Ruling};
 use crate::compare::own_text;
@@ -53,6 +54,11 @@ impl<'a> Tally<'a> {
             ..Row::default()
         };
         summary.table = rewritings.cartesian_product(&columns).map(row).collect();
+        if let Source::Mutated(seeds) = &campaign.source {
+            let unread =
+                seeds.unread.iter().map(|(reason, files)| (reason.clone(), files.len() as u64)).collect();
+            summary.seeds = Some(SeedFiles { read: seeds.count() as u64, unread });
+        }
         summary.fewer = panel
             .chains
             .iter()
@@ -89,7 +95,13 @@ impl<'a> Tally<'a> {
             Report::Case(nth, _, judgement) if is_cut_off(&judgement) && !self.panel.is_given(nth) => {}
             Report::Case(nth, case, mut judgement) => {
                 self.count_rulings(nth, &case, None, &mut judgement.rulings)?;
-                self.count_case(&judgement);
+                match self.panel.own_profile(nth) {
+                    Some(_) if self.summary.seeds.is_some() => {
+                        add_one(&mut self.summary.own_cases, "mutants")
+                    }
+                    Some(profile) => add_one(&mut self.summary.own_cases, profile.name()),
+                    None => self.count_case(&judgement),
+                }
                 if let Some(checked) = &mut self.summary.checked {
                     let sides = Sides::of(&judgement, self.panel.chains.len() > 1);
                     sides.count(checked);
@@ -106,6 +118,11 @@ impl<'a> Tally<'a> {
         }
         self.summary.seconds = self.clock.started.elapsed().as_secs_f64();
         Ok(())
+    }
+
+    /// What has been found since it was last asked.
+    pub fn lessons(&mut self) -> Vec<Lesson> {
+        std::mem::take(&mut self.filing.lessons)
     }
 
     fn count_case(&mut self, judgement: &Judgement) {

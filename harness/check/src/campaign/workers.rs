@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Instant;
 
+use itertools::Itertools;
 use rulediff_syntax::STACK_BYTES;
 
 use super::clock::Clock;
-use super::lanes::{Lanes, Turn};
+use super::lanes::{Lanes, Outcome, Turn};
 use super::merge;
 use super::panel::{Panel, Report};
 use super::searching::{Rivals, Searching};
@@ -37,7 +38,8 @@ impl Campaign {
         let mut tally = Tally::new(self, &panel, clock);
         let share = if panel.embedded.is_empty() { WITHOUT } else { WITH_EMBEDDED };
         let has_lanes = clock.is_timed() && !panel.external.is_empty();
-        let lanes = has_lanes.then(|| Mutex::new(Lanes::new(&panel.external, share)));
+        let has_own_cases = matches!(self.source, Source::Generated | Source::Mutated(_));
+        let lanes = has_lanes.then(|| Mutex::new(Lanes::new(&panel.external, share, has_own_cases)));
         let workers = Workers { campaign: self, panel: &panel, clock, next: AtomicU64::new(0) };
         let given =
             self.source.as_given().filter(|_| self.bound > 0 && panel.is_given(0) && panel.chains.len() > 1);
@@ -50,6 +52,9 @@ impl Campaign {
         let mut count = |report| {
             tally.count(report)?;
             progress(&tally.summary);
+            for (lesson, lanes) in tally.lessons().into_iter().cartesian_product(&lanes) {
+                lanes.lock().unwrap_or_else(PoisonError::into_inner).learn(lesson);
+            }
             tally
                 .refuted
                 .iter()
@@ -76,6 +81,11 @@ impl Campaign {
             .iter()
             .zip(&mut tally.summary.checked)
             .for_each(|(searching, checked)| searching.note_in(checked));
+        if let Some(lanes) = &lanes {
+            let name = |(engine, pairs): (usize, u64)| (self.engines[engine].name().to_owned(), pairs);
+            tally.summary.pairs =
+                lanes.lock().unwrap_or_else(PoisonError::into_inner).reach().map(name).collect();
+        }
         let summary = tally.close()?;
         Part::new(&self.out, self.settings(), self.shard, !summary.interrupted, summary.clone())
             .save(merge::STEM)?;
@@ -137,7 +147,9 @@ impl Workers<'_> {
     fn batch_of_cases(&self) -> u64 {
         match self.campaign.source {
             _ if self.panel.external.is_empty() => 1,
-            Source::Generated => (BATCH / (3 * (1 + self.campaign.rewritings.len()))).clamp(1, 32) as u64,
+            Source::Generated | Source::Mutated(_) => {
+                (BATCH / (3 * (1 + self.campaign.rewritings.len()))).clamp(1, 32) as u64
+            }
             Source::Given(_) => 32,
             Source::Dense => 1,
         }
@@ -148,12 +160,17 @@ impl Workers<'_> {
         let (turn, nth) = {
             let (mut lanes, nth) = (lanes(), self.next.load(Ordering::Relaxed));
             let turn = lanes.next(self.is_to_be_judged(nth))?;
-            self.next.store(nth + u64::from(matches!(turn, Turn::NewCase)), Ordering::Relaxed);
+            let taken = match &turn {
+                Turn::NewCase => 1,
+                Turn::Ask(_) => 0,
+                Turn::OwnCases(_, profiles) => profiles.len() as u64,
+            };
+            self.next.store(nth + taken, Ordering::Relaxed);
             (turn, nth)
         };
+        let started = Instant::now();
         Some(match turn {
             Turn::NewCase => {
-                let started = Instant::now();
                 let (report, pooled) = self.panel.judge_for_lanes(nth);
                 lanes().add(pooled, started.elapsed());
                 vec![report]
@@ -162,6 +179,14 @@ impl Workers<'_> {
                 let (reports, outcome) = self.panel.ask(&asking);
                 lanes().settle(&asking, outcome);
                 reports
+            }
+            Turn::OwnCases(lane, profiles) => {
+                let own = (nth..).zip(profiles).map(|(nth, profile)| self.panel.judge_own(nth, profile));
+                let (reports, cases): (Vec<_>, Vec<_>) = own.unzip();
+                let asking = lanes().asking_own(lane, cases.into_iter().flatten().collect());
+                let (later, outcome) = self.panel.ask(&asking);
+                lanes().settle(&asking, Outcome { took: started.elapsed(), ..outcome });
+                reports.into_iter().chain(later).collect()
             }
         })
     }

@@ -15,8 +15,19 @@ use crate::verdict::{Blame, Fault, Kind, Member, Shown, Verdict};
 /// A batch that reaches its time limit is only slow, unless its halves take less than this part of that.
 const QUICK: u32 = 4;
 
-/// A verdict for each question.
+/// A verdict for each question. One that has a draw gets those switches, and any other the asker's.
 pub(crate) fn ask(asker: Asker, oracle: &Oracle, questions: &[&Question]) -> Vec<Verdict> {
+    let switches = |question: &&Question| {
+        question.draw.map_or_else(|| asker.switches.to_vec(), |draw| asker.engine.draw_switches(draw))
+    };
+    let mut verdicts = Vec::new();
+    for (switches, alike) in &questions.iter().copied().chunk_by(switches) {
+        verdicts.extend(ask_alike(Asker { switches: &switches, ..asker }, oracle, &alike.collect_vec()));
+    }
+    verdicts
+}
+
+fn ask_alike(asker: Asker, oracle: &Oracle, questions: &[&Question]) -> Vec<Verdict> {
     let (mut members, mut verdicts) = (Vec::new(), Vec::new());
     for question in questions {
         let put = question.put_to(asker.engine, oracle);
@@ -54,8 +65,12 @@ pub(crate) fn ask_again(asker: Asker, members: &[Member]) -> Verdict {
 /// The error is that of the whole process.
 fn together(asker: Asker, puts: &[&Put], limits: &Limits) -> Result<Vec<Verdict>, Stop> {
     let tasks = puts.iter().map(|put| put.task).collect_vec();
-    let answers = panics::catch(|| asker.engine.run_together(&tasks, limits)).map_err(Stop::Crash)??;
-    let verdicts = puts.iter().zip(answers).map(|(put, answer)| match answer {
+    let answers = panics::catch(|| asker.switched().run_together(&tasks, limits)).map_err(Stop::Crash)?;
+    let has_crashed = answers.as_ref().map_or(true, |answers| answers.iter().all(Result::is_err));
+    if has_crashed && asker.switched().is_usage_error(asker.limits) {
+        return together(Asker { switches: &[], ..asker }, puts, limits);
+    }
+    let verdicts = puts.iter().zip(answers?).map(|(put, answer)| match answer {
         Ok(answer) if answer == *put.expected => Verdict::Agree,
         Ok(answer) => Fault::wrong_answer(Blame::Engine, asker.engine.name(), &put.expected, &answer).into(),
         Err(stop @ Stop::Crash(_)) => asker.failure(stop),
@@ -66,6 +81,7 @@ fn together(asker: Asker, puts: &[&Put], limits: &Limits) -> Result<Vec<Verdict>
 
 /// Makes `fault` one of the batch. It is a known one if it is so for `culprit`, or without one for any member.
 fn in_batch(asker: Asker, mut fault: Box<Fault>, puts: &[&Put], culprit: Option<usize>) -> Box<Fault> {
+    fault.set_switches(asker.switches);
     let suspects = culprit.map_or(puts, |i| &puts[i..=i]);
     fault.identity.known = suspects.iter().find_map(|put| {
         fault.expected = Some(put.expected.clone().into_owned());

@@ -7,6 +7,7 @@ use rulediff_syntax::{Database, Program};
 
 use super::question::{Put, may_chase_for_ever};
 use crate::oracle::{run, skip_reason};
+use crate::switched::Switched;
 use crate::verdict::{Blame, Fault, Kind, Verdict};
 
 /// Under tighter limits than these, reaching one on a small case says nothing against an engine.
@@ -40,28 +41,64 @@ pub(crate) struct Asker<'a> {
     /// It is waited for at least so long beyond the oracle's budget.
     pub least_wait: Duration,
     pub known: Option<Recogniser>,
+    pub switches: &'a [String],
 }
 
 impl Asker<'_> {
+    pub fn switched(&self) -> Switched<'_> {
+        Switched::new(self.engine, self.switches)
+    }
+
     /// Runs the program in a process of its own.
     pub fn alone(&self, put: &Put) -> Verdict {
-        let name = self.engine.name();
-        let mut fault = match run(self.engine, put.task, &self.limits_for(put.at_size)) {
-            Ok(outcome) if outcome.answer == *put.expected => return Verdict::Agree,
-            Ok(outcome) => Fault::wrong_answer(Blame::Engine, name, &put.expected, &outcome.answer),
-            Err(Stop::Limit { .. }) if may_chase_for_ever(put.task.program) => {
-                return Verdict::skip("not weakly acyclic");
-            }
-            // To be slower than `native`, or to need more memory, is no fault.
-            Err(Stop::Limit { .. }) if put.at_size.is_some() => return Verdict::skip(TOO_LARGE),
-            Err(stop) => match self.failure(stop) {
-                Verdict::Fault(fault) => fault,
-                skip => return skip,
-            },
+        let mut fault = match self.once(put) {
+            Verdict::Fault(fault) => self.with_fewest_switches(put, fault),
+            other => return other,
         };
+        if fault.identity.kind == Kind::Crash
+            && Switched::new(self.engine, &fault.switches).is_usage_error(self.limits)
+        {
+            return Asker { switches: &[], ..*self }.alone(put);
+        }
         fault.expected = Some(put.expected.clone().into_owned());
         fault.identity.known = self.recognise(put.task, &fault);
         fault.into()
+    }
+
+    fn once(&self, put: &Put) -> Verdict {
+        let name = self.engine.name();
+        match run(&*self.switched(), put.task, &self.limits_for(put.at_size)) {
+            Ok(outcome) if outcome.answer == *put.expected => Verdict::Agree,
+            Ok(outcome) => Fault::wrong_answer(Blame::Engine, name, &put.expected, &outcome.answer).into(),
+            Err(Stop::Limit { .. }) if may_chase_for_ever(put.task.program) => {
+                Verdict::skip("not weakly acyclic")
+            }
+            // To be slower than `native`, or to need more memory, is no fault.
+            Err(Stop::Limit { .. }) if put.at_size.is_some() => Verdict::skip(TOO_LARGE),
+            Err(stop) => self.failure(stop),
+        }
+    }
+
+    /// Gives `fault` the switches that it can't do without. Most need none, so that is tried first.
+    fn with_fewest_switches(&self, put: &Put, mut fault: Box<Fault>) -> Box<Fault> {
+        let shows = |switches: &[String]| {
+            let again = Asker { switches, ..*self }.once(put);
+            again
+                .fault()
+                .is_some_and(|again| (&again.identity, &again.actual) == (&fault.identity, &fault.actual))
+        };
+        if self.switches.is_empty() || shows(&[]) {
+            return fault;
+        }
+        let mut needed = self.switches.to_vec();
+        for switch in self.switches {
+            let others: Vec<_> = needed.iter().filter(|other| *other != switch).cloned().collect();
+            if !others.is_empty() && shows(&others) {
+                needed = others;
+            }
+        }
+        fault.set_switches(&needed);
+        fault
     }
 
     /// The verdict on a run that gave no answer.
@@ -84,7 +121,12 @@ impl Asker<'_> {
 
     /// The known fault that `fault` is.
     pub fn recognise(&self, task: Task, fault: &Fault) -> Label {
-        (self.known?.of_engine)(self.engine, task, fault, &self.limits_for(None))
+        (self.known?.of_engine)(
+            &*Switched::new(self.engine, &fault.switches),
+            task,
+            fault,
+            &self.limits_for(None),
+        )
     }
 
     /// The limits of a run, given the time that `native` took if the oracle couldn't answer.

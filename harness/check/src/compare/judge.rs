@@ -42,6 +42,8 @@ pub(crate) struct Judge {
     pub own_text: Option<Arc<OwnText>>,
     /// A case is shrunk only to databases on which these have a model.
     pub assumptions: Option<Arc<Program>>,
+    /// What the engines get where none are drawn: those of the finding that is looked at again.
+    pub switches: Vec<String>,
 }
 
 /// The verdicts of some engines, by their numbers, on one question.
@@ -66,6 +68,7 @@ impl Judge {
             is_given: false,
             own_text: None,
             assumptions: None,
+            switches: Vec::new(),
         }
     }
 
@@ -104,7 +107,13 @@ impl Judge {
             .enumerate()
             .flat_map(|(case, (judgement, _))| judgement.open.iter().map(move |open| (case, open.clone())));
         let opens = opens.collect_vec();
-        let questions = opens.iter().map(|(case, open)| open.question(*case, cases[*case].1)).collect_vec();
+        let questions = opens
+            .iter()
+            .map(|(case, open)| Question {
+                draw: cases[*case].0.draw,
+                ..open.question(*case, cases[*case].1)
+            })
+            .collect_vec();
         for ((case, open), answered) in opens.iter().zip(self.ask(engines, &questions)) {
             let (judgement, &Open { chain, database, .. }) = (&mut *cases[*case].0, open);
             if answered.is_judge_in_doubt {
@@ -185,6 +194,7 @@ impl Judge {
             hurry: self.hurry,
             least_wait: self.least_wait,
             known: self.known,
+            switches: &self.switches,
         }
     }
 

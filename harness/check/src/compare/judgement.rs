@@ -55,6 +55,8 @@ pub(crate) struct Judgement {
     pub judges: Judges,
     /// What the engines can be asked.
     pub open: Vec<Open>,
+    /// See [`Question::draw`].
+    pub draw: Option<u64>,
 }
 
 /// A program of a case on one of its databases.
@@ -76,6 +78,7 @@ impl Open {
             database: &databases[self.database],
             truth: if self.subject.is_top_down { Err(TOP_DOWN) } else { truth },
             is_first: self.is_first(),
+            draw: None,
         }
     }
 

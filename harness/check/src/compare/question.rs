@@ -7,7 +7,8 @@ use rulediff_api::{Engine, Mode, Stop, Task};
 use rulediff_syntax::{Answer, Class, Database, Language, Program, Rule};
 
 use crate::oracle::{Oracle, skip_reason};
-use crate::truth::{By, Truth};
+use crate::shrink::sample::Sample;
+use crate::truth::{By, Subject, Truth};
 use crate::verdict::Member;
 
 pub(crate) struct Question<'a> {
@@ -19,6 +20,8 @@ pub(crate) struct Question<'a> {
     pub truth: Result<&'a Truth, &'static str>,
     /// It is the case's original, on its first database.
     pub is_first: bool,
+    /// The number from which each engine draws its switches.
+    pub draw: Option<u64>,
 }
 
 /// A question under the semantics of one engine.
@@ -53,6 +56,22 @@ impl<'a> Question<'a> {
         };
         Ok(Put { task, expected, at_size: if let By::Native(time) = truth.by { Some(time) } else { None } })
     }
+}
+
+/// `sample` as a program of a batch for `engine`, if the oracle can answer it.
+pub(crate) fn member_of(sample: &Sample, engine: &dyn Engine, oracle: &Oracle) -> Option<Member> {
+    let (subject, database) = (Subject::new(sample.program.clone()), sample.database());
+    let truth = oracle.on_original(&subject, &database).ok()?;
+    let question = Question {
+        case: 0,
+        program: &sample.program,
+        database: &database,
+        truth: Ok(&truth),
+        is_first: false,
+        draw: None,
+    };
+    let put = question.put_to(engine, oracle).ok()?;
+    Some(Member::new(put.task, &put.expected))
 }
 
 impl<'a> From<&'a Member> for Put<'a> {

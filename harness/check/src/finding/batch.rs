@@ -6,27 +6,10 @@ use rulediff_syntax::{Fact, Predicate};
 
 use super::prober::{Prober, is_out_of_time, largest_model};
 use super::suspect::sample_of;
-use crate::compare::judge::Judge;
-use crate::compare::question::Question;
+use crate::compare::question::member_of;
 use crate::shrink::sample::Sample;
 use crate::shrink::shrinker::{Probe, Scope, shrink};
-use crate::truth::Subject;
 use crate::verdict::Member;
-
-/// `sample` as a program of a batch for the judge's one engine, if the judge can answer it.
-pub(super) fn member_of(judge: &Judge, sample: &Sample) -> Option<Member> {
-    let (subject, database) = (Subject::new(sample.program.clone()), sample.database());
-    let truth = judge.oracle.on_original(&subject, &database).ok()?;
-    let question = Question {
-        case: 0,
-        program: &sample.program,
-        database: &database,
-        truth: Ok(&truth),
-        is_first: false,
-    };
-    let put = question.put_to(&**judge.engines.first()?, &judge.oracle).ok()?;
-    Some(Member::new(put.task, &put.expected))
-}
 
 pub(super) fn shrink_batch(prober: &mut Prober, keeps_programs: bool) {
     let mut length = prober.suspect.members().len().div_ceil(2);
@@ -60,7 +43,9 @@ impl Probe for InPlace<'_> {
         // Programs with guesses are put together in another way than those without.
         let is_alike =
             |member: &Member| member.task().has_one_model == members[self.place].task().has_one_model;
-        let Some(member) = member_of(&self.prober.judge, sample).filter(is_alike) else { return false };
+        let judge = &self.prober.judge;
+        let member = judge.engines.first().and_then(|engine| member_of(sample, &**engine, &judge.oracle));
+        let Some(member) = member.filter(is_alike) else { return false };
         members[self.place] = member;
         self.prober.fails_together(&members)
     }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rulediff_api::until;
 
 use super::batch::shrink_batch;
+use super::known::filed::keeps_label;
 use super::prober::{Prober, is_out_of_time};
 use super::suspect::{Suspect, narrowed};
 use crate::compare::engines::AMPLE_TIME;
@@ -68,8 +69,14 @@ fn examine_fault(judge: &Judge, suspect: Suspect, deadline: Instant) -> Examined
         last.judge.oracle.reach = Reach::Full;
         last.judge.engines = judge.engines.clone();
     }
-    let shrunk = second_look(last);
-    Ok(shrunk.ok().filter(|shrunk| shrunk.is_reproduced != Some(false)).unwrap_or(seen))
+    let Some(mut shrunk) = second_look(last).ok().filter(|shrunk| shrunk.is_reproduced != Some(false)) else {
+        return Ok(seen);
+    };
+    let (known, sample) = (&mut shrunk.fault.identity.known, &shrunk.sample);
+    known.take_if(|label| {
+        Instant::now() < deadline && !keeps_label(label, &sample.program, &sample.database())
+    });
+    Ok(shrunk)
 }
 
 /// Leaves `time` for what follows, but no more than half of what there is.

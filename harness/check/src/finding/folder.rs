@@ -6,14 +6,16 @@ use std::sync::Arc;
 use rulediff_api::{Engine, Limits};
 use rulediff_reference::Reference;
 use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::{Database, Input, Language, Program, Reader, Syntax};
+use rulediff_syntax::{Database, Program, Reader};
 
 use super::record::{RECORD, Record};
+use super::stored::Stored;
 use super::suspect::Suspect;
-use super::{KNOWN, batch, texts};
+use super::{KNOWN, texts};
 use crate::compare::batches::ask_again;
 use crate::compare::judge::Judge;
 use crate::compare::own_text::OwnText;
+use crate::compare::question::member_of;
 use crate::oracle::{Oracle, Reach};
 use crate::shrink::sample::Sample;
 use crate::store::{StoreError, write_error};
@@ -80,39 +82,11 @@ impl Record {
     }
 }
 
-fn read(folder: &Path, files: &[String], language: Language) -> Result<Input, StoreError> {
-    let mut reader = Reader::default();
-    reader.syntax = Some(if language == Language::Rules { Syntax::Clingo } else { Syntax::Dependencies });
-    files.iter().try_for_each(|name| reader.file(&folder.join(name)))?;
-    Ok(reader.finish()?)
-}
-
 impl Finding {
+    /// Reads the folder of any release.
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
-        let record = Record::open(folder)?;
-        let open = |names: &dyn Fn(Language) -> [String; 2]| {
-            let is_there = folder.join(&names(Language::Dependencies)[0]).exists();
-            let language = if is_there { Language::Dependencies } else { Language::Rules };
-            read(folder, &names(language), language)
-        };
-        let member = |number| {
-            let Input { program, database, .. } = open(&|language| texts::of_member(number, language))?;
-            Ok(Sample { program, facts: database.facts() })
-        };
-        let members = (1..=record.batch.unwrap_or(0)).map(member).collect::<Result<_, StoreError>>()?;
-        let (input, own_text) = if record.own_text {
-            // It is the reader that is to be tried again.
-            let path = folder.join(texts::OWN_TEXT);
-            let text = std::fs::read_to_string(&path)
-                .map_err(|error| StoreError::Unreadable { path, reason: error.to_string() })?;
-            (read(folder, &[texts::OWN_TEXT.to_owned()], Language::Rules)?, Some(text))
-        } else {
-            (
-                open(&|language| ["program", "data"].map(|stem| format!("{stem}.{}", language.extension())))?,
-                None,
-            )
-        };
-        Ok(Self { record, program: input.program, database: input.database, members, own_text })
+        let Stored { record, program, database, members, own_text } = Stored::open(folder)?;
+        Ok(Self { record, program, database, members, own_text })
     }
 
     /// A rewriting that gives the rewritten program in the finding's `folder`.
@@ -147,6 +121,7 @@ impl Finding {
     ) -> Replay {
         let oracle = Oracle { patience: 4, clingo, ..Oracle::new(Arc::new(Reference), limits) };
         let mut judge = Judge::new(oracle, engines, KNOWN);
+        judge.switches = self.record.switches.clone();
         judge.is_given = self.record.profile.is_empty();
         if self.record.judges != Judges::Oracle.to_string() {
             judge.oracle.reach = Reach::Full;
@@ -176,7 +151,7 @@ impl Finding {
     fn verdicts(&self, judge: &Judge, chain: &Chain) -> Vec<Verdict> {
         if let Some(engine) = judge.engines.first().filter(|_| !self.members.is_empty()) {
             let members: Option<Vec<_>> =
-                self.members.iter().map(|sample| batch::member_of(judge, sample)).collect();
+                self.members.iter().map(|sample| member_of(sample, &**engine, &judge.oracle)).collect();
             return Vec::from_iter(members.map(|members| ask_again(judge.asker(&**engine), &members)));
         }
         let judgement =

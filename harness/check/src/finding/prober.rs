@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rulediff_api::{Engine, is_past_deadline};
 use rulediff_rewrite::Chain;
-use rulediff_syntax::{Answer, Database, Fact, Predicate, Program};
+use rulediff_syntax::{Fact, Predicate, Program};
 
 use super::suspect::Suspect;
 use crate::assumed::are_met;
@@ -29,7 +29,7 @@ pub(super) fn is_out_of_time(judge: &Judge) -> bool {
 }
 
 /// The facts that hold, hidden ones too.
-pub(super) fn largest_model(judge: &Judge, sample: &Sample) -> Vec<Fact> {
+pub(crate) fn largest_model(judge: &Judge, sample: &Sample) -> Vec<Fact> {
     let is_fast = judge.oracle.effort == Effort::Fast;
     let subject =
         Subject::original(if is_fast { sample.program.showing_all() } else { sample.program.clone() });
@@ -47,10 +47,11 @@ impl Prober {
         }
     }
 
-    /// A judge that knows no faults is asked for the same symptom, whatever its label.
+    /// A judge that knows no faults is asked for the same symptom, whatever its label. It may come to need fewer switches.
     fn is_same(&self, fault: &Fault) -> bool {
         let wanted = &self.suspect.fault.identity;
-        fault.identity == Identity { known: self.judge.known.and(wanted.known), ..wanted.clone() }
+        let options = &fault.identity.options & &wanted.options;
+        fault.identity == Identity { known: self.judge.known.and(wanted.known), options, ..wanted.clone() }
     }
 
     pub fn still_fails(&self) -> bool {
@@ -124,18 +125,7 @@ impl Probe for Prober {
     }
 
     fn culprits(&self) -> BTreeSet<Predicate> {
-        let facts = |answer: &Option<Answer>| -> BTreeSet<Fact> {
-            answer
-                .iter()
-                .flat_map(|answer| &answer.models)
-                .flat_map(Database::iter)
-                .filter(|fact| !fact.is_cost())
-                .collect()
-        };
-        (&facts(&self.suspect.fault.expected) ^ &facts(&self.suspect.fault.actual))
-            .iter()
-            .map(Fact::predicate)
-            .collect()
+        self.suspect.fault.culprits()
     }
 
     fn is_out_of_time(&self) -> bool {

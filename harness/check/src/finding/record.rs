@@ -16,6 +16,9 @@ const FORMAT_OF_A_CASE: u32 = 1;
 const FORMAT: u32 = 2;
 pub(super) const RECORD: &str = "finding.json";
 
+/// In place of a profile, before the file that a case is a mutant of.
+pub(crate) const MUTANT_OF: &str = "a mutant of ";
+
 /// The contents of `finding.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -59,6 +62,9 @@ pub struct Record {
     /// It shows only when clingo is given the user's own text.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub own_text: bool,
+    /// The engine's switches that it takes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub switches: Vec<String>,
 }
 
 fn the_oracle() -> String {
@@ -71,8 +77,9 @@ impl Record {
         let identity = &suspect.fault.identity;
         let engines = narrowed(judge, &suspect.fault).engines;
         let versions = engines.iter().map(|engine| (engine.name().to_owned(), engine.version().to_owned()));
+        let is_plain = matches!(suspect.fault.input, Shown::Case) && suspect.fault.switches.is_empty();
         Self {
-            format: if matches!(suspect.fault.input, Shown::Case) { FORMAT_OF_A_CASE } else { FORMAT },
+            format: if is_plain { FORMAT_OF_A_CASE } else { FORMAT },
             kind: identity.kind,
             blame: identity.blame,
             subject: identity.subject.clone(),
@@ -94,6 +101,7 @@ impl Record {
             judges: suspect.fault.judges.to_string(),
             batch: Some(suspect.members().len()).filter(|members| *members > 0),
             own_text: matches!(suspect.fault.input, Shown::OwnText(_)),
+            switches: suspect.fault.switches.clone(),
         }
     }
 

@@ -53,7 +53,7 @@ pub(super) fn sample_of(member: &Member) -> Sample {
 /// The judge with only what it takes to show `fault`, and in no hurry.
 pub(crate) fn narrowed(judge: &Judge, fault: &Fault) -> Judge {
     let (mut narrowed, identity) = (judge.clone(), &fault.identity);
-    narrowed.hurry = None;
+    (narrowed.hurry, narrowed.switches) = (None, fault.switches.clone());
     if let Shown::OwnText(_) = fault.input {
         narrowed.engines = Vec::from_iter(judge.newest_clingo().map(|number| judge.engines[number].clone()));
         return narrowed;

@@ -5,15 +5,18 @@ use rulediff_api::{Script, Task};
 use rulediff_rewrite::{Origin, Rewritten};
 use rulediff_syntax::{Clingo, Language};
 
-use super::record::Record;
+use super::record::{MUTANT_OF, Record};
 use super::suspect::Suspect;
 use crate::compare::judge::Judge;
 use crate::panics;
+use crate::switched::Switched;
 use crate::third_party::rewriter::Rewriter;
 use crate::verdict::{Blame, ITSELF, Kind, Member, Shown};
 
 /// The user's own text, with the data.
 pub(super) const OWN_TEXT: &str = "own.lp";
+
+pub(super) const REPORT: &str = "report.md";
 
 /// The program and the data of the member of a batch that has this number, from 1.
 pub(super) fn of_member(number: usize, language: Language) -> [String; 2] {
@@ -48,6 +51,8 @@ pub(super) fn of(record: &Record, suspect: &Suspect, judge: &Judge) -> Vec<(Stri
     }
     let engine =
         judge.engines.iter().find(|engine| record.blame == Blame::Engine && engine.name() == record.subject);
+    let switched = engine.map(|engine| Switched::new(&**engine, &fault.switches));
+    let engine = switched.as_deref();
     let evaluated = rewritten.as_ref().map_or(&sample.program, |rewritten| &rewritten.program);
     let script = match &fault.input {
         Shown::Case => engine
@@ -91,7 +96,7 @@ pub(super) fn of(record: &Record, suspect: &Suspect, judge: &Judge) -> Vec<(Stri
     }
     add("difference.txt", format!("{}\n", fault.message));
     shown.push(("What is wrong", format!("{}\n", fault.message)));
-    add("report.md", report(record, &shown));
+    add(REPORT, report(record, &shown));
     files
 }
 
@@ -111,6 +116,9 @@ fn report(record: &Record, sections: &[(&str, String)]) -> String {
             &format!("It shows when {programs} programs are run in one process, and each is right alone. ");
         text += "The answers below, if any, are those of one of them.\n\n";
     }
+    if !record.switches.is_empty() {
+        text += &format!("It shows with {}.\n\n", plain(&record.switches.join(" and ")));
+    }
     if record.reproduced == Some(false) {
         text += "This was seen once, and didn't show when the same input was run again.\n\n";
     }
@@ -124,8 +132,12 @@ fn report(record: &Record, sections: &[(&str, String)]) -> String {
     let versions =
         record.versions.iter().map(|(name, version)| plain(&format!("{name} {version}"))).join(", ");
     let Record { profile, seed, index, .. } = record;
-    let source =
-        format!("Shrunk from `rulediff generate --profile {profile} --seed {seed} --index {index}`.\n");
+    let source = match profile.starts_with(MUTANT_OF) {
+        true => format!("Shrunk from {}.\n", plain(profile)),
+        false => {
+            format!("Shrunk from `rulediff generate --profile {profile} --seed {seed} --index {index}`.\n")
+        }
+    };
     text + &format!(
         "Judged by {}. Versions: {versions}.\n{}",
         plain(&record.judges),

@@ -22,6 +22,8 @@ pub(crate) trait Probe {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scope {
     All,
+    /// The same, but the predicates keep their names.
+    Named,
     /// Each new program takes a second to try, so edits with many candidates are left out.
     FewProbes,
     Data,
@@ -82,7 +84,7 @@ pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
         shrinker.remove_runs(|sample| &mut sample.program.rules);
         shrinker.drop_unread_facts();
         shrinker.remove_runs(|sample| &mut sample.facts);
-        for edit in if scope == Scope::All { all } else { few } {
+        for edit in if scope == Scope::FewProbes { few } else { all } {
             while shrinker.try_edit(*edit) {
                 shrinker.remove_runs(|sample| &mut sample.program.rules);
             }
@@ -92,7 +94,7 @@ pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
         }
     }
     let renamed = predicates::plain_names(&shrinker.best).normalised();
-    if !shrinker.probe.is_out_of_time() {
+    if scope != Scope::Named && !shrinker.probe.is_out_of_time() {
         shrinker.probe.fails(&renamed);
     }
 }

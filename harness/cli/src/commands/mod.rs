@@ -3,9 +3,11 @@
 pub mod bench;
 pub mod check;
 pub mod engines;
+pub mod faults;
 pub mod fuzz;
 pub mod generate;
 pub mod nightly;
+pub mod reduce;
 pub mod replay;
 pub mod report;
 pub mod rewrite;

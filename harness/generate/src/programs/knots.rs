@@ -17,8 +17,10 @@ const INPUTS: [&str; 2] = ["f", "g"];
 pub(crate) fn case(dice: &mut Dice) -> Case {
     // In a knot with one model, no aggregate both passes and fails.
     let least_models = dice.one_of(&[0, 1, 1, 1, 2, 2, 3, 3, 3, 3]);
+    let is_tight = dice.percent(40);
+    let least_models = if is_tight { least_models / 2 } else { least_models };
     loop {
-        let text = Knot::new(dice).text();
+        let text = Knot::new(dice, is_tight).text();
         let input = parse(&text).expect("each knot is a program");
         let mut program = input.program;
         program.defined.extend(INPUTS.map(|name| Predicate::new(name, 0)));
@@ -47,26 +49,29 @@ struct Knot<'a> {
     atoms: Vec<String>,
     /// Whether the atoms include `p(1)` to `p(3)`, over which an element may range.
     has_variables: bool,
+    /// It has two or three atoms, which mostly only its few rich heads derive. A free choice would hide whether those do.
+    is_tight: bool,
 }
 
 impl<'a> Knot<'a> {
-    fn new(dice: &'a mut Dice) -> Self {
+    fn new(dice: &'a mut Dice, is_tight: bool) -> Self {
         let has_variables = dice.percent(30);
         let atoms =
             if has_variables { ["p(1)", "p(2)", "p(3)", "a", "b"] } else { ["a", "b", "c", "d", "e"] };
-        let atoms = atoms[..dice.one_of(&[3, 4, 4, 5, 5])].iter().map(|atom| (*atom).to_owned()).collect();
-        Self { dice, atoms, has_variables }
+        let count = dice.one_of(if is_tight { &[2, 2, 3] } else { &[3, 4, 4, 5, 5] });
+        let atoms = atoms[..count].iter().map(|atom| (*atom).to_owned()).collect();
+        Self { dice, atoms, has_variables, is_tight }
     }
 
     fn text(mut self) -> String {
         let mut rules = Vec::new();
-        if self.dice.percent(75) {
+        if self.dice.percent(if self.is_tight { 15 } else { 75 }) {
             rules.push(format!("{{ {} }}.", self.several(1..=3, "; ", Self::atom)));
         }
         if self.dice.percent(30) {
             rules.push(format!("{}.", self.atom()));
         }
-        rules.extend((0..self.dice.count(2..=5)).map(|_| self.rule()));
+        rules.extend((0..self.dice.count(if self.is_tight { 1..=3 } else { 2..=5 })).map(|_| self.rule()));
         if self.dice.uses(Costs, 70) {
             rules.extend((0..self.dice.count(1..=4)).map(|_| self.cost()));
         }
@@ -114,10 +119,16 @@ impl<'a> Knot<'a> {
     fn conditional(&mut self, literal: String, share: u32) -> String {
         if self.has_variables && self.dice.percent(share / 3) {
             let (sign, other) = (self.sign(15), self.sign(40));
-            return match self.dice.count(0..=2) {
+            return match self.dice.count(0..=4) {
                 0 => format!("{sign}p(X) : X = 1..3, {}", self.literal()),
                 1 => format!("{sign}p(X) : X = 1..2, {other}p(X+1)"),
-                _ => format!("{sign}p(4-X) : p(X)"),
+                2 => format!("{sign}p(4-X) : p(X)"),
+                3 => format!("{literal} : p(X)"),
+                _ => format!(
+                    "X {} 2 : {}",
+                    self.dice.one_of(&Comparator::ALL),
+                    self.dice.one_of(&["p(X)", "X = 1..3"])
+                ),
             };
         }
         if !self.dice.percent(share) {
@@ -133,7 +144,7 @@ impl<'a> Knot<'a> {
     }
 
     fn rule(&mut self) -> String {
-        let head = match self.dice.count(0..=19) {
+        let head = match self.dice.count(0..=if self.is_tight { 14 } else { 19 }) {
             0..5 => self.aggregate(Function::Cardinality, true),
             5..8 if self.dice.has(HeadAggregates) => {
                 let functions =

@@ -117,6 +117,24 @@ impl Reader {
         self.sources.0.push(Source { name: name.to_owned(), text, folder: None });
     }
 
+    /// The text of each source so far, with its syntax and the folder in which it finds other files.
+    #[doc(hidden)]
+    pub fn texts(&self) -> Vec<(&str, Syntax, Option<&Path>)> {
+        let sources = self.sources.0.iter().zip(self.syntaxes());
+        sources.map(|(source, syntax)| (&*source.text, syntax, source.folder.as_deref())).collect()
+    }
+
+    /// A reader with the same settings, that has `text` in place of all its sources.
+    #[doc(hidden)]
+    pub fn with_text(&self, text: String, syntax: Syntax) -> Self {
+        let first = self.sources.0.first();
+        let (name, folder) =
+            first.map(|source| (source.name.clone(), source.folder.clone())).unwrap_or_default();
+        let (query, constants) = (self.query.clone(), self.constants.clone());
+        let sources = Sources(vec![Source { name, text, folder }]);
+        Self { syntax: Some(syntax), encoding: self.encoding, sources, query, constants, ..Self::default() }
+    }
+
     /// Sets the query, in place of any that the files have.
     pub fn query(&mut self, text: &str) {
         self.query = Some(text.to_owned());

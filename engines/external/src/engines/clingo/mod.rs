@@ -1,6 +1,7 @@
 //! clingo, from version 5.4 on, as a program of its own or as `python3 -m clingo`.
 
 mod output;
+mod switches;
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -31,6 +32,7 @@ pub(crate) const KIND: Kind = Kind {
     // Through Python the exit code is 0 whatever happens.
     success: &[0, 10, 20, 30],
     batching: Batching::Apart(256),
+    switches: switches::SWITCHES,
     translate,
 };
 

@@ -26,6 +26,7 @@ pub(crate) const KIND: Kind = Kind {
         .without(Constructs::of(&[Construct::Bitwise])),
     success: &[0],
     batching: Batching::Sequence(256),
+    switches: &[],
     translate,
 };
 

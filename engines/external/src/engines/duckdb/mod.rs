@@ -27,6 +27,7 @@ pub(crate) const KIND: Kind = Kind {
     constructs: Constructs::STRATIFIED.without(Constructs::OWN),
     success: &[0],
     batching: Batching::Sequence(64),
+    switches: &[],
     translate,
 };
 

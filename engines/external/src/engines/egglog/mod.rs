@@ -21,6 +21,7 @@ pub(crate) const KIND: Kind = Kind {
     constructs: Constructs::of(&[Construct::Bitwise, Construct::Extreme]),
     success: &[0],
     batching: Batching::Sequence(256),
+    switches: &[],
     translate,
 };
 

@@ -18,6 +18,10 @@ use crate::lower::{
     Abilities, Aggregation, Clause, Goal, Lowered, Reducer, Reduction, Style, check_integers, decline,
     expression, is_operation,
 };
+use crate::switches::Choice;
+
+/// The kinds of tabling in the manual's entry for `table/1`, besides the default.
+const TABLINGS: [&str; 4] = ["subsumptive", "incremental", "shared", "dynamic"];
 
 pub(crate) const SWIPL: Kind = Kind {
     name: "swipl",
@@ -31,6 +35,8 @@ pub(crate) const SWIPL: Kind = Kind {
     constructs: Constructs::STRATIFIED.without(Constructs::OWN),
     success: &[0],
     batching: Batching::Sequence(128),
+    // Monotonic tabling is left out, since it takes no negation.
+    switches: &[Choice::of(&TABLINGS), Choice::of(&["-O"])],
     translate: |task, setup| translate(task, setup, &SWI_PROLOG),
 };
 
@@ -41,6 +47,7 @@ pub(crate) const XSB: Kind = Kind {
     locate: |_| on_path(&["xsb"]),
     constructs: Constructs::of(&[]),
     batching: Batching::Alone,
+    switches: &[],
     translate: |task, setup| translate(task, setup, &XSB_PROLOG),
     ..SWIPL
 };
@@ -115,12 +122,14 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
     let mut text = system.preamble.to_owned();
     text.extend(setup.is_one_file.then(|| lowered.legend(Vec::new()).lines("%")));
     let mut clauses: BTreeMap<Predicate, String> = BTreeMap::new();
+    let tabling = TABLINGS.iter().filter(|kind| setup.has(kind)).map(|kind| format!(" as {kind}")).join("");
     for (predicate, name) in &lowered.names {
-        text += &format!(
-            ":- {} {name}/{}.\n",
-            if lowered.derived.contains(predicate) { "table" } else { "dynamic" },
-            predicate.arity
-        );
+        let is_derived = lowered.derived.contains(predicate);
+        let (directive, kind) = match is_derived {
+            true => ("table", &*tabling),
+            false => ("dynamic", if setup.has("incremental") { &*tabling } else { "" }),
+        };
+        text += &format!(":- {directive} {name}/{}{kind}.\n", predicate.arity);
     }
     database.iter().for_each(|fact| {
         *clauses.entry(fact.predicate()).or_default() += &format!("{}.\n", atom(&fact.to_atom(), &lowered))

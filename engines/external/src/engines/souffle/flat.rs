@@ -41,8 +41,8 @@ impl Notation for Values {
         })
     }
 
-    fn rules(&self, lowered: &Lowered) -> String {
-        lowered.clauses.iter().map(|clause| rule(clause, lowered, self)).collect()
+    fn rules(&self, lowered: &Lowered, plan: &dyn Fn(&Clause) -> String) -> String {
+        lowered.clauses.iter().map(|clause| rule(clause, lowered, self) + &plan(clause)).collect()
     }
 
     fn read(&self, output: &str, relations: usize) -> Option<Answer> {

@@ -6,18 +6,19 @@ mod notation;
 mod operators;
 mod output;
 mod rules;
+mod switches;
 mod typed;
 mod types;
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
-use rulediff_syntax::{Column, Constructs, Dependencies, Import, Predicate, Rule, Symbol, Term, Value};
+use rulediff_syntax::{Column, Constructs, Import, Predicate, Rule, Symbol, Term, Value};
 
 use self::declarations::Typed;
 use self::notation::{Declared, Notation};
 use crate::job::{BINARY, Compilation, Job, Setup, words};
 use crate::kind::{Batching, Kind, on_path};
-use crate::lower::{Abilities, Clause, Goal, Lowered, Reduction, Values};
+use crate::lower::{Abilities, Lowered, Values};
 
 pub(crate) const KIND: Kind = Kind {
     name: "souffle",
@@ -32,6 +33,7 @@ pub(crate) const KIND: Kind = Kind {
     success: &[0],
     // Some of its passes are quadratic in the number of rules.
     batching: Batching::Apart(8),
+    switches: switches::SWITCHES,
     translate,
 };
 
@@ -99,9 +101,8 @@ fn job<N: Notation + 'static>(
     let mut text = notation.preamble(setup, &lowered);
     for (predicate, name) in &lowered.names {
         let column = |i| format!("c{i}:{}", notation.column_type(*predicate, i));
-        let qualifier =
-            if setup.variant == "random" { qualifier(*predicate, &lowered, &dependencies) } else { "" };
-        text += &format!(".decl {name}({}){qualifier}\n", (0..predicate.arity).map(column).join(", "));
+        let qualifiers = switches::qualifiers(setup, *predicate, &lowered, &dependencies);
+        text += &format!(".decl {name}({}){qualifiers}\n", (0..predicate.arity).map(column).join(", "));
     }
     text.extend(imports.iter().map(|(predicate, import)| input(lowered.names[predicate], import)));
     let too_wide = lowered.names.keys().find(|predicate| predicate.arity > MAX_COLUMNS);
@@ -132,14 +133,15 @@ fn job<N: Notation + 'static>(
         let constant = |(i, value)| notation.constant(predicate, i, &value);
         text.extend(rows().map(|row| format!("{name}({}).\n", row.map(constant).format(","))));
     }
-    text += &notation.rules(&lowered);
+    text += &notation.rules(&lowered, &|clause| switches::plan(setup, clause));
     let outputs = lowered.outputs.relations.keys();
     text.extend(
         outputs.map(|predicate| format!(".output {}{}\n", lowered.names[predicate], N::OUTPUT_OPTIONS)),
     );
 
     let threads = if setup.variant == "random" { 1 + lowered.names.len() % 4 } else { setup.threads.max(1) };
-    let common = words([&format!("--jobs={threads}"), "-F", ".", "-D", "-"]);
+    let jobs = (!setup.has("--jobs")).then(|| format!("--jobs={threads}"));
+    let common = jobs.into_iter().chain(words(["-F", ".", "-D", "-"])).collect_vec();
     let options = |option: &[&str]| {
         let options = ["--no-preprocessor", "--no-warn"].iter().chain(option).map(|word| (*word).to_owned());
         options.chain(common.clone()).chain([INPUT.to_owned()]).collect_vec()
@@ -163,34 +165,4 @@ fn input(name: Symbol, import: &Import) -> String {
     let headers = if import.has_header == Some(true) { ", headers=true" } else { "" };
     let rfc4180 = if import.is_quoted { ", rfc4180=true" } else { "" };
     format!(".input {name}(filename={file}, delimiter={delimiter}{headers}{rfc4180})\n")
-}
-
-/// `inline` where Soufflé allows it, `magic`, `no_magic`, or nothing. It goes by the end of the name and the
-/// arity alone, so that it is the same in a batch, and mostly while a case is shrunk.
-fn qualifier(predicate: Predicate, lowered: &Lowered, dependencies: &Dependencies) -> &'static str {
-    let is_obstacle = |clause: &Clause| {
-        clause.body.iter().any(|goal| match goal {
-            Goal::Not(atom) | Goal::Reduce(Reduction { rows: atom, .. }) => atom.predicate() == predicate,
-            Goal::Fold(fold) => fold.body.iter().any(
-                |goal| matches!(goal, Goal::Atom(atom) | Goal::Not(atom) if atom.predicate() == predicate),
-            ),
-            Goal::Atom(atom) => {
-                clause.head.atoms()[0].predicate() == predicate
-                    && dependencies.are_mutual(predicate, atom.predicate())
-            }
-            _ => false,
-        })
-    };
-    let can_inline =
-        !lowered.outputs.relations.contains_key(&predicate) && !lowered.clauses.iter().any(is_obstacle);
-    // The number of an invented name depends on the rest of the batch.
-    let is_invented = dependencies.component(predicate).is_none();
-    let name = predicate.name.as_str().trim_end_matches(|c: char| is_invented && c.is_ascii_digit());
-    match (name.bytes().last().map_or(0, usize::from) + predicate.arity) % 4 {
-        _ if !lowered.derived.contains(&predicate) => "",
-        0 | 1 if can_inline => " inline",
-        2 => " no_magic",
-        0 | 3 => " magic",
-        _ => "",
-    }
 }

@@ -3,7 +3,7 @@
 use rulediff_syntax::{Answer, Predicate, Value};
 
 use crate::job::Setup;
-use crate::lower::Lowered;
+use crate::lower::{Clause, Lowered};
 
 /// How a task is written for Soufflé, and how its answer is read.
 pub(super) trait Notation {
@@ -17,7 +17,8 @@ pub(super) trait Notation {
     fn constant(&self, predicate: Predicate, column: usize, value: &Value) -> String;
     /// The same in a file of facts, unless it can't stand there.
     fn cell(&self, predicate: Predicate, column: usize, value: &Value) -> Option<String>;
-    fn rules(&self, lowered: &Lowered) -> String;
+    /// Each is followed by what `plan` gives for it.
+    fn rules(&self, lowered: &Lowered, plan: &dyn Fn(&Clause) -> String) -> String;
     /// From all that Soufflé printed. `None` unless that has so many relations, whole.
     fn read(&self, output: &str, relations: usize) -> Option<Answer>;
 }

@@ -28,7 +28,7 @@ struct Writer<'a> {
     anchored: &'a mut BTreeSet<String>,
 }
 
-pub(super) fn rules(typed: &Typed, lowered: &Lowered) -> String {
+pub(super) fn rules(typed: &Typed, lowered: &Lowered, plan: &dyn Fn(&Clause) -> String) -> String {
     let (mut text, mut anchored) = (String::new(), BTreeSet::new());
     for (number, clause) in lowered.clauses.iter().enumerate() {
         let in_atoms = variables(clause.atoms().flat_map(|atom| &atom.arguments)).into_iter().collect();
@@ -37,7 +37,7 @@ pub(super) fn rules(typed: &Typed, lowered: &Lowered) -> String {
         let head = writer.atom(&clause.head.atoms()[0]);
         writer.operation = total;
         let body = writer.body(&clause.body);
-        text += &format!("{head}{}{body}.\n", if body.is_empty() { "" } else { " :- " });
+        text += &format!("{head}{}{body}.\n{}", if body.is_empty() { "" } else { " :- " }, plan(clause));
     }
     text + &anchored.iter().map(|name| format!(".decl no_{name}(c0:{name})\n")).join("")
 }

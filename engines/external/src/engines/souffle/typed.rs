@@ -9,7 +9,7 @@ use super::output::answer;
 use super::rules::rules;
 use super::types::Place;
 use crate::job::Setup;
-use crate::lower::{Abilities, Aggregation, Lowered, Style};
+use crate::lower::{Abilities, Aggregation, Clause, Lowered, Style};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     style: Style::Matching,
@@ -49,8 +49,8 @@ impl Notation for Typed {
         Some(if is_whole_cell { cell } else { cell.replace("()", "") })
     }
 
-    fn rules(&self, lowered: &Lowered) -> String {
-        rules(self, lowered)
+    fn rules(&self, lowered: &Lowered, plan: &dyn Fn(&Clause) -> String) -> String {
+        rules(self, lowered, plan)
     }
 
     fn read(&self, output: &str, relations: usize) -> Option<Answer> {

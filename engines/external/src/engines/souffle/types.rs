@@ -357,7 +357,9 @@ impl Types {
             }
             Goal::Range(member, low, high) => _ = self.alike([member, low, high], Shape::Number)?,
             Goal::Fold(fold) => _ = self.alike(fold.weight.iter().chain([&fold.value]), Shape::Number)?,
-            Goal::Atom(_) | Goal::Not(_) | Goal::IsInteger(_) | Goal::IsNonZero(_) | Goal::Reduce(_) => {}
+            // Solving `X+0` leaves no operation that would say so.
+            Goal::IsInteger(term) => _ = self.alike([term], Shape::Number)?,
+            Goal::Atom(_) | Goal::Not(_) | Goal::IsNonZero(_) | Goal::Reduce(_) => {}
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Tells whether a fault of an engine or a rewriter is one that `corpora/faults` lists.
+//! Tells whether a fault of an engine or a rewriter is one that `corpora/faults` lists. For those that a user lists, see `filed`.
 //!
 //! It is, only if all of these hold:
 //! 1. it has the symptom of the listed fault;
@@ -9,6 +9,7 @@
 mod conditions;
 mod cures;
 mod equations;
+pub(crate) mod filed;
 mod scopes;
 pub(crate) mod symptoms;
 mod tool;
@@ -30,7 +31,8 @@ pub(crate) fn recognise(
     fault: &Fault,
     limits: &Limits,
 ) -> Option<&'static str> {
-    explain(Tool::Engine(engine, limits), task, fault)
+    until(None, || filed::recognise(engine, task, fault, limits))
+        .or_else(|| explain(Tool::Engine(engine, limits), task, fault))
 }
 
 /// The same for a fault of the rewriter `command`, which `try_on` judges on any program.
@@ -60,7 +62,7 @@ fn explain_after(
         tool.is_called(&known.engine)
             && cured.iter().all(|done| done.name != known.name)
             && symptoms::shows(&known.symptom, fault, task.program)
-            && triggers::has(known.trigger, task)
+            && triggers::has_that_of(known, task)
             && witness::has(tool, known)
     });
     let mut still_failing = None;

@@ -112,8 +112,10 @@ impl<'a> File<'a, '_> {
         offset: usize,
     ) -> Result<Term, Fault> {
         self.allowance.spend(0, [&a, &a, &b, &b], offset)?;
-        let (sum, distance) =
-            (Term::binary(Operator::Add, a.clone(), b.clone()), Term::binary(Operator::Distance, a, b));
+        let (sum, distance) = (
+            Term::binary(Operator::Add, a.clone(), b.clone()),
+            Term::absolute(Term::binary(Operator::Subtract, a, b)),
+        );
         let twice = Term::binary(if is_max { Operator::Add } else { Operator::Subtract }, sum, distance);
         Ok(Term::binary(Operator::Divide, twice, Term::integer(2)))
     }

@@ -7,11 +7,11 @@ mod tests;
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use rulediff_api::Task;
-use rulediff_corpora::Trigger;
+use rulediff_api::{Feature, Task};
+use rulediff_corpora::{KnownFault, Trigger};
 use rulediff_syntax::{
-    Aggregate, Atom, Comparator, Comparison, Dependencies, Function, Head, Language, Literal, Operator,
-    Program, Rule, Term, Value, Variables,
+    Aggregate, Atom, Comparator, Comparison, Database, Dependencies, Function, Head, Language, Literal,
+    Operator, Program, Rule, Term, Value, Variables, parse,
 };
 
 use self::elements::{
@@ -30,8 +30,23 @@ use super::scopes::scopes;
 /// From this size on, one operation can take an integer to a bound of 32 bits.
 const NEAR_BOUNDS: u64 = 1 << 30;
 
-/// Whether the program and data of `task` have `trigger`.
-pub(super) fn has(trigger: Trigger, task: Task) -> bool {
+/// Whether the program and data of `task` have the trigger of `known`.
+pub(super) fn has_that_of(known: &KnownFault, task: Task) -> bool {
+    if known.trigger != Trigger::LikeWitness {
+        return has(known.trigger, task);
+    }
+    let (features, mut witnesses) =
+        (shape(task.program, task.database), known.witnesses().flat_map(|text| parse(text)));
+    witnesses.any(|witness| shape(&witness.program, &witness.database).is_subset(&features))
+}
+
+/// The features by which cases are told apart. Shrinking brings the others in by itself, as when it drops a last column.
+pub(super) fn shape(program: &Program, database: &Database) -> BTreeSet<Feature> {
+    let features = Feature::of(program, std::slice::from_ref(database));
+    features.into_iter().filter(|feature| feature.name().is_some()).collect()
+}
+
+fn has(trigger: Trigger, task: Task) -> bool {
     let program = task.program;
     let has_rule = |test: fn(&Rule, &Dependencies) -> bool| {
         let dependencies = program.dependencies();
@@ -40,9 +55,9 @@ pub(super) fn has(trigger: Trigger, task: Task) -> bool {
     program.language == Language::Rules
         && program.rules.iter().any(|rule| is_in_rule(trigger, rule))
         && match trigger {
-            Trigger::IntervalNearIntegerBounds | Trigger::DivisionNearIntegerBounds => {
-                has_large_integer(task)
-            }
+            Trigger::IntervalNearIntegerBounds
+            | Trigger::DivisionNearIntegerBounds
+            | Trigger::BoundsNearIntegerBounds => has_large_integer(task),
             Trigger::SymbolInArithmetic => has_other_than_integers(task),
             Trigger::RecursiveDisjunction => has_recursive_disjunction(program),
             Trigger::DependentDisjunction => {
@@ -139,7 +154,8 @@ pub(super) fn is_in_scope(trigger: Trigger, rule: &Rule) -> bool {
             !rule.body.iter().filter_map(Literal::as_positive).map(Atom::predicate).all_unique()
         }
         Trigger::TwoAggregatesReadAThird => aggregates(rule).count() > 2 && readers_of_aggregates(rule) > 1,
-        Trigger::Call => true,
+        Trigger::Call | Trigger::LikeWitness => true,
+        Trigger::BoundsNearIntegerBounds => all_literals(rule).filter_map(Literal::as_comparison).count() > 1,
         Trigger::RecursiveConditionUnderBound | Trigger::SumOverBoundedChoice => has_bounded_head(rule),
         Trigger::SymbolAsWeightInHead => {
             in_head(|sum| is_sum(sum) && sum.elements.iter().any(may_lack_weight))

@@ -1,7 +1,5 @@
 //! Programs with each trigger, and their near misses.
 
-use rulediff_syntax::parse;
-
 use super::*;
 
 #[track_caller]
@@ -149,6 +147,11 @@ fn large_integers() {
         Trigger::IntervalNearIntegerBounds,
         &["v(2147483647). p(X..X) :- v(X)."],
         &["v(7). p(X..X) :- v(X).", "v(2147483647). p(X) :- v(X)."],
+    );
+    assert_only(
+        Trigger::BoundsNearIntegerBounds,
+        &["p :- e(X), 0 < X, X <= 2147483647."],
+        &["p :- e(X), X <= 2147483647.", "p :- e(X), 0 < X, X <= 9."],
     );
     assert_only(
         Trigger::DivisionNearIntegerBounds,

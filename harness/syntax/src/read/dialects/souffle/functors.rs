@@ -7,7 +7,7 @@ use super::inference::padded;
 use super::schema::{NIL, Type};
 use super::tree::{Form, Node};
 use crate::Comparator::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-use crate::Operator::{self, Add, And, Distance, Divide, Multiply, Or, Power, Remainder, Subtract, Xor};
+use crate::Operator::{self, Add, And, Divide, Multiply, Or, Power, Remainder, Subtract, Xor};
 use crate::read::text::error::{Fault, clipped};
 use crate::{Literal, Term, Value};
 
@@ -146,7 +146,7 @@ impl<'a> Clause<'a, '_> {
             "bxor" => Term::binary(Xor, a, b),
             "land" => logical_not(Term::binary(Add, logical_not(a), logical_not(b))),
             "lor" => logical_not(Term::binary(Multiply, logical_not(a), logical_not(b))),
-            "lxor" => Term::binary(Distance, logical_not(a), logical_not(b)),
+            "lxor" => Term::absolute(Term::binary(Subtract, logical_not(a), logical_not(b))),
             "bshl" => self.wrapped(Term::binary(Multiply, a, from(2, Power, places(b))), own),
             // Our division rounds towards zero, so it is done on a number that isn't negative.
             "bshr" if own != Type::Unsigned => {
@@ -258,7 +258,7 @@ impl<'a> Clause<'a, '_> {
                 let (nth, zero) = (self.fresh("Step"), Term::integer(0));
                 let last = Term::binary(
                     Divide,
-                    by(Subtract, Term::binary(Distance, end.clone(), start.clone()), 1),
+                    by(Subtract, Term::absolute(Term::binary(Subtract, end.clone(), start.clone())), 1),
                     Term::absolute(step.clone()),
                 );
                 let value =

@@ -1,0 +1,56 @@
+//! Reads the document of `run --json`, and says what is wrong with any other output.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rulediff_syntax::{Answer, Database, Fact, Legend, parse_model};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+struct Document {
+    models: Vec<Vec<String>>,
+    #[serde(default)]
+    costs: Option<BTreeMap<i64, i64>>,
+    #[serde(default)]
+    undefined: Vec<String>,
+}
+
+/// The first line of the error is the same for each mistake of one kind, since findings are grouped by it.
+pub(super) fn answer(output: &[u8], legend: Option<&Legend>) -> Result<Answer, String> {
+    let Document { models, costs, undefined } = serde_json::from_slice(output).map_err(|error| {
+        let start: String =
+            String::from_utf8_lossy(&output[..output.len().min(400)]).chars().take(80).collect();
+        match error.is_data() {
+            true => format!(
+                "its JSON is not like {{\"models\": [[\"p(1)\", \"q\"]]}}\n\n{error}; it starts {start:?}"
+            ),
+            false if output.trim_ascii().is_empty() => "it printed nothing".to_owned(),
+            false => format!("its output is not one JSON document\n\n{error}; it starts {start:?}"),
+        }
+    })?;
+    let models = models.iter().map(|atoms| model(atoms, legend)).try_collect()?;
+    Ok(Answer { models, undefined: model(&undefined, legend)? }.with_costs(costs.unwrap_or_default()))
+}
+
+fn model(atoms: &[String], legend: Option<&Legend>) -> Result<Database, String> {
+    let fact = |atom: &String| {
+        let fact = parse_model(atom).ok().and_then(|facts| facts.iter().exactly_one().ok());
+        fact.ok_or_else(|| {
+            format!(
+                "it printed what is no ground atom in clingo's syntax, without a full stop\n\n{atom:.200?}"
+            )
+        })
+    };
+    let facts: Vec<Fact> = atoms.iter().map(fact).try_collect()?;
+    let decoded = legend.and_then(|legend| facts.iter().map(|fact| decoded(fact, legend)).collect());
+    Ok(decoded.unwrap_or_else(|| facts.into_iter().collect()))
+}
+
+/// A fact with the names and values of the engine's file, in ours. A nullary relation may have a filler there.
+fn decoded(fact: &Fact, legend: &Legend) -> Option<Fact> {
+    let (_, predicate) = legend.predicates.iter().find(|(theirs, _)| *theirs == fact.name)?;
+    let ours =
+        |value| legend.values.iter().find(|(theirs, _)| theirs == value).map_or(value, |(_, ours)| ours);
+    let arguments = fact.arguments.iter().filter(|_| predicate.arity > 0).map(ours).cloned().collect();
+    Some(Fact { name: predicate.name, arguments })
+}

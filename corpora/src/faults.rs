@@ -167,6 +167,8 @@ pub enum Trigger {
     EquatedBranches,
     /// The operator `&`.
     BitwiseAnd,
+    /// Two aggregates of a body read variables of their rule.
+    TwoAggregatesReadVariables,
     /// Two comparisons in a body, and an integer near the bounds of 32 bits. clingo 5.6 and later make an interval of such bounds.
     BoundsNearIntegerBounds,
     /// Every feature of a witness, down to the operators. It is for a fault that a switch or a crash site tells apart.

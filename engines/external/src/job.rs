@@ -38,6 +38,8 @@ pub(crate) struct Job {
     pub read: Read,
     /// Whether an output says that the engine stopped at the task's `most_models`.
     pub may_have_more: fn(&str) -> bool,
+    /// Given what a failed run wrote to standard error, why that is our mistake and no fault, if it is.
+    pub usage_error: fn(&str) -> Option<&'static str>,
 }
 
 /// A second run on the same files, whose output is read after that of the first.
@@ -66,7 +68,15 @@ impl Job {
     }
 
     pub fn of_files(files: Vec<(String, String)>, arguments: Vec<String>, read: Read) -> Self {
-        Self { files, arguments, compilation: None, sequel: None, read, may_have_more: |_| false }
+        Self {
+            files,
+            arguments,
+            compilation: None,
+            sequel: None,
+            read,
+            may_have_more: |_| false,
+            usage_error: |_| None,
+        }
     }
 }
 

@@ -61,6 +61,9 @@ impl Build {
             Some(compilation) => self.compile_and_run(job, compilation, limits, &mut stats)?,
             None => self.command.run(&job.arguments, &job.files, limits)?,
         };
+        if let Some(reason) = (job.usage_error)(&run.stderr).filter(|_| !run.status.success()) {
+            return Err(Stop::declined(reason, run.stderr.trim(), None));
+        }
         let mut output = Cow::Borrowed(self.output(&run)?);
         if let Some(sequel) = job.sequel.as_ref().filter(|sequel| (sequel.is_needed)(&output)) {
             *output.to_mut() += self.output(&self.command.run(&sequel.arguments, &job.files, limits)?)?;

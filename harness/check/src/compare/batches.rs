@@ -48,7 +48,7 @@ fn ask_alike(asker: Asker, oracle: &Oracle, questions: &[&Question]) -> Vec<Verd
 pub(crate) fn ask_again(asker: Asker, members: &[Member]) -> Verdict {
     let puts = members.iter().map(Put::from).collect_vec();
     let puts = puts.iter().collect_vec();
-    let (culprit, verdict) = match together(asker, &puts, asker.limits) {
+    let worst = |asker: Asker| match together(asker, &puts, asker.limits) {
         Ok(verdicts) => {
             let skipped = verdicts.iter().position(|verdict| !verdict.agrees());
             let worst = verdicts.iter().position(Verdict::is_fault).or(skipped);
@@ -56,9 +56,13 @@ pub(crate) fn ask_again(asker: Asker, members: &[Member]) -> Verdict {
         }
         Err(stop) => (None, asker.failure(stop)),
     };
-    match verdict {
-        Verdict::Fault(fault) => in_batch(asker, fault, &puts, culprit).into(),
-        other => other,
+    match worst(asker) {
+        (culprit, Verdict::Fault(fault)) => {
+            let fault = asker.with_fewest_switches(fault, &|asker| worst(asker).1);
+            let switches = &fault.switches.clone();
+            in_batch(Asker { switches, ..asker }, fault, &puts, culprit).into()
+        }
+        (_, other) => other,
     }
 }
 

@@ -52,7 +52,7 @@ impl Asker<'_> {
     /// Runs the program in a process of its own.
     pub fn alone(&self, put: &Put) -> Verdict {
         let mut fault = match self.once(put) {
-            Verdict::Fault(fault) => self.with_fewest_switches(put, fault),
+            Verdict::Fault(fault) => self.with_fewest_switches(fault, &|asker| asker.once(put)),
             other => return other,
         };
         if fault.identity.kind == Kind::Crash
@@ -80,9 +80,9 @@ impl Asker<'_> {
     }
 
     /// Gives `fault` the switches that it can't do without. Most need none, so that is tried first.
-    fn with_fewest_switches(&self, put: &Put, mut fault: Box<Fault>) -> Box<Fault> {
+    pub fn with_fewest_switches(&self, mut fault: Box<Fault>, run: &dyn Fn(Asker) -> Verdict) -> Box<Fault> {
         let shows = |switches: &[String]| {
-            let again = Asker { switches, ..*self }.once(put);
+            let again = run(Asker { switches, ..*self });
             again
                 .fault()
                 .is_some_and(|again| (&again.identity, &again.actual) == (&fault.identity, &fault.actual))

@@ -72,7 +72,11 @@ impl Seeds {
         let given = with_data(&mut program, given);
         let made = ForProgram::new(&program, &[], &given);
         let databases = [given, made.database(seed, 2 * index), made.database(seed, 2 * index + 1)];
-        let databases = databases.into_iter().filter(|database| is_finite(&program, database)).collect_vec();
+        let relaxed = relaxed(&program);
+        let ends = |database: &Database| {
+            [&program].into_iter().chain(&relaxed).all(|program| is_finite(program, database))
+        };
+        let databases = databases.into_iter().filter(ends).collect_vec();
         (!databases.is_empty()).then_some(Case { program, databases })
     }
 }
@@ -111,6 +115,20 @@ fn has_plain_externals(program: &Program) -> bool {
                 && definitions.filter(|head| head.predicate() == atom.predicate()).count() == 1
                 && rule.body_atoms().all(|atom| !derived.contains(&atom.predicate())))
     })
+}
+
+/// Without its recursive aggregates and conditions, if it has any. A grounder may take those to hold where the oracle sees that they can't.
+fn relaxed(program: &Program) -> Option<Program> {
+    let (mut relaxed, dependencies) = (program.clone(), program.dependencies());
+    for (rule, old) in relaxed.rules.iter_mut().zip(&program.rules) {
+        rule.body.retain(|literal| {
+            !literal.is_nested() || !literal.atoms().any(|atom| dependencies.is_recursive(old, atom))
+        });
+        if !rule.unsafe_variables().is_empty() {
+            *rule = old.clone();
+        }
+    }
+    (relaxed != *program).then_some(relaxed)
 }
 
 fn is_finite(program: &Program, database: &Database) -> bool {

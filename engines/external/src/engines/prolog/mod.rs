@@ -151,10 +151,13 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         .map(|predicate| format!("show({}, undefined)", general(predicate)));
     let shown = lowered.outputs.relations.keys().map(|predicate| format!("show({}, _)", general(predicate)));
     text += "show(Goal, Truth) :- truth(Goal, Truth), write(Truth), write(' '), write_canonical(Goal), nl, fail.\nshow(_, _).\n";
+    // To abolish shared tables may deadlock. That is a known fault, and only its witness asks for it.
+    let tables =
+        if setup.has("shared") && !setup.has("abolish-shared") { "private_tables" } else { "all_tables" };
     text += &format!(
         "answers :- {}.\n{}",
         probes.chain(shown).chain([format!("write({}), nl", END.trim_end())]).join(", "),
-        system.ending
+        system.ending.replace("all_tables", tables)
     );
 
     let arguments = system.arguments.iter().map(|word| (*word).to_owned()).collect();

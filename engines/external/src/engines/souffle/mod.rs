@@ -154,6 +154,7 @@ fn job<N: Notation + 'static>(
     let outputs = lowered.outputs.relations.len();
     let mut job = Job::new(INPUT, text, arguments, move |output| notation.read(output, outputs));
     job.files.extend(files);
+    job.usage_error = switches::misfit;
     job.compilation = (setup.variant == "compiled")
         .then(|| Compilation { arguments: options(&["-o", BINARY]), binary_arguments: common.clone() });
     Ok(job)

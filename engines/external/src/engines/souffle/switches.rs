@@ -35,8 +35,8 @@ pub(super) const SWITCHES: &[Choice] = &[
     .unless(&["-P"]),
     Choice::of(&["--jobs=2", "--jobs=4"]).unless(&["-j"]),
     Choice::of(&REPRESENTATIONS),
-    Choice::of(&[HINTS]),
-    Choice::of(&[PLANS]),
+    // A plan would have to count the atoms that inlining brings in.
+    Choice::of(&[HINTS, PLANS]),
 ];
 
 /// What follows the columns in the declaration of `predicate`.
@@ -61,6 +61,14 @@ pub(super) fn plan(setup: &Setup, clause: &Clause) -> String {
         true => format!(".plan 0:({})\n", (1..=atoms.len()).rev().format(",")),
         false => String::new(),
     }
+}
+
+/// A plan is for the clause as Soufflé has rewritten it (souffle-lang/souffle#2370), which we can't always foresee.
+pub(super) fn misfit(errors: &str) -> Option<&'static str> {
+    let mut errors = errors.lines().filter(|line| line.starts_with("Error:")).peekable();
+    let is_on_plan =
+        |error: &str| error.contains("execution order in plan") || error.contains("execution plan");
+    (errors.peek().is_some() && errors.all(is_on_plan)).then_some("the plan doesn't fit the rewritten clause")
 }
 
 /// `inline` where Soufflé allows it, `magic`, `no_magic`, or nothing. It goes by the end of the name and the

@@ -94,9 +94,9 @@ fn of_rule(trigger: Trigger) -> Option<Cure> {
         Trigger::EquationInAggregate => |rule, _| vec![repeat_elements(rule, has_equation)],
         Trigger::WildcardInAggregate => |rule, _| vec![repeat_elements(rule, has_negated_wildcard)],
         Trigger::TwoComputedWeights => |rule, _| vec![repeat_elements(rule, has_computed_weight)],
-        Trigger::AggregateReadsAggregate | Trigger::AggregateTestsRecursion => {
-            |rule, _| vec![repeat_elements(rule, |_| true)]
-        }
+        Trigger::AggregateReadsAggregate
+        | Trigger::AggregateTestsRecursion
+        | Trigger::TwoAggregatesReadVariables => |rule, _| vec![repeat_elements(rule, |_| true)],
         Trigger::AggregateReadsPattern | Trigger::BranchBesideText => name_matches,
         Trigger::BitwiseAnd => |rule, _| vec![rule.map_terms(without_and)],
         _ => return None,

@@ -192,6 +192,10 @@ pub(super) fn is_in_scope(trigger: Trigger, rule: &Rule) -> bool {
             rule.body.iter().filter_map(Literal::as_aggregate).filter(|it| has_computed_weight(it)).count()
                 > 1
         }
+        Trigger::TwoAggregatesReadVariables => {
+            let globals = rule.global_variables();
+            aggregates(rule).filter(|literal| !literal.parameters(&globals).is_empty()).count() > 1
+        }
         Trigger::AggregateReadsAggregate => readers_of_aggregates(rule) > 0,
         Trigger::AggregateTestsRecursion => has_tested_parameter(rule),
         Trigger::BranchBesideText => has_branch_beside_text(rule),

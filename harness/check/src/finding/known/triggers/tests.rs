@@ -202,6 +202,11 @@ fn aggregates_and_branches_as_souffle_has_them() {
         assert_only(trigger, &[&with], &[&without]);
     }
     assert_only(
+        Trigger::TwoAggregatesReadVariables,
+        &["p :- e(X,Y), { e(X,X) } > 0, { e(Y,Y) } > 0."],
+        &["p :- e(X,Y), { e(X,X) } > 0, { e(Z,Z) } > 0."],
+    );
+    assert_only(
         Trigger::TwoComputedWeights,
         &["p :- #sum { X+1 : e(X) } > 0, #max { 2 : e(_) } > 0."],
         &["p :- #sum { X+1 : e(X) } > 0, #max { X : e(X) } > 0, #count { 1 : e(_) } > 0."],

@@ -1,7 +1,7 @@
 //! A task in an engine's own terms: the files, the arguments, and how to read what it prints.
 
 use rulediff_api::{Stop, option_of};
-use rulediff_syntax::{Answer, Import};
+use rulediff_syntax::{Answer, Import, Legend};
 
 /// The line with which an engine that takes several files ends its output for each.
 pub(crate) const END: &str = "end\n";
@@ -38,6 +38,8 @@ pub(crate) struct Job {
     pub read: Read,
     /// Whether an output says that the engine stopped at the task's `most_models`.
     pub may_have_more: fn(&str) -> bool,
+    /// What its names and values stand for, if its file has no legend that reads back.
+    pub legend: Option<Legend>,
     /// Given what a failed run wrote to standard error, why that is our mistake and no fault, if it is.
     pub usage_error: fn(&str) -> Option<&'static str>,
 }
@@ -75,6 +77,7 @@ impl Job {
             sequel: None,
             read,
             may_have_more: |_| false,
+            legend: None,
             usage_error: |_| None,
         }
     }

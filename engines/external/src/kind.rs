@@ -53,18 +53,14 @@ impl Kind {
         Ok(self.job(task, imports)?.files.swap_remove(0).1)
     }
 
-    /// The name and the text of the file that [`print`](Self::print) gives.
-    pub(crate) fn file(&self, task: Task) -> Result<(String, String), Stop> {
-        Ok(self.job(task, &[])?.files.swap_remove(0))
-    }
-
     /// What the adapter makes of `output` for `task`. For fuzzing that reader.
     #[doc(hidden)]
     pub fn read_output(&self, task: Task, output: &str) -> Option<Answer> {
         (self.job(task, &[]).ok()?.read)(output)?.ok()
     }
 
-    fn job(&self, task: Task, imports: &[Import]) -> Result<Job, Stop> {
+    /// For one file that stands alone.
+    pub(crate) fn job(&self, task: Task, imports: &[Import]) -> Result<Job, Stop> {
         Stop::unless_within(self.constructs, task)?;
         let setup = Setup {
             variant: "",

@@ -102,6 +102,12 @@ impl Rule {
         self.head.elements().iter().map(|element| (element, Role::Derived)).chain(in_body)
     }
 
+    /// A rule with an operation that is never defined can't apply, and so is safe to us. Other engines still look at its variables.
+    #[doc(hidden)]
+    pub fn is_safe_everywhere(&self) -> bool {
+        self.unsafe_variables().is_empty() && (self.desugared().next().is_some() || self.unbound().is_empty())
+    }
+
     /// The variables that make it unsafe, if any do. An anonymous one is called `_`.
     pub fn unsafe_variables(&self) -> Variables {
         if let Head::Dependency(_) = self.head {

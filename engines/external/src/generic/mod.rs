@@ -32,6 +32,9 @@ enum Dialect {
     Of(&'static Kind),
 }
 
+/// The name and the text of the one file, and what another engine's names and values in it stand for.
+type File = ((String, String), Option<Legend>);
+
 #[derive(Clone)]
 struct Wrapper {
     name: String,
@@ -63,8 +66,7 @@ impl Generic {
         Some(Box::new(Wrapper { name, command, generic: self.clone(), known: Vec::new() }))
     }
 
-    /// The name and the text of the one file.
-    fn file(&self, task: Task) -> Result<(String, String), Stop> {
+    fn file(&self, task: Task) -> Result<File, Stop> {
         let Task { program, database, .. } = task;
         self.features.admit(task)?;
         if program.shows_terms() {
@@ -84,12 +86,12 @@ impl Generic {
         }
         Ok(match self.dialect {
             Dialect::Ours => {
-                (format!("input.{}", program.language.extension()), format!("{program}{database}"))
+                ((format!("input.{}", program.language.extension()), format!("{program}{database}")), None)
             }
             Dialect::Clingo => {
                 Stop::unless_rules(program)?;
                 Stop::unless_within(Constructs::ALL.without(Constructs::OWN), task)?;
-                ("input.lp".to_owned(), format!("{}{}", program.for_clingo(), Clingo(database)))
+                (("input.lp".to_owned(), format!("{}{}", program.for_clingo(), Clingo(database))), None)
             }
             // These have no query, and would print its answers under another name.
             Dialect::Of(kind) => {
@@ -97,7 +99,9 @@ impl Generic {
                 let outputs = program.goals().iter().map(Atom::predicate).unique().collect_vec();
                 (whole.query, whole.shows) = (None, Some(outputs.iter().map(|p| p.general_atom()).collect()));
                 task.program = &whole;
-                kind.file(task)?
+                let mut job = kind.job(task, &[])?;
+                let legend = job.legend.or_else(|| Legend::of(&job.files[0].1));
+                (job.files.swap_remove(0), legend)
             }
         })
     }
@@ -125,8 +129,8 @@ impl Engine for Wrapper {
     }
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
-        let files = [self.generic.file(task)?];
-        let run = self.command.run(std::slice::from_ref(&files[0].0), &files, limits)?;
+        let (file, legend) = self.generic.file(task)?;
+        let run = self.command.run(std::slice::from_ref(&file.0), std::slice::from_ref(&file), limits)?;
         match run.status.code() {
             Some(0) => {}
             Some(DECLINES) => {
@@ -139,10 +143,8 @@ impl Engine for Wrapper {
             }
             _ => return Err(run.crash(&format!("{} failed", self.name))),
         }
-        let is_translated = matches!(self.generic.dialect, Dialect::Of(_));
-        let legend = is_translated.then(|| Legend::of(&files[0].1)).flatten();
         let mut answer = output::answer(&run.stdout, legend.as_ref()).map_err(Stop::Crash)?;
-        if is_translated {
+        if let Dialect::Of(_) = self.generic.dialect {
             answer = answer.select(&task.program.goals());
         }
         let mut stats = Stats::default();
@@ -163,7 +165,7 @@ impl Engine for Wrapper {
     }
 
     fn script(&self, task: Task) -> Option<Script> {
-        let file = self.generic.file(task).ok()?;
+        let (file, _) = self.generic.file(task).ok()?;
         Some(Script {
             command: [self.command.from_anywhere(), vec![file.0.clone()]].concat(),
             files: vec![file],

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rulediff_api::{Stop, Task};
-use rulediff_syntax::{Answer, Comparator, Database, Predicate, Symbol, Term, Value};
+use rulediff_syntax::{Answer, Comparator, Database, Legend, Predicate, Symbol, Term, Value};
 
 use super::decline::check_integers;
 use super::order::Goal;
@@ -150,15 +150,17 @@ impl Values {
 
     /// The [`legend`](Self::legend), or for a file that is to stand alone, one that lets it be read back.
     pub fn legend_for(&self, setup: &Setup, lowered: &Lowered, comment: &str) -> String {
-        if !setup.is_one_file {
-            return self.legend(comment);
-        }
+        if setup.is_one_file { self.meanings(lowered).lines(comment) } else { self.legend(comment) }
+    }
+
+    /// What the engine's names and values stand for.
+    pub fn meanings(&self, lowered: &Lowered) -> Legend {
         let theirs = |value: &Value| match self.constant(value) {
             Constant::Number(n) => Value::Integer(n),
             Constant::Text(text) => Value::String(text.as_str().into()),
         };
         let values = self.others.iter().map(|ours| (theirs(ours), ours.clone()));
-        lowered.legend(values.filter(|(theirs, ours)| theirs != ours).collect()).lines(comment)
+        lowered.legend(values.filter(|(theirs, ours)| theirs != ours).collect())
     }
 
     /// The answer that these rows of output relations make. A text has no quotes there, and a nullary

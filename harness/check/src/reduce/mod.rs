@@ -59,6 +59,9 @@ struct Reducer<'a> {
     /// A program that can be read stays one, and a safe one stays safe.
     is_program: bool,
     is_safe: bool,
+    /// Our reader can do without these of Soufflé's declarations and without outputs, but the engine itself can't.
+    declared: BTreeSet<String>,
+    needs_output: bool,
     best: Vec<String>,
     /// The hashes of the texts that didn't show it.
     refuted: HashSet<u64>,
@@ -94,7 +97,14 @@ pub fn reduce<'a>(
 
     let (best, is_program, folders) = (lines(&text), whole.is_some(), files.folders);
     let files = Files { folders: &[], ..files };
+    let declared =
+        alone.as_deref().filter(|_| syntax == Syntax::Souffle).map(parts::declared).unwrap_or_default();
+    let needs_output = symptom.needs_program()
+        && matches!(syntax, Syntax::Souffle | Syntax::Nemo)
+        && whole.as_ref().is_some_and(has_output);
     let mut reducer = Reducer {
+        declared,
+        needs_output,
         files,
         syntax,
         symptom,
@@ -123,6 +133,10 @@ pub fn reduce<'a>(
     Ok(Reduced { text: text_of(&reducer.best), fault, unread, needs_files, progress: reducer.progress() })
 }
 
+fn has_output(input: &Input) -> bool {
+    input.program.shows.as_ref().is_some_and(|shows| !shows.is_empty())
+}
+
 fn lines(text: &str) -> Vec<String> {
     text.split_terminator('\n').map(str::to_owned).collect()
 }
@@ -146,7 +160,18 @@ impl Reducer<'_> {
     }
 
     fn read(&self, text: &str) -> Option<Input> {
-        self.files.read(text, self.syntax).ok().filter(|input| !self.is_safe || input.check_safety().is_ok())
+        let input = self.files.read(text, self.syntax).ok()?;
+        ((!self.is_safe || input.check_safety().is_ok()) && (!self.needs_output || has_output(&input)))
+            .then_some(input)
+    }
+
+    fn lacks_declaration(&self, candidate: &[String]) -> bool {
+        let gone = &self.declared - &parts::declared(candidate);
+        !gone.is_empty()
+            && candidate
+                .iter()
+                .flat_map(|statement| parts::names(statement, self.syntax))
+                .any(|name| gone.contains(name))
     }
 
     fn shows(&mut self, text: &str) -> bool {
@@ -165,7 +190,8 @@ impl Reducer<'_> {
 
     fn accept(&mut self, candidate: Vec<String>) -> bool {
         let text = text_of(&candidate);
-        let shows = (candidate.len() != self.best.len() && text == text_of(&self.best)) || self.shows(&text);
+        let shows = (candidate.len() != self.best.len() && text == text_of(&self.best))
+            || (!self.lacks_declaration(&candidate) && self.shows(&text));
         if shows {
             self.best = candidate;
         }

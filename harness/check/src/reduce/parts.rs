@@ -1,5 +1,6 @@
 //! Edits within statements that need no knowledge of their meaning, and so serve for every syntax.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -32,6 +33,15 @@ pub(super) fn shorter(statement: &str, syntax: Syntax) -> Vec<String> {
 pub(super) fn names(statement: &str, syntax: Syntax) -> impl Iterator<Item = &str> {
     let words = tokens(statement, syntax).into_iter().filter(|token| token.kind == Kind::Word);
     words.map(|word| word.text).filter(|word| !word.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+/// The relations, types and components that Soufflé's statements declare.
+pub(super) fn declared(statements: &[String]) -> BTreeSet<String> {
+    let declarations = statements.iter().filter(|statement| {
+        [".decl", ".type", ".comp", ".init"].iter().any(|word| statement.starts_with(word))
+    });
+    let starts = declarations.filter_map(|declaration| declaration.split(['(', '=', '<', ':', '{']).next());
+    starts.flat_map(|start| names(start, Syntax::Souffle).skip(1)).map(str::to_owned).collect()
 }
 
 /// The statement without that argument of each `name(…)`, in a declaration too.

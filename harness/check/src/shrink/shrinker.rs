@@ -103,7 +103,7 @@ pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
 fn is_safe(sample: &Sample) -> bool {
     let program = &sample.program;
     match program.language {
-        Language::Rules => program.rules.iter().all(|rule| rule.unsafe_variables().is_empty()),
+        Language::Rules => program.rules.iter().all(Rule::is_safe_everywhere),
         Language::Dependencies => {
             program.rules.iter().all(Rule::is_well_formed) && program.weakly_acyclic().is_ok()
         }

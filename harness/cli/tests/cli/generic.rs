@@ -40,7 +40,7 @@ fn a_slip_is_caught_and_once_it_is_filed_only_another_fails_the_run() {
     let summary = sandbox.run(&format!("{FUZZ} 30 --out again")).exits(0).json();
     assert_eq!(summary["findings"][0]["known_fault"], folder);
 
-    for sed in [&format!("{LESS_FOR_AT_MOST}; s/not //"), "s/ >= / > /g"] {
+    for sed in [&format!("{LESS_FOR_AT_MOST}; s/not //"), "s/not //"] {
         sandbox.write("rulediff.toml", table("mine", &behind(sed), &known));
         sandbox.run(&format!("{FUZZ} 20 --out other")).exits(1);
     }
@@ -103,6 +103,10 @@ fn it_may_answer_in_the_names_of_its_dialect() {
     let sandbox = with_engine(script, "dialect = \"souffle\"");
     sandbox.write("p.lp", "e(1..2). p(X) :- e(X). p(2)?");
     sandbox.run("run p.lp --engine mine").prints("p(2).");
+    // For z3 the values are numbered from 0.
+    sandbox.write("rulediff.toml", table("mine", script, "dialect = \"z3\""));
+    sandbox.write("p.lp", "d(a). e(b). e(c). p(X) :- e(X), not d(X). #show p/1.");
+    sandbox.run("run p.lp --engine mine").prints("p(b). p(c).");
 }
 
 #[test]
@@ -122,7 +126,7 @@ fn the_summary_says_which_build_has_a_fault_alone() {
         let build = |name: &str, script: &str| {
             format!("[engine.{name}]\nkind = \"clingo\"\ncommand = {}\n", json!(["sh", "-c", script, "sh"]))
         };
-        let config = build("old", "clingo \"$@\"") + &build("new", "clingo \"$@\" | sed 's/(1,/(0,/'");
+        let config = build("old", "clingo \"$@\"") + &build("new", "clingo \"$@\" | sed 's/([0-9]/(77/'");
         let sandbox = Sandbox::with(&[("rulediff.toml", &config)]);
         let ran = sandbox
             .run("fuzz --engine old new --with none --profile positive --cases 4 --no-switches")
@@ -147,7 +151,10 @@ fn a_large_program_is_reduced_in_its_own_syntax() {
         .says("wrong-answer in engine mine")
         .stdout;
     assert!(
-        core.lines().count() <= 5 && core.contains(".decl Edge(") && core.contains("y <= 4100"),
+        core.lines().count() <= 5
+            && core.contains(".decl Edge(")
+            && core.contains("y <= 4100")
+            && core.contains(".output"),
         "{core}"
     );
     sandbox.write("core.dl", &core);

@@ -63,10 +63,7 @@ impl Material {
         let rule = &program.rules[place];
         let variables = rule.variables().into_iter().map(Term::Variable).collect();
         let edited = Editor { material: self, dice, variables }.rule(rule)?;
-        // A rule that can never apply counts as safe to us, but not to every engine.
-        let is_safe = edited.unsafe_variables().is_empty()
-            && (!edited.desugar().is_empty() || edited.unbound().is_empty());
-        if edited == *rule || !is_safe {
+        if edited == *rule || !edited.is_safe_everywhere() {
             return None;
         }
         if dice.percent(15) {

@@ -78,10 +78,12 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     if lowered.outputs.relations.is_empty() {
         text += "?[name, row] <- []\n";
     }
-    Ok(python::job(include_str!("driver.py"), "input.cozo", text, move |lines| {
+    let legend = Some(values.meanings(&lowered));
+    let job = python::job(include_str!("driver.py"), "input.cozo", text, move |lines| {
         let rows: Vec<_> = lines.map(|line| line.split_once('\t')).collect::<Option<_>>()?;
         values.answer(rows.into_iter().map(|(name, cells)| (name, cells.split('\t'))))
-    }))
+    });
+    Ok(Job { legend, ..job })
 }
 
 /// Two rules for `head`, since a sum is a float, and without keys the minimum of no rows is null.

@@ -69,6 +69,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     text += &rules(&lowered, &tables, &values);
     text += &outputs(&lowered, &tables);
 
+    let legend = Some(values.meanings(&lowered));
     let mut job = python::job(include_str!("driver.py"), "input.sql", text, move |lines| {
         let rows = lines.map(|line| line.split_once('\t').unwrap_or((line, "")));
         values.answer(rows.map(|(name, cells)| (name, cells.split('\t'))))
@@ -84,7 +85,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
         }
         None => read(output),
     });
-    Ok(job)
+    Ok(Job { legend, ..job })
 }
 
 /// The facts of `predicate`, each with commas between its cells. A nullary one is its tag.

@@ -56,10 +56,12 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     text += "(run-schedule (saturate (run)))\n";
     let outputs = lowered.outputs.relations.keys();
     text.extend(outputs.map(|predicate| format!("(print-function {})\n", lowered.names[predicate])));
-    Ok(python::job(include_str!("driver.py"), "input.egg", text, move |lines| {
+    let legend = Some(values.meanings(&lowered));
+    let job = python::job(include_str!("driver.py"), "input.egg", text, move |lines| {
         let rows = lines.map(|line| line.split_once('\t').unwrap_or((line, "")));
         values.answer(rows.map(|(name, cells)| (name, cells.split('\t'))))
-    }))
+    });
+    Ok(Job { legend, ..job })
 }
 
 fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {

@@ -122,7 +122,13 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
     let mut text = system.preamble.to_owned();
     text.extend(setup.is_one_file.then(|| lowered.legend(Vec::new()).lines("%")));
     let mut clauses: BTreeMap<Predicate, String> = BTreeMap::new();
-    let tabling = TABLINGS.iter().filter(|kind| setup.has(kind)).map(|kind| format!(" as {kind}")).join("");
+    // The manual says that shared tables don't yet work with the well-founded semantics.
+    let is_allowed = |kind: &str| kind != "shared" || program.class() == Class::Positive;
+    let tabling = TABLINGS
+        .iter()
+        .filter(|kind| setup.has(kind) && is_allowed(kind))
+        .map(|kind| format!(" as {kind}"))
+        .join("");
     for (predicate, name) in &lowered.names {
         let is_derived = lowered.derived.contains(predicate);
         let (directive, kind) = match is_derived {
@@ -151,13 +157,10 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         .map(|predicate| format!("show({}, undefined)", general(predicate)));
     let shown = lowered.outputs.relations.keys().map(|predicate| format!("show({}, _)", general(predicate)));
     text += "show(Goal, Truth) :- truth(Goal, Truth), write(Truth), write(' '), write_canonical(Goal), nl, fail.\nshow(_, _).\n";
-    // To abolish shared tables may deadlock. That is a known fault, and only its witness asks for it.
-    let tables =
-        if setup.has("shared") && !setup.has("abolish-shared") { "private_tables" } else { "all_tables" };
     text += &format!(
         "answers :- {}.\n{}",
         probes.chain(shown).chain([format!("write({}), nl", END.trim_end())]).join(", "),
-        system.ending.replace("all_tables", tables)
+        system.ending
     );
 
     let arguments = system.arguments.iter().map(|word| (*word).to_owned()).collect();

@@ -223,14 +223,14 @@ fn method(summary: &Summary) -> String {
     if !summary.own_cases.is_empty() {
         let by_count = summary.own_cases.iter().sorted_by_key(|(_, cases)| std::cmp::Reverse(**cases));
         let own = by_count.map(|(profile, cases)| format!("{cases} {profile}"));
-        text += &format!("further cases, made for one engine and not rewritten: {}\n", own.format(", "));
+        text += &format!("cases made for one engine, and not rewritten: {}\n", own.format(", "));
     }
     let endings = summary.solver.iter().sorted_by_key(|(_, pairs)| std::cmp::Reverse(**pairs));
     text.extend(endings.map(|(ending, pairs)| {
         format!("solver, on {} of a case and a rewriting: {ending}\n", counted(*pairs, "pair"))
     }));
     if summary.screened > 0 {
-        let (screened, sample) = (summary.screened, summary.cases - summary.screened);
+        let (screened, sample) = (summary.screened, summary.rewritten_cases() - summary.screened);
         text += &format!(
             "sampled: the oracle's runs of rewritten programs and the guarantees, in {sample} cases; native screened {screened}\n"
         );

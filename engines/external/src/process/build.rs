@@ -51,7 +51,9 @@ impl Build {
             |switch: &&String| job.arguments.iter().all(|word| option_of(word) != option_of(switch));
         let added: Vec<_> =
             self.switches.iter().filter(|switch| is_argument(switch)).filter(is_free).cloned().collect();
-        job.arguments.splice(..0, added);
+        // A wrapper may count on a file that comes first.
+        let start = usize::from(job.arguments.first() == job.files.first().map(|(name, _)| name));
+        job.arguments.splice(start..start, added);
         Ok(job)
     }
 

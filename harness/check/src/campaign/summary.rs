@@ -39,7 +39,7 @@ pub struct Summary {
     /// For each engine, the cases on which it was compared.
     #[serde(default)]
     pub engine_cases: BTreeMap<String, u64>,
-    /// In a campaign by time, the further cases that were made for one external engine, and not rewritten, by profile.
+    /// In a campaign by time, the cases that were made for one external engine, and not rewritten, by profile.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub own_cases: BTreeMap<String, u64>,
@@ -186,6 +186,12 @@ impl Row {
 }
 
 impl Summary {
+    /// The cases that the rewritings were tried on.
+    #[doc(hidden)]
+    pub fn rewritten_cases(&self) -> u64 {
+        self.cases - self.own_cases.values().sum::<u64>()
+    }
+
     pub fn has_new_finding(&self) -> bool {
         self.findings.iter().any(|finding| !finding.known)
     }

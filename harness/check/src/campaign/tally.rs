@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use rulediff_api::Engine;
+use rulediff_generate::Profile;
 use rulediff_native::Native;
 use rulediff_rewrite::{Chain, VARIATION};
 
@@ -95,13 +96,7 @@ impl<'a> Tally<'a> {
             Report::Case(nth, _, judgement) if is_cut_off(&judgement) && !self.panel.is_given(nth) => {}
             Report::Case(nth, case, mut judgement) => {
                 self.count_rulings(nth, &case, None, &mut judgement.rulings)?;
-                match self.panel.own_profile(nth) {
-                    Some(_) if self.summary.seeds.is_some() => {
-                        add_one(&mut self.summary.own_cases, "mutants")
-                    }
-                    Some(profile) => add_one(&mut self.summary.own_cases, profile.name()),
-                    None => self.count_case(&judgement),
-                }
+                self.count_case(&judgement, self.panel.own_profile(nth));
                 if let Some(checked) = &mut self.summary.checked {
                     let sides = Sides::of(&judgement, self.panel.chains.len() > 1);
                     sides.count(checked);
@@ -125,11 +120,16 @@ impl<'a> Tally<'a> {
         std::mem::take(&mut self.filing.lessons)
     }
 
-    fn count_case(&mut self, judgement: &Judgement) {
+    /// `own` is its profile, if it was made for one lane.
+    fn count_case(&mut self, judgement: &Judgement, own: Option<Profile>) {
         let summary = &mut self.summary;
         summary.cases += 1;
         summary.nonempty += u64::from(judgement.outputs == Some(Outputs::Atoms));
-        summary.screened += u64::from(judgement.judges == Judges::Screen);
+        match own {
+            Some(_) if summary.seeds.is_some() => add_one(&mut summary.own_cases, "mutants"),
+            Some(profile) => add_one(&mut summary.own_cases, profile.name()),
+            None => summary.screened += u64::from(judgement.judges == Judges::Screen),
+        }
         if judgement.rulings.iter().any(Ruling::is_compared) {
             add_one(&mut summary.judges, &judgement.judges.to_string());
         }

@@ -56,13 +56,14 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Exit, Failure> {
 }
 
 fn shares(summary: &Summary) -> String {
-    let share = |count: u64| format!("{:.1}%", 100.0 * count as f64 / summary.cases.max(1) as f64);
+    let share_of = |count: u64, cases: u64| format!("{:.1}%", 100.0 * count as f64 / cases.max(1) as f64);
+    let share = |count: u64| share_of(count, summary.cases);
     let mut text = format!("non-empty answer: {} of cases\n", share(summary.nonempty));
     if !summary.fewer.is_empty() {
         let fewer = summary
             .fewer
             .iter()
-            .map(|(rewriting, count)| format!("{rewriting} {}", share(*count)))
+            .map(|(rewriting, count)| format!("{rewriting} {}", share_of(*count, summary.rewritten_cases())))
             .join(", ");
         text += &format!("fewer facts derived than by the original: {fewer}\n");
     }

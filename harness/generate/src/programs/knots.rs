@@ -135,7 +135,7 @@ impl<'a> Knot<'a> {
             return literal;
         }
         let condition = match self.dice.count(0..=19) {
-            0..3 => self.dice.one_of(&["#true", "#true", "1 < 2", "1 < 2", "#false"]).to_owned(),
+            0..3 => self.dice.one_of(&["#true", "#true", "#true", "1 < 2", "#false"]).to_owned(),
             3 | 4 => literal.clone(),
             5..16 => self.literal(),
             _ => self.several(2..=2, ", ", Self::literal),
@@ -184,7 +184,7 @@ impl<'a> Knot<'a> {
                 format!("{sign}{}", self.aggregate(function, false))
             }
             4..7 if self.dice.has(ConditionalLiterals) => {
-                let is_pooled = self.has_variables && self.dice.uses(Pools, 60);
+                let is_pooled = self.has_variables && self.dice.uses(Pools, 90);
                 let literal = if is_pooled { format!("{}p(1;2)", self.sign(28)) } else { self.literal() };
                 self.conditional(literal, 100)
             }

@@ -197,7 +197,7 @@ impl<'a> Knot<'a> {
             return self.dice.one_of(&[Value::infimum(), Value::supremum()]);
         }
         match self.dice.uses(OddWeights, 45) {
-            true if self.dice.percent(15) => Value::of_text("k"),
+            true if self.dice.percent(30) => Value::of_text("k"),
             true => Value::Integer(self.dice.integer(-2..=0)),
             false => Value::Integer(self.dice.integer(1..=3)),
         }

@@ -167,7 +167,7 @@ impl Engine for Wrapper {
     fn script(&self, task: Task) -> Option<Script> {
         let (file, _) = self.generic.file(task).ok()?;
         Some(Script {
-            command: [self.command.from_anywhere(), vec![file.0.clone()]].concat(),
+            command: [self.command.portable_words(), vec![file.0.clone()]].concat(),
             files: vec![file],
         })
     }

@@ -97,7 +97,7 @@ impl Command {
     }
 
     /// Its words, with each that names a file here as a whole path, for use in a finding's folder.
-    pub(crate) fn from_anywhere(&self) -> Vec<String> {
+    pub(crate) fn portable_words(&self) -> Vec<String> {
         let whole = |(i, word): (usize, &String)| {
             let is_path = (i > 0 || word.contains('/')) && Path::new(word).is_file();
             let path = std::path::absolute(word).ok().filter(|_| is_path);

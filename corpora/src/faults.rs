@@ -167,6 +167,8 @@ pub enum Trigger {
     EquatedBranches,
     /// The operator `&`.
     BitwiseAnd,
+    /// An aggregate has a variable whose value comes from another, in a body with a comparison.
+    ComparedAggregateIsRead,
     /// Two aggregates of a body read variables of their rule.
     TwoAggregatesReadVariables,
     /// Two comparisons in a body, and an integer near the bounds of 32 bits. clingo 5.6 and later make an interval of such bounds.

@@ -112,6 +112,11 @@ impl Engine for Wrapper {
         &self.name
     }
 
+    /// Two of them may well be builds of one engine, so they are never taken for independent.
+    fn kind(&self) -> &str {
+        "generic"
+    }
+
     fn version(&self) -> &str {
         self.command.version()
     }

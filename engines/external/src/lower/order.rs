@@ -356,9 +356,10 @@ impl Builder {
 
     /// Adds the goals under which each operation of `term` is defined.
     fn guard(&mut self, term: &Term) {
+        let is_on_strings = matches!(term, Term::Binary(operator, ..) if operator.is_on_strings());
         for child in term.children() {
             // Desugaring has dropped each rule with an operand that can't be an integer.
-            if !is_operation(term) || self.require_integer(child).is_none() {
+            if !is_operation(term) || is_on_strings || self.require_integer(child).is_none() {
                 self.guard(child);
             }
         }

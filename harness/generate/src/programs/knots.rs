@@ -152,7 +152,7 @@ impl<'a> Knot<'a> {
                 let function = self.dice.one_of(&functions);
                 self.aggregate(function, true)
             }
-            8..12 if self.dice.has(ConditionalHeads) => self.several(1..=3, "; ", |knot| {
+            8..12 if self.is_tight || self.dice.has(ConditionalHeads) => self.several(1..=3, "; ", |knot| {
                 let literal = knot.head_literal();
                 knot.conditional(literal, 55)
             }),
@@ -243,7 +243,7 @@ impl<'a> Knot<'a> {
             };
         }
         let literal = if is_head { self.head_literal() } else { self.literal() };
-        let element = self.conditional(literal, 40);
+        let element = self.conditional(literal, if self.is_tight && is_head { 70 } else { 40 });
         if function == Function::Cardinality { element } else { format!("{tuple} : {element}") }
     }
 

@@ -98,6 +98,7 @@ fn of_rule(trigger: Trigger) -> Option<Cure> {
         | Trigger::AggregateTestsRecursion
         | Trigger::TwoAggregatesReadVariables => |rule, _| vec![repeat_elements(rule, |_| true)],
         Trigger::AggregateReadsPattern | Trigger::BranchBesideText => name_matches,
+        Trigger::ComparedAggregateIsRead => |rule, _| vec![pin_values(rule)],
         Trigger::BitwiseAnd => |rule, _| vec![rule.map_terms(without_and)],
         _ => return None,
     })
@@ -307,5 +308,14 @@ fn shift_intervals(mut rule: Rule) -> Rule {
         rule.body[nth] = Literal::comparison(counter, Comparator::Equal, range);
         rule.body.extend(literals);
     }
+    rule
+}
+
+/// Tests each value of an aggregate in a way that always holds, and that ngo can't solve for.
+fn pin_values(mut rule: Rule) -> Rule {
+    let values =
+        rule.body.iter().filter_map(Literal::as_aggregate).flat_map(|aggregate| aggregate.assigned());
+    let pins: Vec<_> = values.map(wrapped).map(|value| less_or_equal(&value, &value)).collect();
+    rule.body.extend(pins);
     rule
 }

@@ -196,6 +196,10 @@ pub(super) fn is_in_scope(trigger: Trigger, rule: &Rule) -> bool {
             let globals = rule.global_variables();
             aggregates(rule).filter(|literal| !literal.parameters(&globals).is_empty()).count() > 1
         }
+        Trigger::ComparedAggregateIsRead => {
+            readers_of_aggregates(rule) > 0
+                && rule.body.iter().any(|literal| literal.as_comparison().is_some())
+        }
         Trigger::AggregateReadsAggregate => readers_of_aggregates(rule) > 0,
         Trigger::AggregateTestsRecursion => has_tested_parameter(rule),
         Trigger::BranchBesideText => has_branch_beside_text(rule),

@@ -207,6 +207,11 @@ fn aggregates_and_branches_as_souffle_has_them() {
         &["p :- e(X,Y), { e(X,X) } > 0, { e(Z,Z) } > 0."],
     );
     assert_only(
+        Trigger::ComparedAggregateIsRead,
+        &["p :- X = { e(Y) }, Y = { d }, X < Y."],
+        &["p :- X = { e(1) }, Y = { d }, X < Y.", "p(X) :- X = { e(Y) }, Y = { d }."],
+    );
+    assert_only(
         Trigger::TwoComputedWeights,
         &["p :- #sum { X+1 : e(X) } > 0, #max { 2 : e(_) } > 0."],
         &["p :- #sum { X+1 : e(X) } > 0, #max { X : e(X) } > 0, #count { 1 : e(_) } > 0."],

@@ -78,7 +78,7 @@ fn it_agrees_with_the_reference() {
 fn what_its_types_and_functors_lack_is_declined() {
     for (rules, reason) in [
         ("o(f(X)) :- n(X). o(1).", "values of different types"),
-        ("o(f(1)) :- s(X+0).", "values of different types"),
+        ("o(f(X)) :- s(X+0).", "values of different types"),
         ("o(@_byte_length(X)) :- n(X).", "values of different types"),
         ("o(f(M)) :- M = #min { X : s(X) } < #sup.", "values of different types"),
         ("o(f(M)) :- M = #min { X : n(X) }.", "#inf, #sup"),

@@ -220,7 +220,7 @@ fn generated_encodings_reach_two_known_faults_of_clingo() {
     let names = ["clingo-bound-waits-for-own-condition", "clingo-conditional-head-stalls-recursion"];
     // A later version may be mended.
     if names.into_iter().all(is_listed) {
-        let found = generated_findings(clingo.into(), &[Profile::Encodings], 1, 900);
+        let found = generated_findings(clingo.into(), &[Profile::Encodings], 3, 900);
         assert!(names.iter().all(|name| found.contains(*name)), "{found:?}");
         assert!(found.iter().all(|name| name.starts_with("clingo-")), "{found:?}");
     }

@@ -50,7 +50,7 @@ pub use verdict::{Blame, Kind};
 pub use {
     campaign::corpus::{Ending, Replayed, replay_cases, replay_faults},
     campaign::merge::Merged,
-    campaign::shards::Part,
+    campaign::shards::ShardRecord,
     campaign::summary::{Checked, GivenVerdict, SeedFiles},
     campaign::trial::{Trial, refused_switches, try_features},
     finding::confirm::{Suspected, confirm},

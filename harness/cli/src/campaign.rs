@@ -121,7 +121,7 @@ impl Flags {
         };
         let doubt = exit.as_ref().err().map(|failure| failure.message.clone());
         summary::print(&summary, form, Remarks { doubt, ..describe(&summary) })?;
-        let merged = Merged::of(campaign.parts().map_err(Failure::bad_input)?);
+        let merged = Merged::of(campaign.stored_shards().map_err(Failure::bad_input)?);
         rulediff_reports::campaign_page(&merged, &self.out).map_err(Failure::bad_input)?;
         exit
     }
@@ -151,11 +151,16 @@ impl Flags {
         let options = vec![format!("--cpus-per-task={}", self.jobs.map_or(1, usize::from))];
         let array =
             slurm::Array { shards, out: &self.out, added: added.into_iter().flatten().collect(), options };
-        let parts = || campaign.parts().map_err(Failure::bad_input);
-        let complete =
-            || Ok(parts()?.iter().filter(|part| part.is_complete).map(|part| part.shard.number).collect());
+        let stored_shards = || campaign.stored_shards().map_err(Failure::bad_input);
+        let complete = || {
+            Ok(stored_shards()?
+                .iter()
+                .filter(|stored| stored.is_complete)
+                .map(|stored| stored.shard.number)
+                .collect())
+        };
         let unfinished = array.run(complete, &campaign.limits.interrupt)?;
-        Ok((Merged::of(parts()?).summary, unfinished))
+        Ok((Merged::of(stored_shards()?).summary, unfinished))
     }
 
     fn exit(&self, campaign: &Campaign, summary: &Summary) -> Result<Exit, Failure> {

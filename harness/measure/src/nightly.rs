@@ -58,7 +58,7 @@ impl Nightly {
 
         say(&format!("fuzzing with seed {seed}"));
         rows.extend(self.campaign_rows(&self.campaign.run(&mut |_| {})?));
-        campaign_page(&Merged::of(self.campaign.parts()?), out)?;
+        campaign_page(&Merged::of(self.campaign.stored_shards()?), out)?;
 
         say("timing");
         let mut timed = self.bench.run(&mut |_| {})?;

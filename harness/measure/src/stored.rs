@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use rulediff_check::{Part, Shard, StoreError};
+use rulediff_check::{Shard, ShardRecord, StoreError};
 use rulediff_reports::{Measurement, ReportError, load_file, save_file};
 
 use crate::{Bench, Error, Progress, digest};
@@ -29,7 +29,7 @@ pub struct Gathered {
 pub fn gather(folders: &[PathBuf]) -> Result<Gathered, Error> {
     let (mut parts, mut loose) = (Vec::new(), Vec::new());
     for folder in folders.iter().unique_by(|folder| folder.canonicalize().ok()) {
-        let own: Vec<Part<Setup>> = Part::list(folder, STEM)?.into_iter().try_collect()?;
+        let own: Vec<ShardRecord<Setup>> = ShardRecord::list(folder, STEM)?.into_iter().try_collect()?;
         let whole = rows_file(folder, Shard { number: 1, of: 1 });
         if whole.exists() && own.iter().all(|part| part.shard.of > 1) {
             loose.extend(load_file(&whole)?);
@@ -41,8 +41,8 @@ pub fn gather(folders: &[PathBuf]) -> Result<Gathered, Error> {
     Ok(gathered)
 }
 
-fn of_parts(parts: Vec<Part<Setup>>) -> Result<Gathered, Error> {
-    let (parts, notes) = Part::gather(parts);
+fn of_parts(parts: Vec<ShardRecord<Setup>>) -> Result<Gathered, Error> {
+    let (parts, notes) = ShardRecord::gather(parts);
     let rows = parts
         .iter()
         .map(|part| load_file(&rows_file(&part.folder, part.shard)))
@@ -73,9 +73,9 @@ impl Bench {
     }
 
     /// Those of this benchmark, in as many shards as it has.
-    fn parts(&self, folder: &Path) -> Result<Vec<Part<Setup>>, StoreError> {
+    fn parts(&self, folder: &Path) -> Result<Vec<ShardRecord<Setup>>, StoreError> {
         let settings = self.settings();
-        let parts = Part::list(folder, STEM)?.into_iter().flatten();
+        let parts = ShardRecord::list(folder, STEM)?.into_iter().flatten();
         Ok(parts.filter(|part| part.settings == settings && part.shard.of == self.shard.of).collect())
     }
 
@@ -94,7 +94,7 @@ impl Bench {
     /// The rows of an unfinished run of just this benchmark.
     #[doc(hidden)]
     pub fn unfinished(&self, folder: &Path) -> Vec<Measurement> {
-        let is_it = |part: &Part<Setup>| {
+        let is_it = |part: &ShardRecord<Setup>| {
             part.shard == self.shard && !part.is_complete && part.contents == self.setup()
         };
         let has_one = self.parts(folder).is_ok_and(|parts| parts.iter().any(is_it));
@@ -137,7 +137,8 @@ impl Bench {
                 let replaced = removed.and_then(|()| std::fs::rename(draft, &file));
                 replaced.map_err(|source| ReportError::Write { path: file, source })?;
             }
-            Ok(Part::new(folder, settings.clone(), self.shard, is_complete, self.setup()).save(STEM)?)
+            Ok(ShardRecord::new(folder, settings.clone(), self.shard, is_complete, self.setup())
+                .save(STEM)?)
         }
     }
 }

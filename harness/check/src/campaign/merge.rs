@@ -6,7 +6,7 @@ use std::path::Path;
 use rulediff_api::option_of;
 use serde::Serialize;
 
-use super::shards::Part;
+use super::shards::ShardRecord;
 use super::summary::{Listed, Summary};
 use crate::finding::record::Record;
 use crate::store::StoreError;
@@ -35,14 +35,14 @@ struct Shown {
 
 impl Merged {
     /// The shards that are stored in `folder`.
-    pub fn parts(folder: &Path) -> Result<Vec<Result<Part<Summary>, StoreError>>, StoreError> {
-        Part::list(folder, STEM)
+    pub fn shards(folder: &Path) -> Result<Vec<Result<ShardRecord<Summary>, StoreError>>, StoreError> {
+        ShardRecord::list(folder, STEM)
     }
 
-    pub fn of(parts: Vec<Part<Summary>>) -> Self {
-        let (parts, notes) = Part::gather(parts);
+    pub fn of(shards: Vec<ShardRecord<Summary>>) -> Self {
+        let (shards, notes) = ShardRecord::gather(shards);
         let (mut merged, mut found) = (Self { notes, ..Self::default() }, Vec::new());
-        for Part { contents, folder, .. } in parts {
+        for ShardRecord { contents, folder, .. } in shards {
             for mut listed in contents.findings.iter().cloned() {
                 // The folder may have come from another machine.
                 listed.dir = folder.join("findings").join(listed.dir.file_name().unwrap_or_default());
@@ -81,38 +81,38 @@ fn add_counts(sum: &mut BTreeMap<String, u64>, counts: BTreeMap<String, u64>) {
     counts.into_iter().for_each(|(key, count)| *sum.entry(key).or_default() += count);
 }
 
-fn add(sum: &mut Summary, part: Summary) {
-    (sum.seed, sum.seconds) = (part.seed, sum.seconds.max(part.seconds));
-    sum.cases += part.cases;
-    sum.comparisons += part.comparisons;
-    sum.nonempty += part.nonempty;
-    sum.interrupted |= part.interrupted;
-    add_counts(&mut sum.skipped, part.skipped);
-    add_counts(&mut sum.fewer, part.fewer);
-    add_counts(&mut sum.judges, part.judges);
-    add_counts(&mut sum.engine_cases, part.engine_cases);
-    add_counts(&mut sum.solver, part.solver);
-    add_counts(&mut sum.own_cases, part.own_cases);
-    sum.seeds = part.seeds;
-    sum.screened += part.screened;
-    if let Some(part) = part.checked {
+fn add(sum: &mut Summary, shard: Summary) {
+    (sum.seed, sum.seconds) = (shard.seed, sum.seconds.max(shard.seconds));
+    sum.cases += shard.cases;
+    sum.comparisons += shard.comparisons;
+    sum.nonempty += shard.nonempty;
+    sum.interrupted |= shard.interrupted;
+    add_counts(&mut sum.skipped, shard.skipped);
+    add_counts(&mut sum.fewer, shard.fewer);
+    add_counts(&mut sum.judges, shard.judges);
+    add_counts(&mut sum.engine_cases, shard.engine_cases);
+    add_counts(&mut sum.solver, shard.solver);
+    add_counts(&mut sum.own_cases, shard.own_cases);
+    sum.seeds = shard.seeds;
+    sum.screened += shard.screened;
+    if let Some(shard) = shard.checked {
         let sum = sum.checked.get_or_insert_default();
-        sum.compared += part.compared;
-        sum.empty += part.empty;
-        sum.unsatisfiable += part.unsatisfiable;
-        sum.firings_untold += part.firings_untold;
+        sum.compared += shard.compared;
+        sum.empty += shard.empty;
+        sum.unsatisfiable += shard.unsatisfiable;
+        sum.firings_untold += shard.firings_untold;
         // One shard has the user's own data, and the solver's search.
-        (sum.bound, sum.searched) = (sum.bound.or(part.bound), sum.searched.or(part.searched));
-        sum.explored += part.explored;
-        sum.bound_values = sum.bound_values.take().or(part.bound_values);
-        sum.bound_obstacle = sum.bound_obstacle.take().or(part.bound_obstacle);
-        sum.unconfirmed = sum.unconfirmed.take().or(part.unconfirmed);
-        sum.given_too_large_for.extend(part.given_too_large_for);
-        (sum.given, sum.given_note) = (sum.given.or(part.given), sum.given_note.take().or(part.given_note));
+        (sum.bound, sum.searched) = (sum.bound.or(shard.bound), sum.searched.or(shard.searched));
+        sum.explored += shard.explored;
+        sum.bound_values = sum.bound_values.take().or(shard.bound_values);
+        sum.bound_obstacle = sum.bound_obstacle.take().or(shard.bound_obstacle);
+        sum.unconfirmed = sum.unconfirmed.take().or(shard.unconfirmed);
+        sum.given_too_large_for.extend(shard.given_too_large_for);
+        (sum.given, sum.given_note) = (sum.given.or(shard.given), sum.given_note.take().or(shard.given_note));
     }
-    add_counts(&mut sum.guarantees, part.guarantees);
-    add_counts(&mut sum.unchecked, part.unchecked);
-    for row in part.table {
+    add_counts(&mut sum.guarantees, shard.guarantees);
+    add_counts(&mut sum.unchecked, shard.unchecked);
+    for row in shard.table {
         match sum.table.iter_mut().find(|own| (&own.rewriting, &own.engine) == (&row.rewriting, &row.engine))
         {
             None => sum.table.push(row),

@@ -11,7 +11,7 @@ use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
 
 use super::merge::Merged;
-use super::shards::{Part, Shard};
+use super::shards::{Shard, ShardRecord};
 use super::source::Source;
 use super::summary::Summary;
 use crate::store::StoreError;
@@ -155,8 +155,8 @@ impl Campaign {
 
     /// Those of its shards that have left their summaries in its folder.
     #[doc(hidden)]
-    pub fn parts(&self) -> Result<Vec<Part<Summary>>, StoreError> {
-        let (settings, parts) = (self.settings(), Merged::parts(&self.out)?.into_iter().flatten());
-        Ok(parts.filter(|part| part.settings == settings && part.shard.of == self.shard.of).collect())
+    pub fn stored_shards(&self) -> Result<Vec<ShardRecord<Summary>>, StoreError> {
+        let (settings, shards) = (self.settings(), Merged::shards(&self.out)?.into_iter().flatten());
+        Ok(shards.filter(|stored| stored.settings == settings && stored.shard.of == self.shard.of).collect())
     }
 }

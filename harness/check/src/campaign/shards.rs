@@ -21,7 +21,7 @@ pub struct Shard {
 
 #[derive(Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Part<T> {
+pub struct ShardRecord<T> {
     format: u32,
     /// What all shards of one run have in common.
     pub settings: String,
@@ -48,7 +48,7 @@ impl fmt::Display for Shard {
     }
 }
 
-impl<T: Serialize + DeserializeOwned> Part<T> {
+impl<T: Serialize + DeserializeOwned> ShardRecord<T> {
     pub fn new(folder: &Path, settings: String, shard: Shard, is_complete: bool, contents: T) -> Self {
         Self { format: FORMAT, settings, shard, is_complete, contents, folder: folder.to_owned() }
     }
@@ -62,38 +62,40 @@ impl<T: Serialize + DeserializeOwned> Part<T> {
         let unreadable = |path: &Path, reason: String| StoreError::Damaged { path: path.to_owned(), reason };
         let paths = folder.read_dir().and_then(|entries| entries.map_ok(|entry| entry.path()).try_collect());
         let paths: Vec<PathBuf> = paths.map_err(|error| unreadable(folder, error.to_string()))?;
-        let is_part = |path: &PathBuf| {
+        let is_record = |path: &PathBuf| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let middle = name.strip_prefix(stem).and_then(|rest| rest.strip_suffix(".json"));
             middle.is_some_and(|middle| middle.is_empty() || middle.contains("-of-"))
         };
         let read = |path: PathBuf| {
-            let part = read_versioned(&path, FORMAT).map_err(|reason| unreadable(&path, reason))?;
-            Ok(Self { folder: folder.to_owned(), ..part })
+            let record = read_versioned(&path, FORMAT).map_err(|reason| unreadable(&path, reason))?;
+            Ok(Self { folder: folder.to_owned(), ..record })
         };
-        Ok(paths.into_iter().filter(is_part).sorted().map(read).collect())
+        Ok(paths.into_iter().filter(is_record).sorted().map(read).collect())
     }
 
     /// Keeps one of each shard, a complete one if there is one. The notes say what is missing.
-    pub fn gather(mut parts: Vec<Self>) -> (Vec<Self>, Vec<String>) {
-        parts
-            .sort_by_key(|part| (part.settings.clone(), part.shard.of, part.shard.number, !part.is_complete));
-        parts.dedup_by(|a, b| (&a.settings, a.shard) == (&b.settings, b.shard));
+    pub fn gather(mut records: Vec<Self>) -> (Vec<Self>, Vec<String>) {
+        records.sort_by_key(|record| {
+            (record.settings.clone(), record.shard.of, record.shard.number, !record.is_complete)
+        });
+        records.dedup_by(|a, b| (&a.settings, a.shard) == (&b.settings, b.shard));
         let runs =
-            parts.chunk_by(|a, b| (&a.settings, a.shard.of) == (&b.settings, b.shard.of)).collect_vec();
+            records.chunk_by(|a, b| (&a.settings, a.shard.of) == (&b.settings, b.shard.of)).collect_vec();
         let mut notes = Vec::new();
         for run in &runs {
             let (of, which) = (run[0].shard.of, (runs.len() > 1).then(|| format!(" of {}", run[0].settings)));
             let which = which.unwrap_or_default();
-            let is_absent = |number: &u64| run.iter().all(|part| part.shard.number != *number);
+            let is_absent = |number: &u64| run.iter().all(|record| record.shard.number != *number);
             let absent = (1..=of).filter(is_absent).take(1000).map(|number| Shard { number, of }).join(", ");
-            let unfinished = run.iter().filter(|part| !part.is_complete).map(|part| part.shard).join(", ");
+            let unfinished =
+                run.iter().filter(|record| !record.is_complete).map(|record| record.shard).join(", ");
             notes.extend((!absent.is_empty()).then(|| format!("missing shards{which}: {absent}")));
             notes.extend((!unfinished.is_empty()).then(|| format!("unfinished shards{which}: {unfinished}")));
         }
         if runs.len() > 1 {
             notes.push(format!("this puts together {} runs with different settings", runs.len()));
         }
-        (parts, notes)
+        (records, notes)
     }
 }

@@ -15,7 +15,7 @@ use super::merge;
 use super::panel::{Panel, Report};
 use super::searching::{Rivals, Searching};
 use super::settings::Campaign;
-use super::shards::Part;
+use super::shards::ShardRecord;
 use super::source::Source;
 use super::summary::Summary;
 use super::tally::Tally;
@@ -87,7 +87,7 @@ impl Campaign {
                 lanes.lock().unwrap_or_else(PoisonError::into_inner).reach().map(name).collect();
         }
         let summary = tally.close()?;
-        Part::new(&self.out, self.settings(), self.shard, !summary.interrupted, summary.clone())
+        ShardRecord::new(&self.out, self.settings(), self.shard, !summary.interrupted, summary.clone())
             .save(merge::STEM)?;
         Ok(summary)
     }

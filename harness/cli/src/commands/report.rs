@@ -25,7 +25,7 @@ pub struct Arguments {
 pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure> {
     let out = out.as_ref().unwrap_or(&folders[0]);
     let measured = rulediff_measure::gather(folders).map_err(Failure::bad_input)?;
-    let parts = folders.iter().map(|folder| Merged::parts(folder)).flatten_ok().flatten_ok();
+    let parts = folders.iter().map(|folder| Merged::shards(folder)).flatten_ok().flatten_ok();
     let parts: Vec<_> = parts.try_collect().map_err(Failure::bad_input)?;
     let mut history = History::open(&folders[0]).map_err(Failure::bad_input)?;
     for folder in folders.iter().unique().skip(1) {

@@ -1,12 +1,17 @@
 //! What is plotted: scaling, speed-up, cactus and trend.
 
-mod axis;
+mod chart;
 mod figure;
+mod layout;
+mod pen;
+#[cfg(test)]
+mod tests;
+mod text;
+mod ticks;
 
 use itertools::Itertools;
 
-use self::axis::Scale;
-use self::figure::{Figure, Panel, Point};
+use self::figure::{Figure, Panel, Point, Scale};
 use crate::aggregate::{Cell, Workload};
 use crate::{ReportError, Status};
 
@@ -30,7 +35,7 @@ pub(crate) fn of(workload: &Workload) -> Result<Vec<Plot>, ReportError> {
     let rewritings = workload.distinct(|run| run.rewriting.as_str());
     let times = by_size(workload, &data, &rewritings, "wall time (s)", |x, data, engine, rewriting| {
         let times = workload.cell(data, engine, rewriting)?.times?;
-        Some(Point { x, y: times.median, spread: (times.least, times.most) })
+        Some(Point { spread: (times.least, times.most), ..Point::at(x, times.median) })
     });
     let label = format!("speed-up over {}", rewritings[0]);
     let speed_up = by_size(workload, &data, &rewritings[1..], &label, |x, data, engine, rewriting| {

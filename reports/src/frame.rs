@@ -34,9 +34,16 @@ pub(crate) fn of(measurements: &[Measurement]) -> Result<DataFrame, ReportError>
     Ok(DataFrame::new(rows.len(), names()?.into_iter().map(column).collect())?)
 }
 
+/// Plain Parquet, without the Arrow schema that polars would add. That schema calls the strings views,
+/// which pyarrow, and so pandas, can't filter.
 pub(crate) fn parquet(measurements: &[Measurement]) -> Result<Vec<u8>, ReportError> {
-    let mut bytes = Vec::new();
-    ParquetWriter::new(&mut bytes).finish(&mut of(measurements)?)?;
+    let (frame, mut bytes) = (of(measurements)?, Vec::new());
+    {
+        let mut writer = ParquetWriter::new(&mut bytes).batched(frame.schema())?;
+        writer.write_batch(&frame)?;
+        let mut file = writer.get_writer().lock().map_err(|error| ReportError::Render(error.to_string()))?;
+        file.end(Some(Vec::new()))?;
+    }
     Ok(bytes)
 }
 

@@ -34,5 +34,5 @@ pub use crate::{
     generic::features::{BASICS, TRIALS},
     process::runner::{Command, Finished, resident_bytes},
     process::stopwatch,
-    testing::{engine_for_test, program_for_test},
+    testing::{engine_for_test, program_for_test, python_for_test},
 };

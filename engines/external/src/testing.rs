@@ -20,6 +20,16 @@ pub fn program_for_test(name: &str) -> Option<PathBuf> {
     own.filter(|path| path.exists()).or_else(|| which::which(name).ok()).or_else(|| missing(name))
 }
 
+/// A Python that can import `module`, from `just engines` or on the `PATH`.
+pub fn python_for_test(module: &str) -> Option<PathBuf> {
+    let own = python::own_environment().map(|folder| folder.join("bin/python3"));
+    let has_it = |python: &PathBuf| {
+        let import = std::process::Command::new(python).args(["-c", &format!("import {module}")]).output();
+        import.is_ok_and(|output| output.status.success())
+    };
+    own.into_iter().chain(which::which("python3")).find(has_it).or_else(|| missing(module))
+}
+
 fn missing<T>(name: &str) -> Option<T> {
     let required = std::env::var("RULEDIFF_REQUIRE_ENGINES").unwrap_or_default();
     assert!(!required.split(',').any(|required| required == name), "{name} is required, but not installed");

@@ -58,8 +58,12 @@ impl Pattern {
 }
 
 pub(super) fn compile(program: &Program, instance: &mut Instance) -> Vec<Compiled> {
-    let read: FxHashSet<Predicate> =
+    let mut read: FxHashSet<Predicate> =
         program.rules.iter().flat_map(Rule::body_atoms).map(Atom::predicate).collect();
+    // The search for a witness reads a head.
+    for part in program.rules.iter().flat_map(Rule::head_parts).filter(|part| !part.existential.is_empty()) {
+        read.extend(part.atoms.iter().map(Atom::predicate));
+    }
     let mut rules = Vec::new();
     for rule in &program.rules {
         let (full, existential): (Vec<_>, Vec<_>) =

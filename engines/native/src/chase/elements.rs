@@ -45,8 +45,13 @@ impl<'a> Elements<'a> {
         cell.as_small().map_or_else(|entry| entry as Element, |n| self.intern(&Value::Integer(n)))
     }
 
+    /// How many there are.
+    pub fn constants(&self) -> usize {
+        self.given.entries().len() + self.others.len()
+    }
+
     pub fn is_constant(&self, element: Element) -> bool {
-        (element as usize) < self.given.entries().len() + self.others.len()
+        (element as usize) < self.constants()
     }
 
     pub fn constant(&self, element: Element) -> Value {
@@ -93,7 +98,7 @@ impl<'a> Elements<'a> {
     /// The constants of each class that has more than one, by representative.
     pub fn merged_constants(&mut self) -> FxHashMap<Element, Vec<Element>> {
         let mut classes: FxHashMap<Element, Vec<Element>> = FxHashMap::default();
-        for constant in 0..(self.given.entries().len() + self.others.len()) as Element {
+        for constant in 0..self.constants() as Element {
             if !self.is_representative(constant) {
                 classes.entry(self.find(constant)).or_insert_with_key(|kept| vec![*kept]).push(constant);
             }

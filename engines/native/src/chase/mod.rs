@@ -8,6 +8,7 @@ mod elements;
 mod instance;
 mod query;
 mod table;
+mod zones;
 
 use std::collections::BTreeSet;
 
@@ -17,7 +18,7 @@ use rulediff_syntax::{Answer, Atom, Database, Fact};
 
 use self::compile::{Compiled, Phase, Target, compile};
 use self::instance::{Instance, Name};
-use self::query::Plan;
+use self::query::{Plan, may_match};
 
 pub(crate) fn certain_answers(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     let Task { program, database, .. } = task;
@@ -72,7 +73,7 @@ fn apply(rule: &Compiled, seen: &mut [u32], instance: &mut Instance, meter: &Met
             std::cmp::Ordering::Equal => seen[i]..ends[i],
             std::cmp::Ordering::Greater => 0..seen[i],
         };
-        if (0..ends.len()).all(|i| !range(i).is_empty()) {
+        if may_match(&rule.body, range, instance) {
             let plan = Plan::new(&rule.body, range, &[], &rule.frontier, &mut instance.tables);
             count += plan.collect(instance, &mut registers, &mut triggers, meter)?;
         }

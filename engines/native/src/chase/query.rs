@@ -12,6 +12,10 @@ use super::compile::Pattern;
 use super::elements::Element;
 use super::instance::Instance;
 use super::table::{Table, hash};
+use super::zones::Zones;
+
+/// With fewer rows than this for each atom, a join costs less than its zone maps.
+const ROWS_WORTH_ZONES: usize = 256;
 
 pub(super) struct Plan<'a> {
     steps: Vec<Step>,
@@ -32,6 +36,32 @@ struct Step {
     is_past_outputs: bool,
     /// If it leaves a variable behind: those still needed. Each of their tuples goes on only once.
     live: Option<Vec<usize>>,
+}
+
+/// False only if `atoms` can't match within the `rows` of each.
+pub(super) fn may_match(
+    atoms: &[Pattern],
+    rows: impl Fn(usize) -> Range<u32>,
+    instance: &mut Instance,
+) -> bool {
+    let sizes = (0..atoms.len()).map(|i| rows(i).len());
+    if sizes.clone().any(|size| size == 0) {
+        return false;
+    }
+    if atoms.len() < 2 || sizes.clone().all(|size| size < ROWS_WORTH_ZONES) {
+        return true;
+    }
+    let scale = Zones::scale(instance.elements.constants());
+    let places = atoms.iter().enumerate().flat_map(|(i, atom)| {
+        atom.registers.iter().enumerate().map(move |(column, register)| (*register, i, column))
+    });
+    let places = places.sorted_unstable().collect_vec();
+    places.chunk_by(|a, b| a.0 == b.0).filter(|join| join.len() > 1).all(|join| {
+        let zones = join
+            .iter()
+            .map(|(_, i, column)| instance.tables[atoms[*i].table].zones(*column, rows(*i), scale));
+        zones.reduce(Zones::intersection).is_some_and(|common| !common.is_empty())
+    })
 }
 
 impl<'a> Plan<'a> {

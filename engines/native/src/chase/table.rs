@@ -1,9 +1,12 @@
 //! Rows in the order of their arrival. One that is rewritten is marked dead, and arrives again.
 
+use std::ops::Range;
+
 use hashbrown::HashTable;
 use rulediff_syntax::Cell;
 
 use super::elements::Element;
+use super::zones::Zones;
 
 const NONE: u32 = u32::MAX;
 
@@ -13,6 +16,8 @@ pub(super) struct Table {
     cells: Vec<Element>,
     is_dead: Vec<bool>,
     indexes: Vec<Index>,
+    /// For each column, the rows that its zone map covers so far. Empty until one is wanted.
+    zones: Vec<(u32, Zones)>,
 }
 
 /// For each key, a chain of its rows from the newest back. It is brought up to date before use.
@@ -75,7 +80,7 @@ impl Table {
 
     #[inline]
     pub fn update(&mut self, index: usize) {
-        let Self { width, cells, is_dead, indexes } = self;
+        let Self { width, cells, is_dead, indexes, .. } = self;
         let Index { columns, newest, older } = &mut indexes[index];
         let (width, cells, columns) = (*width, &*cells, &*columns);
         let key = |number: u32| columns.iter().map(move |column| cells[number as usize * width + column]);
@@ -119,8 +124,33 @@ impl Table {
         self.chain(index, self.newest(index, prefix.iter().copied())).find_map(|number| self.row(number))
     }
 
+    /// Covers at least the elements that `rows` have in `column`. `scale` must always be the same.
+    pub fn zones(&mut self, column: usize, rows: Range<u32>, scale: u32) -> Zones {
+        let Self { width, cells, zones, .. } = self;
+        let elements = |rows: Range<u32>| {
+            cells[rows.start as usize * *width..rows.end as usize * *width]
+                .chunks_exact(*width)
+                .map(|row| row[column])
+        };
+        if rows.start > 0 {
+            let mut zones = Zones::EMPTY;
+            zones.add(elements(rows), scale);
+            return zones;
+        }
+        zones.resize(*width, (0, Zones::EMPTY));
+        let (covered, zones) = &mut zones[column];
+        if *covered < rows.end {
+            zones.add(elements(std::mem::replace(covered, rows.end)..rows.end), scale);
+        }
+        zones.clone()
+    }
+
     pub fn bytes(&self) -> usize {
         let index = |index: &Index| 6 * index.newest.capacity() + 4 * index.older.capacity();
-        4 * self.cells.capacity() + self.is_dead.capacity() + self.indexes.iter().map(index).sum::<usize>()
+        let zones = size_of_val(&self.zones[..]);
+        4 * self.cells.capacity()
+            + self.is_dead.capacity()
+            + zones
+            + self.indexes.iter().map(index).sum::<usize>()
     }
 }

@@ -16,42 +16,52 @@ use self::rules::Vocabulary;
 use self::subsumption::subsumes;
 use crate::dice::Dice;
 
-/// Each count is at least 1, except that `rules`, `equality_atoms` and `depth` may be 0.
+/// The parameters of Algorithm 4. Each count is at least 1, except that `rules`, `equality_atoms` and
+/// `depth` may be 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Parameters {
-    /// N_Q
+    /// N_Q: the queries, each of which has one rule.
     pub queries: usize,
     /// N_ρ: rules of the first phase, not counting those of the queries.
     pub rules: usize,
-    /// N_F: the most rules that derive one fact.
+    /// N_F: the most rules that derive one fact, other than a query's.
     pub derivations: usize,
-    /// N_r
+    /// N_r: the most relational atoms in a body.
     pub relational_atoms: usize,
-    /// N_eq
+    /// N_eq: the most equalities in a body.
     pub equality_atoms: usize,
     /// N_D: the depth of terms.
     pub depth: usize,
     /// N_T: copies of each leaf in the data.
     pub copies: usize,
-    /// The paper leaves the sizes of the vocabulary open.
+    /// The relations that bodies choose from. The paper leaves this and the next three open.
     pub predicates: usize,
+    /// The constants of one copy. The fewer they are, the more the derivations overlap.
     pub constants: usize,
+    /// The true function symbols that terms choose from.
     pub functions: usize,
+    /// The most arguments of a function symbol.
     pub function_arity: usize,
 }
 
+/// A generated scenario: dependencies, queries over them, and a base instance.
 #[non_exhaustive]
 pub struct Benchmark {
-    /// Without queries.
+    /// The rules of the first phase, then the transfer rules. Those of the queries are not among them.
     pub dependencies: Program,
+    /// One for each seed fact, from `Q1` on.
     pub queries: Vec<Query>,
+    /// The base instance, which has a relation for each leaf of the derivations.
     pub database: Database,
 }
 
+/// A query of a [`Benchmark`], with the seed fact that it was built to derive.
 #[non_exhaustive]
 pub struct Query {
+    /// The relation of its answers, which no body reads.
     pub predicate: Predicate,
+    /// The rules with that relation in their heads.
     pub rules: Vec<Rule>,
     seed: Atom,
     copies: usize,
@@ -85,6 +95,7 @@ fn copied(constant: &Term, copy: usize) -> Value {
 type Derivations = IndexMap<Atom, Vec<usize>>;
 
 impl Parameters {
+    /// The names that [`preset`](Self::preset) knows.
     pub const PRESETS: [&str; 3] = ["gen-26", "gen-27", "gen-28"];
 
     /// The paper's GEN-26, GEN-27 or GEN-28, with 1,000 copies.
@@ -97,7 +108,7 @@ impl Parameters {
             _ => return None,
         };
         let (queries, depth, copies, predicates, constants, functions, function_arity) =
-            (120, 2, 1000, 150, 100, 5, 1);
+            (120, 1, 1000, 1000, 100, 5, 1);
         Some(Self {
             queries,
             rules,
@@ -113,6 +124,7 @@ impl Parameters {
         })
     }
 
+    /// Runs Algorithm 4. The same seed gives the same rules for any number of copies.
     pub fn generate(&self, seed: u64) -> Benchmark {
         let mut dice = Dice::named("benchmark", seed, 0);
         let vocabulary = Vocabulary::random(&mut dice, *self);
@@ -151,7 +163,9 @@ impl Parameters {
             waiting.pop_front().filter(|number| *number < self.queries || program.rules.len() < self.rules)
         {
             let fact = graph.keys()[number].clone();
-            for _ in 0..dice.count(1..=self.derivations) {
+            // A query is conjunctive, as the counts of the paper's Table 1 imply.
+            let derivations = if number < self.queries { 1 } else { dice.count(1..=self.derivations) };
+            for _ in 0..derivations {
                 let (rule, mut premises) = match fact.is_equality() && dice.percent(50) {
                     true => (None, vocabulary.equality_premises(dice, &fact)),
                     false => vocabulary.rule(dice, &fact),
@@ -228,9 +242,11 @@ fn rests_on(graph: &Derivations, fact: usize, other: usize) -> bool {
 }
 
 /// Lines 23 to 29, with Algorithm 5: transfer rules that derive `fact` from the base fact returned.
-/// An equality can't be a base fact, so it always gets one.
+///
+/// Line 25 would put a leaf without function symbols straight into the base instance. But the paper's
+/// Table 1 has a rule for each base fact besides the N_ρ of the first phase, so every leaf gets one.
 fn unfold(mut fact: Atom, rules: &mut Vec<Rule>) -> Atom {
-    while fact.is_equality() || fact.arguments.iter().any(|term| matches!(term, Term::Apply(..))) {
+    loop {
         let (mut variables, mut parts) = (Vec::new(), Vec::new());
         let mut take_out = |term: &Term| {
             parts.push(term.clone());
@@ -243,6 +259,8 @@ fn unfold(mut fact: Atom, rules: &mut Vec<Rule>) -> Atom {
         let name = Symbol::new(&format!("T{}", rules.len() + 1));
         rules.push(Rule::dependency([Atom::new(name, variables)], vec![head]));
         fact = Atom::new(name, parts);
+        if !fact.arguments.iter().any(|term| matches!(term, Term::Apply(..))) {
+            return fact;
+        }
     }
-    fact
 }

@@ -148,7 +148,7 @@ impl Vocabulary {
                 );
             }
             dice.shuffle(&mut free);
-            (free.len() >= needed + if attempt < 20 { wanted } else { 0 }).then_some((predicates, free))
+            (free.len() >= needed + if attempt < 150 { wanted } else { 0 }).then_some((predicates, free))
         })
     }
 

@@ -37,10 +37,16 @@ use rulediff_syntax::{Constructs, Language};
 #[doc(hidden)]
 pub use crate::open::{Choice, Difference, Miter, Pair, Standing};
 
+/// The engine `native`. It runs rule programs on as many threads as the limits allow, and dependencies
+/// by the restricted chase.
 pub struct Native;
 
 /// [`Native`] on one thread whatever the limits allow, so that a benchmark can have both.
 pub struct Serial;
+
+/// [`Native`] with the Skolem chase in place of the restricted one. For rule programs the two are the same.
+#[doc(hidden)]
+pub struct Skolem;
 
 impl Engine for Native {
     fn name(&self) -> &str {
@@ -85,5 +91,32 @@ impl Engine for Serial {
         let mut limits = limits.clone();
         limits.threads = 1;
         Native.run(task, &limits)
+    }
+}
+
+impl Engine for Skolem {
+    fn name(&self) -> &str {
+        "native:skolem"
+    }
+
+    fn kind(&self) -> &str {
+        Native.name()
+    }
+
+    fn version(&self) -> &str {
+        Native.version()
+    }
+
+    fn constructs(&self) -> Constructs {
+        Constructs::ALL
+    }
+
+    fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
+        if task.program.language != Language::Dependencies {
+            return Native.run(task, limits);
+        }
+        Stop::unless_well_formed(task.program)?;
+        let program = chase::skolemised(task.program);
+        Native.run(Task::new(&program, task.database), limits)
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use rulediff_api::{Engine, Limits, Outcome, Task};
 use rulediff_generate::{Parameters, Profile, generate};
-use rulediff_native::Native;
+use rulediff_native::{Native, Skolem};
 use rulediff_reference::Reference;
 use rulediff_rewrite::{Chain, Invariant};
 use rulediff_syntax::{Atom, DataFormat, Database, Input, Predicate, Program, Reader, Term, parse};
@@ -26,7 +26,9 @@ fn answers(engine: &dyn Engine, input: &Input, with: &str) -> Vec<String> {
 #[track_caller]
 fn assert_answers(text: &str, expected: &[&str]) {
     let input = parse(text).unwrap();
-    for (engine, with) in [&Reference as &dyn Engine, &Native].into_iter().cartesian_product(STRATEGIES) {
+    for (engine, with) in
+        [&Reference as &dyn Engine, &Native, &Skolem].into_iter().cartesian_product(STRATEGIES)
+    {
         assert_eq!(answers(engine, &input, with), expected, "{with} on {}", engine.name());
     }
 }
@@ -206,6 +208,94 @@ fn both_chases_end_where_only_the_restricted_one_does() {
         [answers(&Reference, &input, "none"), answers(&Native, &input, "none")],
         [["q(a)", "q(b)"]; 2]
     );
+}
+
+#[test]
+fn the_skolem_chase_makes_one_null_for_each_value_of_a_parts_frontier() {
+    let text = "A(?x,?y) -> R(?x,?u), S(?y,?v) . B(?x) -> R(?x,?x) . A(a,1) . A(a,2) . A(b,2) . B(a) .";
+    let Input { program, database, .. } = parse(text).unwrap();
+    let sizes = |engine| {
+        let sizes = run(engine, &program, &database, "none").stats.sizes.unwrap();
+        ["R", "S"].map(|name| sizes[&Predicate::new(name, 2)])
+    };
+    // R(a,a) is a witness for a, so only the Skolem chase adds R(a,g(a)) to it and R(b,g(b)).
+    assert_eq!([sizes(&Native), sizes(&Skolem)], [[2, 2], [3, 2]]);
+}
+
+/// Without equality, the Skolem chase is the least model of the Skolemised rules.
+#[test]
+fn the_skolem_chase_derives_what_the_oracle_does_from_skolemised_rules() {
+    let facts = "e(a,b). e(b,c). e(c,a). e(a,c). s(b,b).";
+    let dependencies = "e(?x,?y) -> r(?x,?y,?z), s(?z,?w) . r(?x,?y,?z), e(?y,?v) -> t(?z,?v,?u), s(?x,?w) .
+        t(?z,?v,?u), s(?z,?w) -> r2(?w,?u) . s(?x,?y) -> g(?x,?z) .";
+    let rules = "r(X,Y,f1(X,Y)) :- e(X,Y). s(f1(X,Y),f2(X,Y)) :- e(X,Y).
+        t(Z,V,f3(Z,V)) :- r(X,Y,Z), e(Y,V). s(X,f4(X)) :- r(X,Y,Z), e(Y,V).
+        r2(W,U) :- t(Z,V,U), s(Z,W). g(X,f5(X)) :- s(X,Y).";
+    let sizes = |engine, text| {
+        let Input { program, database, .. } = parse(&format!("{text} {facts}")).unwrap();
+        let sizes = run(engine, &program, &database, "none").stats.sizes.unwrap();
+        [("r", 3), ("s", 2), ("t", 3), ("r2", 2), ("g", 2)]
+            .map(|(name, arity)| sizes[&Predicate::new(name, arity)])
+    };
+    assert_eq!(sizes(&Skolem, dependencies), sizes(&Reference, rules));
+    assert_eq!(sizes(&Skolem, rules), sizes(&Reference, rules));
+    assert_ne!(sizes(&Native, dependencies), sizes(&Reference, rules));
+}
+
+#[test]
+fn the_skolem_chase_has_the_certain_answers_of_the_restricted_one() {
+    let mut are_larger = 0;
+    for (profile, index) in [Profile::Tgd, Profile::SecondOrder].into_iter().cartesian_product(0..150) {
+        let case = generate(profile, 1, index);
+        let [restricted, skolem] = [&Reference as &dyn Engine, &Skolem]
+            .map(|engine| run(engine, &case.program, &case.databases[0], "none"));
+        assert_eq!(restricted.answer, skolem.answer, "{}", case.program);
+        are_larger += usize::from(skolem.stats.derived() > restricted.stats.derived());
+    }
+    assert!(are_larger > 0);
+}
+
+#[test]
+fn the_presets_have_about_the_sizes_of_the_papers_table_1() {
+    let published = [[477.0, 23.0, 400.0], [460.0, 44.0, 400.0], [369.0, 12.0, 330.0]];
+    for (preset, [tgds, egds, facts]) in Parameters::PRESETS.into_iter().zip(published) {
+        let mut parameters = Parameters::preset(preset).unwrap();
+        parameters.copies = 1;
+        let benchmarks = [1, 2, 3].map(|seed| parameters.generate(seed));
+        let rules = benchmarks.iter().flat_map(|benchmark| &benchmark.dependencies.rules);
+        let counts = rules.counts_by(|rule| rule.head.atoms()[0].is_equality());
+        let rows = benchmarks.iter().map(|benchmark| benchmark.database.rows()).sum();
+        let [our_tgds, our_egds, our_facts] =
+            [counts[&false], counts[&true], rows].map(|sum| sum as f64 / 3.0);
+        let assert_within = |factor: f64, ours: f64, theirs: f64| {
+            assert!(ours < theirs * factor && theirs < ours * factor, "{preset}: {ours} for {theirs}");
+        };
+        assert_within(1.1, (our_tgds + our_egds) / our_facts, (tgds + egds) / facts);
+        assert_within(2.0, our_egds, egds);
+        // The paper's GEN-27 has no more leaves than its GEN-26, from more rules with longer bodies.
+        let factor = if preset == "gen-27" { 1.5 } else { 1.1 };
+        assert_within(factor, our_tgds, tgds);
+        assert_within(factor, our_facts, facts);
+    }
+}
+
+/// With so many copies, the chase consults its zone maps before it joins.
+#[test]
+fn each_of_many_copies_has_the_answers_that_the_oracle_finds_in_one() {
+    let mut parameters = Parameters::preset("gen-26").unwrap();
+    (parameters.queries, parameters.rules) = (12, 20);
+    let [one, many] = [1, 300].map(|copies| {
+        parameters.copies = copies;
+        parameters.generate(1)
+    });
+    let program = one.program(&one.queries);
+    let in_one = run(&Reference, &program, &one.database, "none").answer.models[0].lines();
+    let copy = |(line, copy): (&String, usize)| line.replace("_1", &format!("_{copy}"));
+    let expected = in_one.iter().cartesian_product(1..=300).map(copy).sorted().collect_vec();
+    assert!(expected.len() >= 12 * 300);
+    for with in ["none", "magic-eq"] {
+        assert!(run(&Native, &program, &many.database, with).answer.models[0].lines() == expected, "{with}");
+    }
 }
 
 #[test]

@@ -20,8 +20,15 @@ fn embedded() -> Vec<(Arc<dyn Engine>, &'static str)> {
         (Arc::new(rulediff_reference::Reference), ALL),
         (Arc::new(rulediff_native::Native), ALL),
         (Arc::new(rulediff_native::Serial), ALL),
+        (Arc::new(rulediff_native::Skolem), ALL),
         (Arc::new(rulediff_tabled::Tabled), "stratified programs"),
     ]
+}
+
+/// It reads no config file, and looks for no other engine.
+pub fn embedded_named(name: &str) -> Result<Arc<dyn Engine>, Failure> {
+    let engine = embedded().into_iter().map(|(engine, _)| engine).find(|engine| engine.name() == name);
+    engine.ok_or_else(|| Failure::bad_input(format!("there is no embedded engine `{name}`")))
 }
 
 enum Whereabouts {

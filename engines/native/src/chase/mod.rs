@@ -7,6 +7,7 @@ mod compile;
 mod elements;
 mod instance;
 mod query;
+mod skolem;
 mod table;
 mod zones;
 
@@ -19,6 +20,7 @@ use rulediff_syntax::{Answer, Atom, Database, Fact};
 use self::compile::{Compiled, Phase, Target, compile};
 use self::instance::{Instance, Name};
 use self::query::{Plan, may_match};
+pub(crate) use self::skolem::skolemised;
 
 pub(crate) fn certain_answers(task: Task, meter: &Meter) -> Result<Outcome, Stop> {
     let Task { program, database, .. } = task;

@@ -67,6 +67,8 @@ enum Command {
     Man,
     #[command(name = rulediff_external::stopwatch::SUBCOMMAND, hide = true)]
     Stopwatch(commands::stopwatch::Arguments),
+    #[command(name = rulediff_measure::resident::SUBCOMMAND, hide = true)]
+    Resident(commands::resident::Arguments),
 }
 
 fn dispatch(Arguments { command, global }: Arguments) -> Result<Exit, Failure> {
@@ -86,6 +88,7 @@ fn dispatch(Arguments { command, global }: Arguments) -> Result<Exit, Failure> {
         Command::Completions { shell } => help::completions(shell, command_line()),
         Command::Man => help::man(command_line()),
         Command::Stopwatch(arguments) => commands::stopwatch::run(&arguments),
+        Command::Resident(arguments) => commands::resident::run(&arguments),
     }
 }
 

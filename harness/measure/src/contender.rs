@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use rulediff_api::{Engine, Limit, Limits, Mode, Stop, Task, Usage};
+use rulediff_api::{Engine, Limits, Mode, Stop, Task, Usage};
 use rulediff_external::Command;
 use rulediff_reports::{Measurement, Status};
 use rulediff_rewrite::Chain;
@@ -13,12 +13,17 @@ use rulediff_syntax::{Database, Language, Program};
 use serde::Deserialize;
 
 use crate::digest::{self, Models};
+pub(crate) use crate::failure::Failure;
+use crate::failure::failure;
+use crate::resident::{Request, Residents};
 
+/// An engine in a benchmark, and the way in which it is started.
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Contender {
     /// One that `rulediff run --engine` knows without a config file.
     Embedded(Arc<dyn Engine>),
+    /// One whose adapter starts a process of its own.
     External(Arc<dyn Engine>),
 }
 
@@ -29,13 +34,12 @@ pub(crate) struct Problem<'a> {
     pub database: &'a Database,
     /// It holds the database.
     pub data_file: &'a Path,
+    /// If there are any, an embedded engine loads the data once for all the problems that share them.
+    pub residents: Option<&'a Residents>,
     pub mode: Mode,
     /// With the seconds that it took.
     pub rewritten: OnceCell<Result<(Program, f64), Stop>>,
 }
-
-/// A status other than `ok`, and its note.
-pub(crate) type Failure = (Status, String);
 
 #[derive(Deserialize)]
 struct Printed {
@@ -54,6 +58,21 @@ struct Counts {
     firings_are_facts: bool,
     rules: u64,
     phases: [f64; 3],
+}
+
+impl Printed {
+    /// Puts its phases and counts into `row`, and gives its answer.
+    fn note_in(self, row: &mut Measurement) -> Models {
+        let Self { models, costs, stats } = self;
+        [row.loading_seconds, row.rewriting_seconds, row.evaluation_seconds] = stats.phases.map(Some);
+        (row.derived, row.useful, row.firings, row.rules) = (
+            stats.derived,
+            stats.useful,
+            stats.firings.filter(|_| !stats.firings_are_facts),
+            Some(stats.rules),
+        );
+        digest::with_costs(models, costs)
+    }
 }
 
 impl From<Arc<dyn Engine>> for Contender {
@@ -76,18 +95,6 @@ pub(crate) fn mode_name(mode: Mode) -> &'static str {
         Mode::Cautious => "cautious",
         _ => "models",
     }
-}
-
-fn failure(stop: Stop) -> Failure {
-    let status = match stop {
-        Stop::Declined(_) => Status::NotApplicable,
-        Stop::Limit { limit: Limit::Time(_), .. } => Status::TimeOut,
-        Stop::Limit { limit: Limit::Memory(_), .. } => Status::MemoryOut,
-        Stop::Limit { .. } | Stop::Overflow { .. } => Status::OverLimit,
-        Stop::Unavailable(_) | Stop::Interrupted => Status::NotRun,
-        _ => Status::Crash,
-    };
-    (status, stop.to_string())
 }
 
 fn note_usage(row: &mut Measurement, usage: Option<Usage>) -> Result<(), Failure> {
@@ -125,7 +132,11 @@ impl Problem<'_> {
         row: &mut Measurement,
     ) -> Result<Models, Failure> {
         let Contender::External(engine) = contender else {
-            return self.run_embedded(contender.engine().name(), binary, limits, row);
+            let engine = contender.engine().name();
+            return match self.residents.filter(|_| self.program.language == Language::Dependencies) {
+                Some(residents) => self.run_resident(residents, engine, binary, limits, row),
+                None => self.run_embedded(engine, binary, limits, row),
+            };
         };
         let (program, seconds) = self.rewritten()?;
         let outcome = rulediff_api::run_if_taken(
@@ -138,6 +149,24 @@ impl Problem<'_> {
         (row.rewriting_seconds, row.compile_seconds) = (Some(*seconds), outcome.stats.compile_seconds);
         row.rules = Some(program.rules.len() as u64);
         Ok(digest::models(outcome.answer))
+    }
+
+    /// The row gets no peak memory, since a process keeps some of what its earlier jobs have freed.
+    fn run_resident(
+        &self,
+        residents: &Residents,
+        engine: &str,
+        binary: &Path,
+        limits: &Limits,
+        row: &mut Measurement,
+    ) -> Result<Models, Failure> {
+        let (program, chain) = (self.program.to_string(), self.chain.to_string());
+        let request = Request { program, chain, mode: self.mode, timeout: limits.timeout };
+        let (document, times) = residents.ask(binary, engine, self.data_file, &request, limits)?;
+        let printed: Printed = serde_json::from_slice(&document)
+            .map_err(|error| (Status::Crash, format!("its answer can't be read: {error}")))?;
+        (row.wall_seconds, row.cpu_seconds) = (Some(times.wall_seconds), times.cpu_seconds);
+        Ok(printed.note_in(row))
     }
 
     fn run_embedded(
@@ -186,16 +215,9 @@ impl Problem<'_> {
             Some(3) => return Err((Status::OverLimit, error())),
             _ => {}
         }
-        let Printed { models, costs, stats } =
+        let printed: Printed =
             serde_json::from_slice(&run.stdout).map_err(|_| failure(run.crash("it gave no answer")))?;
         note_usage(row, run.usage)?;
-        [row.loading_seconds, row.rewriting_seconds, row.evaluation_seconds] = stats.phases.map(Some);
-        (row.derived, row.useful, row.firings, row.rules) = (
-            stats.derived,
-            stats.useful,
-            stats.firings.filter(|_| !stats.firings_are_facts),
-            Some(stats.rules),
-        );
-        Ok(digest::with_costs(models, costs))
+        Ok(printed.note_in(row))
     }
 }

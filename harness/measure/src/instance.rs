@@ -101,6 +101,7 @@ impl<'a> Timing<'a> {
         std::fs::write(&data_file, &data)?;
         let data = digest::of_texts([&*data]).to_string();
 
+        let residents = (!queries.is_empty()).then(crate::resident::Residents::default);
         let mut problems = Vec::new();
         for chain in self.chains {
             let each = queries.iter().enumerate().filter(|_| !chain.stages().is_empty());
@@ -109,7 +110,15 @@ impl<'a> Timing<'a> {
                 let rewritten = Default::default();
                 problems.push((
                     query,
-                    Problem { chain, program, database, data_file: &data_file, mode, rewritten },
+                    Problem {
+                        chain,
+                        program,
+                        database,
+                        data_file: &data_file,
+                        residents: residents.as_ref(),
+                        mode,
+                        rewritten,
+                    },
                 ));
             }
         }

@@ -10,10 +10,13 @@ mod candidates;
 mod contender;
 mod contest;
 mod digest;
+mod failure;
 mod instance;
 mod machine;
 mod nightly;
 mod race;
+#[doc(hidden)]
+pub mod resident;
 mod stored;
 mod verify;
 

@@ -10,6 +10,7 @@ pub mod nightly;
 pub mod reduce;
 pub mod replay;
 pub mod report;
+pub mod resident;
 pub mod rewrite;
 pub mod run;
 pub mod stopwatch;

@@ -1,4 +1,7 @@
-use serde_json::json;
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+use serde_json::{Value, json};
 
 use crate::Sandbox;
 
@@ -103,4 +106,57 @@ fn a_generated_benchmark_runs_as_it_is_written() {
         sandbox.read("g/queries/Q7.txt").lines().next().unwrap().rsplit(' ').next().unwrap().to_owned();
     assert!(ran.exits(0).stdout.lines().any(|line| line == planted), "{planted}");
     sandbox.run("generate --benchmark gen-28 --seed 3 --out g").exits(2).says("not empty");
+}
+
+#[test]
+fn the_skolem_chase_is_an_engine_of_its_own() {
+    let sandbox = Sandbox::with(&[("p.dep", "A(a) . A(?x) -> R(?x,?x) . A(?x) -> R(?x,?y) .")]);
+    let derived = |engine: &str| {
+        sandbox.run(&format!("run p.dep --engine {engine} --json")).exits(0).json()["stats"]["derived"]
+            .clone()
+    };
+    assert_eq!(["native", "native:skolem"].map(derived), [1, 2]);
+}
+
+#[test]
+fn bench_loads_a_scenario_once_for_all_its_queries() {
+    let sandbox = Sandbox::with(&[
+        ("c/x/dependencies/x.txt", "A(?x) -> R(?x,?y) . R(?x,?y) -> B(?x) ."),
+        ("c/x/queries/q1.txt", "q1(?x) <- B(?x) ."),
+        ("c/x/queries/q2.txt", "q2(?x) <- R(?x,?y) ."),
+        ("c/x/data/A.csv", "007\nAnn\n"),
+    ]);
+    sandbox.run("bench chase --only first-order --chasebench c --engine native --timeout 1m").exits(0);
+    let rows = sandbox.read("out/bench/measurements.jsonl");
+    let rows = rows.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let rows = Vec::from_iter(rows.filter(|row| row["status"] == "ok" && row["data"] == "x"));
+    assert!(rows.len() > 2 * 3);
+    for row in &rows {
+        assert_eq!(row["loading_seconds"], rows[0]["loading_seconds"]);
+        let seconds = |name: &str| row[&format!("{name}_seconds")].as_f64().unwrap();
+        assert!(seconds("wall") >= seconds("rewriting") + seconds("evaluation") && seconds("loading") > 0.0);
+    }
+}
+
+#[test]
+fn a_resident_outlasts_a_job_that_times_out_and_ends_with_its_input() {
+    let sandbox = Sandbox::with(&[("data.dep", "R(a,b) .")]);
+    let mut command = sandbox.command("resident data.dep --engine native --jobs 1");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut stdin, mut lines) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut reply = || [(); 2].map(|()| lines.next().unwrap().unwrap());
+    let mut ask = |program: &str, timeout: Value| {
+        let request = json!({"program": program, "chain": "none", "mode": "models", "timeout": timeout});
+        writeln!(stdin, "{request}").unwrap();
+    };
+    const ENDLESS: &str = "R(?x,?y) -> R(?y,?z) .";
+    assert!(reply()[1].contains("Done"));
+    ask(ENDLESS, json!({"secs": 0, "nanos": 10_000_000}));
+    assert!(reply()[1].contains("the time limit of 10ms"));
+    ask("q(?y) <- R(?x,?y) .", Value::Null);
+    assert!(reply()[0].starts_with(r#"{"models": [["q(b)"]]"#));
+    ask(ENDLESS, Value::Null);
+    drop(stdin);
+    assert!(child.wait().unwrap().success() && lines.next().is_none());
 }

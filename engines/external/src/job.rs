@@ -38,7 +38,7 @@ pub(crate) struct Job {
     pub read: Read,
     /// Whether an output says that the engine stopped at the task's `most_models`.
     pub may_have_more: fn(&str) -> bool,
-    /// What its names and values stand for, if its file has no legend that reads back.
+    /// What the names and codes in its file stand for. Only clingo has none, since it gets ours.
     pub legend: Option<Legend>,
     /// Given what a failed run wrote to standard error, why that is our mistake and no fault, if it is.
     pub usage_error: fn(&str) -> Option<&'static str>,
@@ -80,6 +80,10 @@ impl Job {
             legend: None,
             usage_error: |_| None,
         }
+    }
+
+    pub fn with_legend(self, legend: Legend) -> Self {
+        Self { legend: Some(legend), ..self }
     }
 }
 

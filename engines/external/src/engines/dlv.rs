@@ -67,7 +67,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
             format!("{atoms} :- {body}.\n")
         }
     };
-    let mut text = values.legend("%");
+    let mut text = values.code_comments("%");
     text.extend(
         task.database
             .iter()
@@ -76,8 +76,8 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     );
 
     let outputs = lowered.outputs.relations.keys().map(|predicate| lowered.names[predicate]).collect_vec();
-    let mode = task.mode;
-    Ok(Job::new(INPUT, text, words(["--silent", "-n", "0", INPUT]), move |output| {
+    let (mode, legend) = (task.mode, values.legend(&lowered));
+    let job = Job::new(INPUT, text, words(["--silent", "-n", "0", INPUT]), move |output| {
         let model = |line: &str| {
             // No text of ours has a quote in it, so the commas between atoms are those after a `)` outside quotes.
             let parts = line.strip_prefix('{')?.strip_suffix('}')?.split('"').enumerate();
@@ -115,5 +115,6 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
             }
             _ => answer,
         })
-    }))
+    });
+    Ok(job.with_legend(legend))
 }

@@ -32,3 +32,16 @@ impl Kind {
         KINDS.iter().find(|kind| kind.name == name)
     }
 }
+
+#[test]
+fn each_adapter_that_renames_says_what_its_names_stand_for() {
+    let rules = KINDS.iter().filter(|kind| kind.name != "clingo").map(|kind| (kind, "e(a). p(X) :- e(X)."));
+    for (kind, text) in rules.chain([(&nemo::KIND, "e(?x) -> p(?x) .")]) {
+        let input = rulediff_syntax::parse(text).unwrap();
+        let job = kind.job(rulediff_api::Task::new(&input.program, &input.database), &[]).unwrap();
+        let legend = job.legend.expect(kind.name);
+        let (theirs, _) =
+            legend.predicates.iter().find(|(_, ours)| ours.to_string() == "p/1").expect(kind.name);
+        assert!(job.files[0].1.contains(theirs.as_str()), "{}", kind.name);
+    }
+}

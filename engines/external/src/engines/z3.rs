@@ -118,12 +118,10 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
             .map(|predicate| format!("(query {} :print-answer true)\n", lowered.names[predicate])),
     );
     text += &format!("(echo \"{}\")\n", END.trim_end());
-    let legend = Some(lowered.legend((0..).map(Value::Integer).zip(domain.clone()).collect()));
+    let legend = lowered.legend((0..).map(Value::Integer).zip(domain.clone()).collect());
     let outputs = lowered.outputs;
-    Ok(Job {
-        legend,
-        ..Job::new(INPUT, text, words([INPUT]), move |output| answer(output, &outputs, &domain))
-    })
+    Ok(Job::new(INPUT, text, words([INPUT]), move |output| answer(output, &outputs, &domain))
+        .with_legend(legend))
 }
 
 /// A row, some of whose columns a formula may leave open.

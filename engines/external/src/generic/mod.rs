@@ -100,8 +100,7 @@ impl Generic {
                 (whole.query, whole.shows) = (None, Some(outputs.iter().map(|p| p.general_atom()).collect()));
                 task.program = &whole;
                 let mut job = kind.job(task, &[])?;
-                let legend = job.legend.or_else(|| Legend::of(&job.files[0].1));
-                (job.files.swap_remove(0), legend)
+                (job.files.swap_remove(0), job.legend)
             }
         })
     }

@@ -135,8 +135,8 @@ impl Values {
         }
     }
 
-    /// Lines that say what each code stands for, after `comment`.
-    pub fn legend(&self, comment: &str) -> String {
+    /// Comments that tell a person what each code stands for. Each line starts with `comment`.
+    pub fn code_comments(&self, comment: &str) -> String {
         // A value prints its line feeds as `\n`. Some engines end a comment at other characters too.
         let line = |value: &Value| {
             format!(
@@ -148,13 +148,14 @@ impl Values {
         self.others.iter().filter(|_| self.has_codes()).map(line).collect()
     }
 
-    /// The [`legend`](Self::legend), or for a file that is to stand alone, one that lets it be read back.
-    pub fn legend_for(&self, setup: &Setup, lowered: &Lowered, comment: &str) -> String {
-        if setup.is_one_file { self.meanings(lowered).lines(comment) } else { self.legend(comment) }
+    /// The comments at the top of a file. One that is to stand alone gets the whole legend, so that our reader
+    /// can read it back.
+    pub fn header(&self, setup: &Setup, lowered: &Lowered, comment: &str) -> String {
+        if setup.is_one_file { self.legend(lowered).lines(comment) } else { self.code_comments(comment) }
     }
 
     /// What the engine's names and values stand for.
-    pub fn meanings(&self, lowered: &Lowered) -> Legend {
+    pub fn legend(&self, lowered: &Lowered) -> Legend {
         let theirs = |value: &Value| match self.constant(value) {
             Constant::Number(n) => Value::Integer(n),
             Constant::Text(text) => Value::String(text.as_str().into()),

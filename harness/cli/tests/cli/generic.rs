@@ -110,6 +110,15 @@ fn it_may_answer_in_the_names_of_its_dialect() {
 }
 
 #[test]
+fn the_codes_of_dlv_are_turned_back() {
+    // A column with an integer and a symbol needs codes. The wrapper finds that of `b` in the file's comments.
+    let script = r#"printf '{"models": [["r_p(1)", "r_p(%s)"]]}' $(sed -n 's/^% \(.*\) is b$/\1/p' "$1")"#;
+    let sandbox = with_engine(script, "dialect = \"dlv\"");
+    sandbox.write("p.lp", "d(a). e(1). e(a). e(b). p(X) :- e(X), not d(X). #show p/1.");
+    sandbox.run("run p.lp --engine mine").prints("p(1). p(b).");
+}
+
+#[test]
 fn a_mistake_in_its_table_is_named() {
     for (more, words) in [
         ("features = [\"negashun\"]", "there is no feature `negashun`"),

@@ -51,7 +51,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
 
     // No relation is nullary, so such a one has a column for 0.
     let columns = |predicate: Predicate| (0..predicate.arity.max(1)).map(|i| format!("c{i}")).join(", ");
-    let mut text = values.legend("#");
+    let mut text = values.code_comments("#");
     for (predicate, name) in
         lowered.names.iter().filter(|(predicate, _)| !lowered.derived.contains(predicate))
     {
@@ -78,12 +78,12 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     if lowered.outputs.relations.is_empty() {
         text += "?[name, row] <- []\n";
     }
-    let legend = Some(values.meanings(&lowered));
+    let legend = values.legend(&lowered);
     let job = python::job(include_str!("driver.py"), "input.cozo", text, move |lines| {
         let rows: Vec<_> = lines.map(|line| line.split_once('\t')).collect::<Option<_>>()?;
         values.answer(rows.into_iter().map(|(name, cells)| (name, cells.split('\t'))))
     });
-    Ok(Job { legend, ..job })
+    Ok(job.with_legend(legend))
 }
 
 /// Two rules for `head`, since a sum is a float, and without keys the minimum of no rows is null.

@@ -49,7 +49,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     let values = Values::new(task, &lowered, 64)?;
     let tables = Tables::new(&lowered, &values);
 
-    let (mut text, mut files) = (values.legend("--"), Vec::new());
+    let (mut text, mut files) = (values.code_comments("--"), Vec::new());
     for table in tables.iter().filter(|table| table.clauses.is_empty()) {
         let (name, columns) = (table.name, table.columns.iter());
         let columns = columns.map(|column| format!("{column} {}", column.sql_type())).join(", ");
@@ -69,7 +69,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     text += &rules(&lowered, &tables, &values);
     text += &outputs(&lowered, &tables);
 
-    let legend = Some(values.meanings(&lowered));
+    let legend = values.legend(&lowered);
     let mut job = python::job(include_str!("driver.py"), "input.sql", text, move |lines| {
         let rows = lines.map(|line| line.split_once('\t').unwrap_or((line, "")));
         values.answer(rows.map(|(name, cells)| (name, cells.split('\t'))))
@@ -85,7 +85,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
         }
         None => read(output),
     });
-    Ok(Job { legend, ..job })
+    Ok(job.with_legend(legend))
 }
 
 /// The facts of `predicate`, each with commas between its cells. A nullary one is its tag.

@@ -45,7 +45,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     // It has no remainder of the least integer by -1, where ours is 0.
     let values = Values::new(task, &lowered, if lowered.has_division() { 63 } else { 64 })?;
 
-    let mut text = values.legend(";");
+    let mut text = values.code_comments(";");
     for (predicate, name) in &lowered.names {
         let sort = |column| if values.is_text(*predicate, column) { "String" } else { "i64" };
         text += &format!("(relation {name} ({}))\n", (0..predicate.arity).map(sort).join(" "));
@@ -56,12 +56,12 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     text += "(run-schedule (saturate (run)))\n";
     let outputs = lowered.outputs.relations.keys();
     text.extend(outputs.map(|predicate| format!("(print-function {})\n", lowered.names[predicate])));
-    let legend = Some(values.meanings(&lowered));
+    let legend = values.legend(&lowered);
     let job = python::job(include_str!("driver.py"), "input.egg", text, move |lines| {
         let rows = lines.map(|line| line.split_once('\t').unwrap_or((line, "")));
         values.answer(rows.map(|(name, cells)| (name, cells.split('\t'))))
     });
-    Ok(Job { legend, ..job })
+    Ok(job.with_legend(legend))
 }
 
 fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {

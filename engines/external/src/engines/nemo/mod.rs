@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop, Task};
 use rulediff_syntax::{
-    Answer, Atom, Constructs, Database, Language, Operator, Predicate, Symbol, Term, Value,
+    Answer, Atom, Constructs, Database, Language, Legend, Operator, Predicate, Symbol, Term, Value,
 };
 
 use crate::job::{Job, Setup, words};
@@ -145,7 +145,7 @@ fn of_rules(task: Task, setup: &Setup) -> Result<Job, Stop> {
             )
         }
     };
-    let mut text = values.legend_for(setup, &lowered, "%");
+    let mut text = values.header(setup, &lowered, "%");
     text.extend(
         task.database
             .iter()
@@ -154,9 +154,10 @@ fn of_rules(task: Task, setup: &Setup) -> Result<Job, Stop> {
     );
     let outputs =
         lowered.outputs.relations.keys().map(|predicate| (lowered.names[predicate], *predicate)).collect();
-    Ok(job(text, outputs, setup, move |rows| {
-        values.answer(rows.into_iter().map(|(name, cells)| (name, cells.into_iter())))
-    }))
+    let legend = values.legend(&lowered);
+    let read =
+        move |rows: Rows| values.answer(rows.into_iter().map(|(name, cells)| (name, cells.into_iter())));
+    Ok(job(text, outputs, setup, read).with_legend(legend))
 }
 
 /// Each constant is given as its number.
@@ -210,7 +211,12 @@ fn of_dependencies(Task { program, database, .. }: Task, setup: &Setup) -> Resul
     let goals = program.goals();
     let outputs: Vec<(Symbol, Predicate)> =
         goals.iter().map(|goal| (names[&goal.predicate()], goal.predicate())).unique().collect();
-    Ok(job(text, outputs.clone(), setup, move |rows| {
+    let legend = Legend {
+        predicates: names.iter().map(|(predicate, name)| (*name, *predicate)).collect(),
+        values: (0..).map(Value::Integer).zip(constants.clone()).collect(),
+        goals: goals.clone(),
+    };
+    let job = job(text, outputs.clone(), setup, move |rows| {
         let mut model = Database::default();
         for (name, cells) in rows {
             let (_, predicate) = outputs.iter().find(|(other, _)| other.as_str() == name)?;
@@ -223,5 +229,6 @@ fn of_dependencies(Task { program, database, .. }: Task, setup: &Setup) -> Resul
             model.insert(predicate.name, row.into_iter());
         }
         Some(Answer::single(model.select(&goals)))
-    }))
+    });
+    Ok(job.with_legend(legend))
 }

@@ -119,8 +119,8 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
     let lowered = Lowered::new(task, abilities)?;
     check_order(lowered.terms(), database)?;
 
-    let mut text = system.preamble.to_owned();
-    text.extend(setup.is_one_file.then(|| lowered.legend(Vec::new()).lines("%")));
+    let (mut text, legend) = (system.preamble.to_owned(), lowered.legend(Vec::new()));
+    text.extend(setup.is_one_file.then(|| legend.lines("%")));
     let mut clauses: BTreeMap<Predicate, String> = BTreeMap::new();
     // The manual says that shared tables don't yet work with the well-founded semantics.
     let is_allowed = |kind: &str| kind != "shared" || program.class() == Class::Positive;
@@ -185,7 +185,7 @@ fn translate(task: Task, setup: &Setup, system: &System) -> Result<Job, Stop> {
         }
         Some(Ok(Answer { models: vec![truths], undefined }.select(&outputs.goals)))
     };
-    Ok(Job::of_files(vec![(system.file.to_owned(), text)], arguments, Box::new(read)))
+    Ok(Job::of_files(vec![(system.file.to_owned(), text)], arguments, Box::new(read)).with_legend(legend))
 }
 
 fn atom(atom: &Atom, lowered: &Lowered) -> String {

@@ -2,7 +2,7 @@
 //! a relation that is made for it.
 
 use itertools::Itertools;
-use rulediff_syntax::{Answer, Atom, Predicate, Term, Value};
+use rulediff_syntax::{Answer, Atom, Legend, Predicate, Term, Value};
 
 use super::notation::Notation;
 use super::operators::{absolute, plain, range, total};
@@ -22,8 +22,12 @@ pub(super) const ABILITIES: Abilities = Abilities {
 impl Notation for Values {
     const OUTPUT_OPTIONS: &str = "";
 
+    fn legend(&self, lowered: &Lowered) -> Legend {
+        Values::legend(self, lowered)
+    }
+
     fn preamble(&self, setup: &Setup, lowered: &Lowered) -> String {
-        self.legend_for(setup, lowered, "//")
+        self.header(setup, lowered, "//")
     }
 
     fn column_type(&self, predicate: Predicate, column: usize) -> String {

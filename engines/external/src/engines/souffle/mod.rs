@@ -151,8 +151,9 @@ fn job<N: Notation + 'static>(
         "compiled" => &["--compile"],
         _ => &[],
     });
-    let outputs = lowered.outputs.relations.len();
-    let mut job = Job::new(INPUT, text, arguments, move |output| notation.read(output, outputs));
+    let (outputs, legend) = (lowered.outputs.relations.len(), notation.legend(&lowered));
+    let mut job =
+        Job::new(INPUT, text, arguments, move |output| notation.read(output, outputs)).with_legend(legend);
     job.files.extend(files);
     job.usage_error = switches::misfit;
     job.compilation = (setup.variant == "compiled")

@@ -1,6 +1,6 @@
 //! What the two ways to write a task for Soufflé differ in.
 
-use rulediff_syntax::{Answer, Predicate, Value};
+use rulediff_syntax::{Answer, Legend, Predicate, Value};
 
 use crate::job::Setup;
 use crate::lower::{Clause, Lowered};
@@ -10,6 +10,8 @@ pub(super) trait Notation {
     /// What follows the name in an `.output`.
     const OUTPUT_OPTIONS: &str;
 
+    /// What its names and codes stand for.
+    fn legend(&self, lowered: &Lowered) -> Legend;
     /// What stands before the relations are declared.
     fn preamble(&self, setup: &Setup, lowered: &Lowered) -> String;
     fn column_type(&self, predicate: Predicate, column: usize) -> String;

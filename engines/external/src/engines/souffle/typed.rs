@@ -1,7 +1,7 @@
 //! The notation in which Soufflé does all itself. A string is a symbol, a tuple is a record, and any other
 //! function term or symbol is a branch of an algebraic data type.
 
-use rulediff_syntax::{Answer, Predicate, Value};
+use rulediff_syntax::{Answer, Legend, Predicate, Value};
 
 use super::declarations::Typed;
 use super::notation::Notation;
@@ -23,10 +23,14 @@ impl Notation for Typed {
     /// Without quotes, a comma in a text of a record would look like the end of a field.
     const OUTPUT_OPTIONS: &str = "(rfc4180=true)";
 
-    fn preamble(&self, setup: &Setup, lowered: &Lowered) -> String {
+    fn legend(&self, lowered: &Lowered) -> Legend {
         let branches = self.branches.iter();
         let names = branches.map(|((_, (ours, _)), theirs)| (Value::Symbol(*theirs), Value::Symbol(*ours)));
-        let legend = setup.is_one_file.then(|| lowered.legend(names.collect()).lines("//"));
+        lowered.legend(names.collect())
+    }
+
+    fn preamble(&self, setup: &Setup, lowered: &Lowered) -> String {
+        let legend = setup.is_one_file.then(|| self.legend(lowered).lines("//"));
         let declarations =
             self.types.constructed().map(|(of, constructors)| self.declaration(of, constructors));
         legend.into_iter().chain(declarations).collect()

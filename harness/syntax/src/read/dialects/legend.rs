@@ -37,12 +37,6 @@ impl Legend {
         format!("{comment} {MARK} {END}\n")
     }
 
-    /// The legend of a text that we have printed, whatever starts a comment there.
-    pub fn of(text: &str) -> Option<Self> {
-        let (comment, _) = text.lines().find_map(|line| line.split_once(&format!(" {MARK} ")))?;
-        Self::read(text, comment).ok()?.0
-    }
-
     /// The legend of `text` if it has one, and where its program ends.
     pub(super) fn read(text: &str, comment: &str) -> Result<(Option<Self>, usize), Fault> {
         let (mut legend, mut offset, start) = (None, 0, format!("{comment} {MARK} "));

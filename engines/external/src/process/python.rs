@@ -9,6 +9,10 @@ use rulediff_syntax::Answer;
 
 use super::runner::Command;
 use crate::job::{END, Job, words};
+use crate::lower::{Lowered, Values};
+
+/// This line of a driver gives way to the module's text, so that a finding holds the driver as one file.
+const IMPORT_OF_LOOP: &str = "from driver_loop import run_each";
 
 /// The path of each Python, then those of the engines' modules that it has.
 static PYTHONS: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
@@ -63,6 +67,23 @@ pub(crate) fn job(
             None => read(&mut rows.lines()).map(Ok),
         }
     };
-    let files = vec![(file.to_owned(), text), ("driver.py".to_owned(), driver.to_owned())];
+    let driver = driver.replacen(IMPORT_OF_LOOP, include_str!("driver_loop.py"), 1);
+    let files = vec![(file.to_owned(), text), ("driver.py".to_owned(), driver)];
     Job::of_files(files, words(["driver.py", file]), Box::new(read))
+}
+
+/// The [`job`] for a driver that prints each cell as `values` wrote it, and a text without its quotes.
+pub(crate) fn job_with_values(
+    driver: &str,
+    file: &str,
+    text: String,
+    lowered: &Lowered,
+    values: Values,
+) -> Job {
+    let legend = values.legend(lowered);
+    let job = job(driver, file, text, move |lines| {
+        let rows = lines.map(|line| line.split('\t'));
+        values.answer(rows.filter_map(|mut cells| Some((cells.next()?, cells))))
+    });
+    job.with_legend(legend)
 }

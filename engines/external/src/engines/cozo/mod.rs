@@ -78,12 +78,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     if lowered.outputs.relations.is_empty() {
         text += "?[name, row] <- []\n";
     }
-    let legend = values.legend(&lowered);
-    let job = python::job(include_str!("driver.py"), "input.cozo", text, move |lines| {
-        let rows: Vec<_> = lines.map(|line| line.split_once('\t')).collect::<Option<_>>()?;
-        values.answer(rows.into_iter().map(|(name, cells)| (name, cells.split('\t'))))
-    });
-    Ok(job.with_legend(legend))
+    Ok(python::job_with_values(include_str!("driver.py"), "input.cozo", text, &lowered, values))
 }
 
 /// Two rules for `head`, since a sum is a float, and without keys the minimum of no rows is null.

@@ -1,12 +1,12 @@
 """Runs each SQL script named on the command line, and prints its last query's rows."""
 
 import argparse
-import io
 import os
 import re
 import sys
 
 import duckdb
+from driver_loop import run_each
 
 # Only an overflow of 64 bits. One of a narrower type would be DuckDB's own doing.
 OVERFLOW = re.compile(
@@ -48,26 +48,23 @@ def rows(connection: duckdb.DuckDBPyConnection, script: str) -> list[str]:
 
 
 def main() -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
     parser = argparse.ArgumentParser()
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("scripts", nargs="+", type=os.path.abspath)
     arguments = parser.parse_args()
     # The data files are there, and DuckDB spills to its working folder.
     os.chdir(os.path.dirname(arguments.scripts[0]))
-    connection, status = connect(arguments.threads), 0
-    for path in arguments.scripts:
-        with open(path, encoding="utf-8") as file:
-            script = file.read()
-        try:
-            lines = rows(connection, script)
-        except duckdb.Error as error:
-            print(error, file=sys.stderr)
-            # An internal error may leave the database unusable.
-            connection, lines, status = connect(arguments.threads), ["failed"], 1
-        print(*lines, "end", sep="\n")
-    return status
+    connection = connect(arguments.threads)
+
+    def reconnect(error: BaseException) -> BaseException:
+        """An internal error may leave the database unusable."""
+        nonlocal connection
+        if not isinstance(error, duckdb.Error):
+            raise error
+        connection = connect(arguments.threads)
+        return error
+
+    return run_each(arguments.scripts, lambda text: rows(connection, text), reconnect)
 
 
 sys.exit(main())

@@ -69,11 +69,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
     text += &rules(&lowered, &tables, &values);
     text += &outputs(&lowered, &tables);
 
-    let legend = values.legend(&lowered);
-    let mut job = python::job(include_str!("driver.py"), "input.sql", text, move |lines| {
-        let rows = lines.map(|line| line.split_once('\t').unwrap_or((line, "")));
-        values.answer(rows.map(|(name, cells)| (name, cells.split('\t'))))
-    });
+    let mut job = python::job_with_values(include_str!("driver.py"), "input.sql", text, &lowered, values);
     job.files.extend(files);
     job.arguments.insert(1, format!("--threads={}", setup.threads.max(1)));
     // SQL promises no order of evaluation, so an overflow may be in a row that a join would have dropped.
@@ -85,7 +81,7 @@ fn translate(task: Task, setup: &Setup) -> Result<Job, Stop> {
         }
         None => read(output),
     });
-    Ok(job.with_legend(legend))
+    Ok(job)
 }
 
 /// The facts of `predicate`, each with commas between its cells. A nullary one is its tag.

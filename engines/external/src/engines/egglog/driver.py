@@ -2,9 +2,10 @@
 
 import importlib
 import importlib.util
-import io
 import sys
 from types import ModuleType
+
+from driver_loop import run_each
 
 
 def load_bindings() -> ModuleType:
@@ -33,23 +34,5 @@ def rows(egglog: ModuleType, text: str) -> list[str]:
     return lines
 
 
-def main() -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    egglog, status = load_bindings(), 0
-    for path in sys.argv[1:]:
-        with open(path, encoding="utf-8") as file:
-            text = file.read()
-        try:
-            lines = rows(egglog, text)
-        except KeyboardInterrupt:
-            raise
-        # A panic of egglog's is no Exception.
-        except BaseException as error:  # noqa: BLE001
-            print(type(error).__name__, error, file=sys.stderr)
-            lines, status = ["failed"], 1
-        print(*lines, "end", sep="\n")
-    return status
-
-
-sys.exit(main())
+bindings = load_bindings()
+sys.exit(run_each(sys.argv[1:], lambda text: rows(bindings, text)))

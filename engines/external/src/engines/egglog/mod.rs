@@ -56,12 +56,7 @@ fn translate(task: Task, _: &Setup) -> Result<Job, Stop> {
     text += "(run-schedule (saturate (run)))\n";
     let outputs = lowered.outputs.relations.keys();
     text.extend(outputs.map(|predicate| format!("(print-function {})\n", lowered.names[predicate])));
-    let legend = values.legend(&lowered);
-    let job = python::job(include_str!("driver.py"), "input.egg", text, move |lines| {
-        let rows = lines.map(|line| line.split_once('\t').unwrap_or((line, "")));
-        values.answer(rows.map(|(name, cells)| (name, cells.split('\t'))))
-    });
-    Ok(job.with_legend(legend))
+    Ok(python::job_with_values(include_str!("driver.py"), "input.egg", text, &lowered, values))
 }
 
 fn rule(clause: &Clause, lowered: &Lowered, values: &Values) -> String {

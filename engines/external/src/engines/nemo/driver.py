@@ -1,9 +1,9 @@
 """Runs each Nemo program named on the command line, and prints its outputs."""
 
-import io
 import sys
 
 import nmo_python
+from driver_loop import run_each
 
 
 def rows(text: str) -> list[str]:
@@ -21,23 +21,4 @@ def rows(text: str) -> list[str]:
     ]
 
 
-def main() -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    status = 0
-    for path in sys.argv[1:]:
-        with open(path, encoding="utf-8") as file:
-            text = file.read()
-        try:
-            lines = rows(text)
-        except KeyboardInterrupt:
-            raise
-        # A panic of Nemo's is no Exception.
-        except BaseException as error:  # noqa: BLE001
-            print(type(error).__name__, error, file=sys.stderr)
-            lines, status = ["failed"], 1
-        print(*lines, "end", sep="\n")
-    return status
-
-
-sys.exit(main())
+sys.exit(run_each(sys.argv[1:], rows))

@@ -3,6 +3,7 @@
 use super::prober::Prober;
 use super::suspect::{Suspect, narrowed};
 use crate::compare::judge::Judge;
+use crate::switched::Switched;
 use crate::verdict::{Blame, Verdict};
 
 /// The names of the judge's engines that are of the kind that is blamed, and right on the suspect's case.
@@ -17,6 +18,10 @@ pub(crate) fn spared(judge: &Judge, suspect: &Suspect) -> Vec<String> {
     (prober.judge.known, prober.judge.hurry) = (None, judge.hurry);
     let others =
         judge.engines.iter().filter(|other| other.kind() == blamed.kind() && other.name() != blamed.name());
+    // A build that refuses the switches would be run without them, which says nothing of this fault.
+    let others = others.filter(|other| {
+        !Switched::new(other.as_ref(), &suspect.fault.switches).is_usage_error(&judge.oracle.limits)
+    });
     let right = others.filter(|other| {
         prober.judge.engines = vec![(*other).clone()];
         prober.look().last().is_some_and(Verdict::agrees)

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::json;
+
 use crate::{Sandbox, has_clingo};
 
 const FUZZ: &str = "fuzz --engine faulty --with none --profile positive --json";
@@ -24,6 +26,26 @@ fn a_fault_under_one_switch_is_shrunk_to_that_and_replays() {
     assert!(sandbox.read(&format!("{folder}/command.sh")).contains(switch));
     sandbox.run(&format!("replay {folder}")).exits(1);
     sandbox.run(&format!("{FUZZ} --cases 40 --no-switches")).exits(0);
+}
+
+#[test]
+fn a_build_that_refuses_the_switch_of_a_fault_is_not_called_right() {
+    if !has_clingo() {
+        return;
+    }
+    let build = |name: &str, under_switch: &str| {
+        let script =
+            format!(r#"case "$*" in *--eq=*|*--sat-prepro=*) {under_switch};; *) clingo "$@";; esac"#);
+        format!("[engine.{name}]\nkind = \"clingo\"\ncommand = {}\n", json!(["sh", "-c", script, "sh"]))
+    };
+    let config = build("faulty", r#"clingo "$@" | sed 's/(1,/(0,/'"#)
+        + &build("refusing", "echo unknown option >&2; exit 1")
+        + &build("right", r#"clingo "$@""#);
+    let sandbox = Sandbox::with(&[("rulediff.toml", &config)]);
+    let summary = sandbox.run(&format!("{FUZZ} --cases 40 --engine refusing right")).exits(1).json();
+    let finding =
+        summary["findings"].as_array().unwrap().iter().find(|finding| finding["known"] == false).unwrap();
+    assert_eq!((&finding["subject"], &finding["spared"]), (&json!("faulty"), &json!(["right"])));
 }
 
 #[test]

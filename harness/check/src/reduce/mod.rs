@@ -304,24 +304,22 @@ impl Reducer<'_> {
         let Some(input) = is_printed.then(|| self.read(&text_of(&self.best))).flatten() else { return };
         let (so_far, fault) = (self.best.clone(), self.symptom.fault.clone());
         let is_for_clingo = self.syntax == Syntax::Clingo && input.program.query.is_none();
-        let mut probe =
-            Printed { last_test: self.tests + SHRINK_TESTS, reducer: self, is_for_clingo, smallest: None };
+        let mut probe = Printed { last_test: self.tests + SHRINK_TESTS, reducer: self, is_for_clingo };
         shrink(Sample { facts: input.database.facts(), program: input.program }, Scope::Named, &mut probe);
-        let Some(smallest) = probe.smallest else { return };
-        self.best = lines(&smallest);
-        self.reduce_text();
+        if self.best != so_far {
+            self.reduce_text();
+        }
         if size(&self.best) >= size(&so_far) {
             (self.best, self.symptom.fault) = (so_far, fault);
         }
     }
 }
 
-/// Tries each sample as its text.
+/// Tries each sample as its text. One that shows the fault becomes the reducer's best.
 struct Printed<'r, 'a> {
     reducer: &'r mut Reducer<'a>,
     is_for_clingo: bool,
     last_test: u64,
-    smallest: Option<String>,
 }
 
 impl Probe for Printed<'_, '_> {
@@ -331,7 +329,9 @@ impl Probe for Printed<'_, '_> {
             false => format!("{}{}", sample.program, sample.database()),
         };
         let shows = self.reducer.shows(&text);
-        self.smallest = shows.then_some(text).or(self.smallest.take());
+        if shows {
+            self.reducer.best = lines(&text);
+        }
         let progress = self.reducer.progress();
         (self.reducer.report)(progress);
         shows

@@ -41,8 +41,9 @@ pub use campaign::settings::{Campaign, Length};
 pub use campaign::shards::Shard;
 pub use campaign::source::Source;
 pub use campaign::summary::{Listed, Row, Summary};
-pub use finding::folder::{Finding, Replay};
 pub use finding::record::Record;
+pub use finding::replay::Replay;
+pub use finding::stored::Finding;
 pub use store::StoreError;
 pub use third_party::rewriter::Rewriter;
 pub use verdict::{Blame, Kind};
@@ -53,8 +54,9 @@ pub use {
     campaign::shards::ShardRecord,
     campaign::summary::{Checked, GivenVerdict, SeedFiles},
     campaign::trial::{Trial, refused_switches, try_features},
-    finding::confirm::{Suspected, confirm},
+    finding::confirm::confirm,
     finding::known::filed::check_filed,
+    finding::under_test::UnderTest,
     reduce::source::Files,
     reduce::symptom::{NotShown, Test},
     reduce::{Irreducible, Progress, Reduced, reduce},

@@ -109,7 +109,8 @@ pub(crate) struct Identity {
 }
 
 impl Identity {
-    const IN_A_BATCH: &str = "in a batch";
+    /// How the site of a fault begins that shows only when several programs share a process.
+    pub const IN_A_BATCH: &str = "in a batch";
 
     pub fn move_to_batch(&mut self) {
         self.site = format!("{} {}", Self::IN_A_BATCH, self.site).trim_end().to_owned();
@@ -268,6 +269,13 @@ fn difference(expected: &Answer, actual: &Answer) -> String {
         .filter(|(_, items)| !items.is_empty())
         .map(|(label, items)| format!("{label}: {}", items.iter().join(" ")))
         .join("\n")
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Identity { kind, blame, subject, .. } = &self.identity;
+        write!(f, "{kind} in {blame} {subject}\n{}", self.message)
+    }
 }
 
 impl fmt::Display for Kind {

@@ -2,12 +2,11 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
 use itertools::Itertools;
-use rulediff_check::{Campaign, Length, Merged, Rewriter, Row, Summary};
+use rulediff_check::{Campaign, Length, Merged, Row, Summary};
 use rulediff_rewrite::{Chain, VARIATION};
 
 use crate::engines::{Engines, ORACLE};
@@ -86,8 +85,7 @@ impl Flags {
             campaign.rewritings = self.with.clone();
         }
         if let Some(command) = &self.rewriter {
-            let rewriter = Rewriter::new(command, &campaign.limits).map_err(Failure::bad_input)?;
-            campaign.rewritings.push(Chain::new(vec![Arc::new(rewriter)]));
+            campaign.rewritings.push(options::rewriter(command, &campaign.limits)?);
             campaign.clingo = engines.newest_clingo();
             trust::remember(command);
         }

@@ -2,12 +2,15 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, SystemTime};
 
 use clap::Args;
 use rulediff_api::{Interrupt, Limits};
-use rulediff_check::Shard;
+use rulediff_check::{Rewriter, Shard};
+use rulediff_rewrite::Chain;
+
+use crate::exit::Failure;
 
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
@@ -78,6 +81,11 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 
 pub fn fresh_seed() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64 % 1_000_000_000
+}
+
+/// The command of `--rewriter`, as a chain of one rewriting.
+pub fn rewriter(command: &str, limits: &Limits) -> Result<Chain, Failure> {
+    Ok(Chain::new(vec![Arc::new(Rewriter::new(command, limits).map_err(Failure::bad_input)?)]))
 }
 
 /// The value of `--jobs`, or else all cores.

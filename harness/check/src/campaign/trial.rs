@@ -39,7 +39,7 @@ pub fn try_features(engine: &dyn Engine, limits: &Limits) -> Vec<Trial> {
         };
         for program in programs.iter().filter(|_| !hangs) {
             match (try_program(engine, program, limits), &trial.ending) {
-                (_, Ending::Wrong(..)) | ((Ending::Skipped(_), _), Ending::Right) => {}
+                ((Ending::Skipped(_), _), Ending::Right) => {}
                 (found, _) => (trial.ending, trial.input) = found,
             }
             if let Ending::Wrong(..) = trial.ending {
@@ -68,14 +68,7 @@ fn try_program(engine: &dyn Engine, text: &str, limits: &Limits) -> (Ending, Str
             String::new(),
         );
     };
-    let asker = Asker {
-        engine,
-        limits,
-        hurry: None,
-        least_wait: Default::default(),
-        known: Some(KNOWN),
-        switches: &[],
-    };
+    let asker = Asker { known: Some(KNOWN), ..Asker::new(engine, limits) };
     let ending = match asker.alone(&Put::from(&member)) {
         Verdict::Agree => Ending::Right,
         Verdict::Skip(reason) => match run(engine, member.task(), limits) {

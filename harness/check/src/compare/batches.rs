@@ -16,13 +16,18 @@ use crate::verdict::{Blame, Fault, Kind, Member, Shown, Verdict};
 const QUICK: u32 = 4;
 
 /// A verdict for each question. One that has a draw gets those switches, and any other the asker's.
-pub(crate) fn ask(asker: Asker, oracle: &Oracle, questions: &[&Question]) -> Vec<Verdict> {
-    let switches = |question: &&Question| {
-        question.draw.map_or_else(|| asker.switches.to_vec(), |draw| asker.engine.draw_switches(draw))
+pub(crate) fn ask<'q>(asker: Asker, oracle: &Oracle, questions: &[&'q Question<'q>]) -> Vec<Verdict> {
+    let with_switches = |run: &[&'q Question<'q>]| {
+        let switches =
+            run[0].draw.map_or_else(|| asker.switches.to_vec(), |draw| asker.engine.draw_switches(draw));
+        (switches, run.to_vec())
     };
+    // Neighbours with different draws may still have the same switches, and then share a batch.
+    let runs = questions.chunk_by(|a, b| a.draw == b.draw).map(with_switches);
+    let runs = runs.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, [a.1, b.1].concat())) } else { Err((a, b)) });
     let mut verdicts = Vec::new();
-    for (switches, alike) in &questions.iter().copied().chunk_by(switches) {
-        verdicts.extend(ask_alike(Asker { switches: &switches, ..asker }, oracle, &alike.collect_vec()));
+    for (switches, alike) in runs {
+        verdicts.extend(ask_alike(Asker { switches: &switches, ..asker }, oracle, &alike));
     }
     verdicts
 }

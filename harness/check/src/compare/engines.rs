@@ -44,7 +44,12 @@ pub(crate) struct Asker<'a> {
     pub switches: &'a [String],
 }
 
-impl Asker<'_> {
+impl<'a> Asker<'a> {
+    /// With no switches and no hurry, and with every fault taken for new.
+    pub fn new(engine: &'a dyn Engine, limits: &'a Limits) -> Self {
+        Self { engine, limits, hurry: None, least_wait: Duration::ZERO, known: None, switches: &[] }
+    }
+
     pub fn switched(&self) -> Switched<'_> {
         Switched::new(self.engine, self.switches)
     }

@@ -1,20 +1,18 @@
 //! Runs the witness of a known fault, and writes the text for its tracker.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use rulediff_api::{Engine, Limits, Stop, Task};
 use rulediff_corpora::{KnownFault, Symptom};
 use rulediff_reference::Reference;
-use rulediff_rewrite::Chain;
 use rulediff_syntax::{Input, parse};
 
 use super::known::symptoms::{fault_of, shows};
 use super::record::Record;
 use super::suspect::Suspect;
-use super::{KNOWN, texts};
-use crate::compare::judge::Judge;
-use crate::oracle::{Oracle, run};
+use super::texts;
+use super::under_test::UnderTest;
+use crate::oracle::run;
 use crate::shrink::sample::Sample;
 use crate::switched::Switched;
 use crate::verdict::{Fault, Verdict};
@@ -40,36 +38,18 @@ pub(crate) fn run_witness(
     Ok(Some(fault))
 }
 
-/// What a known fault is tried on.
-pub enum Suspected {
-    Engine(Arc<dyn Engine>),
-    /// With a clingo for its output.
-    Rewriter(Chain, Option<Arc<dyn Engine>>),
-}
-
 /// The text for the tracker, if the tool fails on a witness of `known` in that way. The error is why it couldn't be tried.
-pub fn confirm(known: &KnownFault, tool: &Suspected, limits: &Limits) -> Result<Option<String>, String> {
-    let mut judge = Judge::new(Oracle::new(Arc::new(Reference), limits), Vec::new(), KNOWN);
-    judge.known = None;
-    let chain = match tool {
-        Suspected::Engine(engine) => {
-            judge.engines.push(engine.clone());
-            Chain::default()
-        }
-        Suspected::Rewriter(chain, clingo) => {
-            judge.oracle.clingo = clingo.clone();
-            chain.clone()
-        }
-    };
+pub fn confirm(known: &KnownFault, tool: &UnderTest, limits: &Limits) -> Result<Option<String>, String> {
+    let (judge, chain) = (tool.judge(limits), &tool.chain);
     for witness in known.witnesses() {
         let input = parse(witness).map_err(|error| error.to_string())?;
-        let fault = match judge.engines.first() {
+        let fault = match &tool.engine {
             Some(engine) => run_witness(known, &input, &**engine, limits).map_err(|stop| stop.to_string())?,
             None => {
                 let judgement = judge.judge(
                     &input.program,
                     std::slice::from_ref(&input.database),
-                    std::slice::from_ref(&chain),
+                    std::slice::from_ref(chain),
                 );
                 match judgement.rulings.into_iter().next().map(|ruling| ruling.verdict) {
                     Some(Verdict::Fault(fault)) => Some(fault),
@@ -80,7 +60,7 @@ pub fn confirm(known: &KnownFault, tool: &Suspected, limits: &Limits) -> Result<
         };
         if let Some(fault) = fault.filter(|fault| shows(&known.symptom, fault, &input.program)) {
             let suspect =
-                Suspect::new(Sample { facts: input.database.facts(), program: input.program }, &chain, fault);
+                Suspect::new(Sample { facts: input.database.facts(), program: input.program }, chain, fault);
             let files = texts::of(&Record::new(&suspect, &judge, Default::default()), &suspect, &judge);
             return Ok(files
                 .into_iter()

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use rulediff_api::until;
 
+use super::KNOWN_WHEN_SHRUNK;
 use super::batch::shrink_batch;
-use super::known::filed::keeps_label;
 use super::prober::{Prober, is_out_of_time};
 use super::suspect::{Suspect, narrowed};
 use crate::compare::engines::AMPLE_TIME;
@@ -64,19 +64,13 @@ fn examine_fault(judge: &Judge, suspect: Suspect, deadline: Instant) -> Examined
     }
     let shrunk = until(Some(less(deadline, 3 * took)), || minimised(shrinker));
     let mut last = prober(judge, shrunk);
+    last.judge.known = judge.known.and(Some(KNOWN_WHEN_SHRUNK));
     if is_fast && last.suspect.fault.identity.blame == Blame::Rewriting && !judge.engines.is_empty() {
         // If it is still too large for the oracle, one of them may be a second judge.
         last.judge.oracle.reach = Reach::Full;
         last.judge.engines = judge.engines.clone();
     }
-    let Some(mut shrunk) = second_look(last).ok().filter(|shrunk| shrunk.is_reproduced != Some(false)) else {
-        return Ok(seen);
-    };
-    let (known, sample) = (&mut shrunk.fault.identity.known, &shrunk.sample);
-    known.take_if(|label| {
-        Instant::now() < deadline && !keeps_label(label, &sample.program, &sample.database())
-    });
-    Ok(shrunk)
+    Ok(second_look(last).ok().filter(|shrunk| shrunk.is_reproduced != Some(false)).unwrap_or(seen))
 }
 
 /// Leaves `time` for what follows, but no more than half of what there is.

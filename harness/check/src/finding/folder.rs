@@ -1,45 +1,12 @@
-//! A finding: a folder that stands alone. docs/findings.md describes its files.
+//! Writes a finding: a folder that stands alone. docs/findings.md describes its files.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use rulediff_api::{Engine, Limits};
-use rulediff_reference::Reference;
-use rulediff_rewrite::{Chain, Origin};
-use rulediff_syntax::{Database, Program, Reader};
 
 use super::record::{RECORD, Record};
-use super::stored::Stored;
 use super::suspect::Suspect;
-use super::{KNOWN, texts};
-use crate::compare::batches::ask_again;
+use super::texts;
 use crate::compare::judge::Judge;
-use crate::compare::own_text::OwnText;
-use crate::compare::question::member_of;
-use crate::oracle::{Oracle, Reach};
-use crate::shrink::sample::Sample;
 use crate::store::{StoreError, write_error};
-use crate::third_party::against::Against;
-use crate::third_party::rewriter::Rewriter;
-use crate::verdict::{Judges, Verdict};
-
-#[non_exhaustive]
-pub struct Finding {
-    pub record: Record,
-    pub program: Program,
-    pub database: Database,
-    /// The programs of its batch, if it has one.
-    members: Vec<Sample>,
-    own_text: Option<String>,
-}
-
-pub enum Replay {
-    /// With what is wrong now.
-    Reproduces(String),
-    Gone,
-    /// With the reason why nothing could be compared.
-    Skipped(String),
-}
 
 impl Record {
     /// Writes the finding's folder under `parent`, whole or not at all.
@@ -79,89 +46,5 @@ impl Record {
             Ok(folder)
         };
         write().map_err(write_error(parent))
-    }
-}
-
-impl Finding {
-    /// Reads the folder of any release.
-    pub fn open(folder: &Path) -> Result<Self, StoreError> {
-        let Stored { record, program, database, members, own_text } = Stored::open(folder)?;
-        Ok(Self { record, program, database, members, own_text })
-    }
-
-    /// A rewriting that gives the rewritten program in the finding's `folder`.
-    #[doc(hidden)]
-    pub fn stored_rewriting(&mut self, folder: &Path) -> Result<Chain, StoreError> {
-        let path = folder.join("rewritten").with_extension(self.program.language.extension());
-        let unreadable = |reason: String| StoreError::Unreadable { path: path.clone(), reason };
-        let against = if self.record.origin == Origin::Command {
-            let text = std::fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
-            Against::stored(&self.record.rewriting, Rewriter::result(&self.program, text))
-        } else {
-            let mut reader = Reader::default();
-            reader.file(&path)?;
-            Against::new(&self.record.rewriting, &mut self.program, &reader.finish()?).map_err(unreadable)?
-        };
-        Ok(Chain::new(vec![Arc::new(against)]))
-    }
-
-    /// Judges it again. `chain` and `engines` are those that its record names.
-    pub fn replay(&self, chain: &Chain, engines: Vec<Arc<dyn Engine>>, limits: &Limits) -> Replay {
-        self.replay_with(chain, engines, None, limits)
-    }
-
-    /// The same, with a `clingo` for a rewriter's output that is beyond our subset.
-    #[doc(hidden)]
-    pub fn replay_with(
-        &self,
-        chain: &Chain,
-        engines: Vec<Arc<dyn Engine>>,
-        clingo: Option<Arc<dyn Engine>>,
-        limits: &Limits,
-    ) -> Replay {
-        let oracle = Oracle { patience: 4, clingo, ..Oracle::new(Arc::new(Reference), limits) };
-        let mut judge = Judge::new(oracle, engines, KNOWN);
-        judge.switches = self.record.switches.clone();
-        judge.is_given = self.record.profile.is_empty();
-        if self.record.judges != Judges::Oracle.to_string() {
-            judge.oracle.reach = Reach::Full;
-        }
-        judge.own_text = self.own_text.clone().map(|whole| {
-            let text = rulediff_syntax::OwnText { whole, rules: String::new() };
-            Arc::new(OwnText { text, database: self.database.clone() })
-        });
-        let mut replay = Replay::Skipped("there is nothing to compare".to_owned());
-        for (i, verdict) in self.verdicts(&judge, chain).into_iter().enumerate() {
-            match verdict {
-                Verdict::Fault(fault) => {
-                    let identity = &fault.identity;
-                    return Replay::Reproduces(format!(
-                        "{} in {} {}\n{}",
-                        identity.kind, identity.blame, identity.subject, fault.message
-                    ));
-                }
-                Verdict::Skip(reason) => replay = Replay::Skipped(reason.into_owned()),
-                Verdict::Agree if i == 0 => replay = Replay::Gone,
-                Verdict::Agree => {}
-            }
-        }
-        replay
-    }
-
-    fn verdicts(&self, judge: &Judge, chain: &Chain) -> Vec<Verdict> {
-        if let Some(engine) = judge.engines.first().filter(|_| !self.members.is_empty()) {
-            let members: Option<Vec<_>> =
-                self.members.iter().map(|sample| member_of(sample, &**engine, &judge.oracle)).collect();
-            return Vec::from_iter(members.map(|members| ask_again(judge.asker(&**engine), &members)));
-        }
-        let judgement =
-            judge.judge(&self.program, std::slice::from_ref(&self.database), std::slice::from_ref(chain));
-        // The firing bound leaves no ruling where it holds.
-        if judgement.rulings.is_empty()
-            && judgement.guarantees.iter().any(|guarantee| guarantee.skipped.is_none())
-        {
-            return vec![Verdict::Agree];
-        }
-        judgement.rulings.into_iter().map(|ruling| ruling.verdict).collect()
     }
 }

@@ -9,13 +9,19 @@ use super::texts;
 use crate::shrink::sample::Sample;
 use crate::store::StoreError;
 
-pub(super) struct Stored {
+/// A finding as its folder holds it, ready to be [replayed](Self::replay).
+#[non_exhaustive]
+pub struct Finding {
+    /// What went wrong, and who is to blame.
     pub record: Record,
+    /// The shrunk program, before any rewriting.
     pub program: Program,
+    /// The shrunk data on which the fault shows.
     pub database: Database,
     /// The programs of its batch, if it has one.
-    pub members: Vec<Sample>,
-    pub own_text: Option<String>,
+    pub(super) members: Vec<Sample>,
+    /// The user's own text, if the fault shows only on that.
+    pub(super) own_text: Option<String>,
 }
 
 fn read(folder: &Path, files: &[String], language: Language) -> Result<Input, StoreError> {
@@ -25,7 +31,8 @@ fn read(folder: &Path, files: &[String], language: Language) -> Result<Input, St
     Ok(reader.finish()?)
 }
 
-impl Stored {
+impl Finding {
+    /// Reads the folder of any release.
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
         let record = Record::open(folder)?;
         let open = |names: &dyn Fn(Language) -> [String; 2]| {
@@ -54,7 +61,7 @@ impl Stored {
     }
 
     /// With the program that the engine was given, if that is a rewritten one.
-    pub fn into_evaluated(mut self, folder: &Path) -> Result<Self, StoreError> {
+    pub(super) fn into_evaluated(mut self, folder: &Path) -> Result<Self, StoreError> {
         if self.record.rewriting != "none" {
             let language = self.program.language;
             let files = ["rewritten", "data"].map(|stem| format!("{stem}.{}", language.extension()));
@@ -65,7 +72,7 @@ impl Stored {
     }
 
     /// What is run in one process.
-    pub fn samples(&self) -> Vec<Sample> {
+    pub(super) fn samples(&self) -> Vec<Sample> {
         match self.members.is_empty() {
             true => vec![Sample { program: self.program.clone(), facts: self.database.facts() }],
             false => self.members.clone(),

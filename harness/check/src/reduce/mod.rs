@@ -126,10 +126,7 @@ pub fn reduce<'a>(
     if is_program && !needs_files {
         reducer.reduce_program();
     }
-    let fault = reducer.symptom.fault.as_ref().map(|fault| {
-        let identity = &fault.identity;
-        format!("{} in {} {}\n{}", identity.kind, identity.blame, identity.subject, fault.message)
-    });
+    let fault = reducer.symptom.fault.as_ref().map(ToString::to_string);
     Ok(Reduced { text: text_of(&reducer.best), fault, unread, needs_files, progress: reducer.progress() })
 }
 

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rulediff_api::{Engine, Limits, Stop};
+use rulediff_api::{Limits, Stop};
 use rulediff_external::Command;
-use rulediff_reference::Reference;
 use rulediff_rewrite::Chain;
 use rulediff_syntax::Input;
 
 use crate::compare::judge::{Judge, is_native};
 use crate::compare::own_text::OwnText;
-use crate::finding::KNOWN;
-use crate::oracle::{Effort, Oracle, Reach};
+use crate::finding::under_test::UnderTest;
+use crate::oracle::{Effort, Reach};
 use crate::verdict::{Fault, Kind, Shown, Verdict};
 
 /// With more facts than this, `native` judges in the oracle's place.
@@ -26,8 +25,8 @@ const LEAST_TIME: Duration = Duration::from_secs(2);
 pub enum Test {
     /// It gets a file of this name as its last argument, and exits 0 if so.
     Command(Command, String),
-    /// The oracle, on a rewriting or else on an engine. The clingo is for a rewriter's output beyond our subset.
-    Oracle { chain: Chain, engine: Option<Arc<dyn Engine>>, clingo: Option<Arc<dyn Engine>> },
+    /// The oracle, by comparing this with it.
+    Oracle(UnderTest),
 }
 
 /// Why a text doesn't show the fault.
@@ -49,18 +48,21 @@ pub(super) struct Symptom {
 
 impl Symptom {
     pub fn new(test: Test, limits: &Limits) -> Self {
-        let mut judge = Judge::new(Oracle::new(Arc::new(Reference), limits), Vec::new(), KNOWN);
-        if let Test::Oracle { engine, clingo, .. } = &test {
-            (judge.engines, judge.oracle.clingo) = (Vec::from_iter(engine.clone()), clingo.clone());
-            judge.oracle.reach = Reach::Full;
-        }
-        (judge.known, judge.is_given, judge.least_wait) = (None, true, Duration::MAX);
+        let mut judge = match &test {
+            Test::Command(..) => UnderTest::default().judge(limits),
+            Test::Oracle(under_test) => {
+                let mut judge = under_test.judge(limits);
+                judge.oracle.reach = Reach::Full;
+                judge
+            }
+        };
+        (judge.is_given, judge.least_wait) = (true, Duration::MAX);
         let goes_fast = !judge.engines.iter().any(|engine| is_native(&**engine));
         Self { test, judge, fault: None, goes_fast }
     }
 
     pub fn needs_program(&self) -> bool {
-        matches!(self.test, Test::Oracle { .. })
+        matches!(self.test, Test::Oracle(_))
     }
 
     /// Looks at the whole input, and fits the limits to what that took.
@@ -98,7 +100,7 @@ impl Symptom {
                     .then_some(())
                     .ok_or_else(|| NotShown::Fine(run.crash("the test doesn't exit with 0").to_string()))
             }
-            (Test::Oracle { chain, .. }, Some(input)) => {
+            (Test::Oracle(UnderTest { chain, .. }), Some(input)) => {
                 let verdicts = self.verdicts(chain, input);
                 let is_it =
                     |fault: &&Fault| self.fault.as_ref().is_none_or(|first| first.identity == fault.identity);
@@ -112,7 +114,7 @@ impl Symptom {
                 self.fault = Some(Box::new(fault.clone()));
                 Ok(())
             }
-            (Test::Oracle { .. }, None) => Err(NotShown::Unknown("it can't be read".to_owned())),
+            (Test::Oracle(_), None) => Err(NotShown::Unknown("it can't be read".to_owned())),
         }
     }
 

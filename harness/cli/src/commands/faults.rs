@@ -1,15 +1,12 @@
-use std::sync::Arc;
-
 use clap::Args;
 use itertools::Itertools;
-use rulediff_check::{Rewriter, Suspected, confirm};
+use rulediff_check::{UnderTest, confirm};
 use rulediff_corpora::{KnownFault, known_faults};
 use rulediff_external::Kind;
-use rulediff_rewrite::Chain;
 
 use crate::engines::Engines;
 use crate::exit::{Exit, Failure};
-use crate::options::Global;
+use crate::options::{self, Global};
 use crate::terminal;
 
 #[derive(Args)]
@@ -37,15 +34,17 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         || Failure::bad_input(format!("there is no known fault `{name}`; `rulediff faults` lists them"));
     let fault = known_faults().iter().find(|fault| fault.name == *name).ok_or_else(unknown)?;
     let (engines, limits) = (Engines::find(global)?, global.limits(20, 2));
+    let engine = |name: &str| {
+        engines.named(name).map(|engine| UnderTest { engine: Some(engine), ..UnderTest::default() })
+    };
     let tool = match (Kind::named(&fault.engine), &arguments.engine, &arguments.rewriter) {
-        (_, Some(engine), _) => Suspected::Engine(engines.named(engine)?),
-        (Some(kind), None, None) => Suspected::Engine(
-            engines.named(&[kind.name].into_iter().chain(fault.variant.as_deref()).join(":"))?,
-        ),
+        (_, Some(name), _) => engine(name)?,
+        (Some(kind), None, None) => {
+            engine(&[kind.name].into_iter().chain(fault.variant.as_deref()).join(":"))?
+        }
         (.., command) => {
-            let rewriter = Rewriter::new(command.as_ref().unwrap_or(&fault.engine), &limits)
-                .map_err(Failure::bad_input)?;
-            Suspected::Rewriter(Chain::new(vec![Arc::new(rewriter)]), engines.newest_clingo())
+            let chain = options::rewriter(command.as_ref().unwrap_or(&fault.engine), &limits)?;
+            UnderTest { chain, engine: None, clingo: engines.newest_clingo() }
         }
     };
     match confirm(fault, &tool, &limits)

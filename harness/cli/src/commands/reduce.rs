@@ -1,16 +1,15 @@
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::{ArgGroup, Args};
 use rulediff_api::Limits;
-use rulediff_check::{Irreducible, NotShown, Progress, Rewriter, Test};
+use rulediff_check::{Irreducible, NotShown, Progress, Test, UnderTest};
 use rulediff_external::Command;
 use rulediff_rewrite::Chain;
 
 use crate::engines::{Engines, ORACLE};
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
-use crate::options::Global;
+use crate::options::{self, Global};
 use crate::summary::counted;
 use crate::terminal;
 
@@ -65,17 +64,11 @@ impl Arguments {
         let engines = Engines::find(global)?;
         let engine =
             self.engine.iter().find(|name| *name != ORACLE).map(|name| engines.named(name)).transpose()?;
-        Ok(match &self.rewriter {
-            Some(command) => {
-                let rewriter = Rewriter::new(command, limits).map_err(Failure::bad_input)?;
-                Test::Oracle {
-                    chain: Chain::new(vec![Arc::new(rewriter)]),
-                    engine,
-                    clingo: engines.newest_clingo(),
-                }
-            }
-            None => Test::Oracle { chain: self.with.clone().unwrap_or_default(), engine, clingo: None },
-        })
+        let (chain, clingo) = match &self.rewriter {
+            Some(command) => (options::rewriter(command, limits)?, engines.newest_clingo()),
+            None => (self.with.clone().unwrap_or_default(), None),
+        };
+        Ok(Test::Oracle(UnderTest { chain, engine, clingo }))
     }
 }
 

@@ -1,13 +1,12 @@
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
-use rulediff_check::{Finding, Replay, Rewriter};
-use rulediff_rewrite::{Chain, Origin};
+use rulediff_check::{Finding, Replay};
+use rulediff_rewrite::Origin;
 
 use crate::engines::Engines;
 use crate::exit::{Exit, Failure};
-use crate::options::Global;
+use crate::options::{self, Global};
 use crate::{terminal, trust};
 
 #[derive(Args)]
@@ -29,9 +28,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         .as_ref()
         .or(Some(&named).filter(|named| origin == Origin::Command && trust::is_trusted(named)));
     let chain = match (origin, command) {
-        (Origin::Command, Some(command)) => {
-            Chain::new(vec![Arc::new(Rewriter::new(command, &limits).map_err(Failure::bad_input)?)])
-        }
+        (Origin::Command, Some(command)) => options::rewriter(command, &limits)?,
         (_, Some(_)) => {
             return Err(Failure::bad_input("--rewriter is for the finding of a rewriter, and this is none"));
         }

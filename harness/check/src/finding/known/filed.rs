@@ -9,25 +9,25 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rulediff_api::{Engine, Feature, Limits, Task, option_of};
 use rulediff_reference::Reference;
-use rulediff_syntax::{Database, Program, Symbol};
+use rulediff_syntax::Symbol;
 
+use super::memory::{CRASH_TRIES, Memory};
+use super::tool::Tool;
 use super::triggers::shape;
 use crate::compare::batches::ask_again;
 use crate::compare::engines::Asker;
 use crate::compare::question::{Put, member_of};
-use crate::finding::stored::Stored;
+use crate::finding::stored::Finding;
 use crate::oracle::{Oracle, Reach};
 use crate::store::StoreError;
-use crate::verdict::{Blame, Fault, Member, Verdict};
+use crate::verdict::{Blame, Fault, Identity, Member, Verdict};
 
-/// A crash that comes of corrupt memory doesn't come each time.
-const TRIES: usize = 3;
-
+/// A finding's folder that the user has listed.
 struct Filed {
-    stored: Stored,
+    /// The folder's path, which is the label of its repeats.
+    name: &'static str,
+    finding: Finding,
     shape: BTreeSet<Feature>,
-    /// Whether each build fails on it.
-    fails: Mutex<BTreeMap<Vec<String>, bool>>,
 }
 
 /// Fails unless `folder` holds a finding of an engine.
@@ -41,43 +41,44 @@ fn open(folder: &Path) -> Result<Arc<Filed>, StoreError> {
     if let Some(filed) = opened.get(folder) {
         return Ok(filed.clone());
     }
-    let stored = Stored::open(folder)?.into_evaluated(folder)?;
-    if stored.record.blame != Blame::Engine {
-        let reason = format!("it blames the {}, and no engine", stored.record.blame);
+    let finding = Finding::open(folder)?.into_evaluated(folder)?;
+    if finding.record.blame != Blame::Engine {
+        let reason = format!("it blames the {}, and no engine", finding.record.blame);
         return Err(StoreError::Unreadable { path: folder.to_owned(), reason });
     }
-    let filed = Filed { shape: shape(&stored.program, &stored.database), stored, fails: Mutex::default() };
+    let name = Symbol::new(&folder.to_string_lossy()).as_str();
+    let filed = Filed { name, shape: shape(&finding.program, &finding.database), finding };
     Ok(opened.entry(folder.to_owned()).or_insert(Arc::new(filed)).clone())
 }
 
-/// The folder that `fault` is a repeat of.
+/// The folder that `fault` is a repeat of. `is_shrunk` says that the case of `task` has been shrunk.
 pub(super) fn recognise(
     engine: &dyn Engine,
     task: Task,
     fault: &Fault,
     limits: &Limits,
+    is_shrunk: bool,
 ) -> Option<&'static str> {
-    let is_repeat = |filed: Arc<Filed>| {
-        filed.has_symptom_of(fault)
-            && filed.shape.is_subset(&shape(task.program, task.database))
-            && filed.shows_on(engine, limits)
+    let is_repeat = |filed: &Arc<Filed>| {
+        filed.has_symptom_of(fault) && filed.has_shape_of(task, is_shrunk) && filed.shows_on(engine, limits)
     };
-    let folder = engine.known().iter().find(|folder| open(folder).is_ok_and(is_repeat))?;
-    Some(Symbol::new(&folder.to_string_lossy()).as_str())
-}
-
-/// Whether a shrunk case keeps its `label`. Every case has all features of a folder that has none, so there it must have no more.
-pub(crate) fn keeps_label(label: &str, program: &Program, database: &Database) -> bool {
-    !open(Path::new(label)).is_ok_and(|filed| filed.shape.is_empty()) || shape(program, database).is_empty()
+    engine.known().iter().flat_map(|folder| open(folder)).find(is_repeat).map(|filed| filed.name)
 }
 
 impl Filed {
+    /// Every case has all features of a folder that has none. Such a folder would explain everything, so a
+    /// shrunk case must then have none either.
+    fn has_shape_of(&self, task: Task, is_shrunk: bool) -> bool {
+        let features = shape(task.program, task.database);
+        if is_shrunk && self.shape.is_empty() { features.is_empty() } else { self.shape.is_subset(&features) }
+    }
+
     fn has_symptom_of(&self, fault: &Fault) -> bool {
-        let (record, identity) = (&self.stored.record, &fault.identity);
+        let (record, identity) = (&self.finding.record, &fault.identity);
         // The site of a crash names the engine, which may be called otherwise by now.
         let site = |site: &str, engine: &str| {
             site.replacen(&format!("{engine} failed"), "failed", 1)
-                .replace("in a batch", "")
+                .replace(Identity::IN_A_BATCH, "")
                 .trim()
                 .to_owned()
         };
@@ -90,35 +91,31 @@ impl Filed {
                 .eq(identity.options.iter().map(String::as_str))
     }
 
+    /// Whether this build still fails on the folder's case.
     fn shows_on(&self, engine: &dyn Engine, limits: &Limits) -> bool {
-        let fails = || self.fails.lock().unwrap_or_else(PoisonError::into_inner);
-        let script = engine.script(Task::new(&self.stored.program, &self.stored.database));
-        let build = [engine.name().to_owned()]
-            .into_iter()
-            .chain(script.into_iter().flat_map(|script| script.command))
-            .collect();
-        if let Some(answer) = fails().get(&build) {
-            return *answer;
-        }
-        for _ in 0..TRIES {
-            match self.verdict(engine, limits) {
-                Some(Verdict::Fault(fault)) if fault.identity.kind == self.stored.record.kind => {
-                    return *fails().entry(build).or_insert(true);
+        static MEMORY: Memory = Memory::new();
+        let Finding { record, program, database, .. } = &self.finding;
+        MEMORY.recall_or(
+            (self.name, Tool::Engine(engine, limits).build(Task::new(program, database))),
+            || {
+                for _ in 0..CRASH_TRIES {
+                    match self.verdict(engine, limits)? {
+                        Verdict::Fault(fault) if fault.identity.kind == record.kind => return Some(true),
+                        // That says nothing of the build.
+                        Verdict::Skip(_) => return None,
+                        Verdict::Fault(_) | Verdict::Agree => {}
+                    }
                 }
-                // That says nothing of the build.
-                None | Some(Verdict::Skip(_)) => return false,
-                Some(_) => {}
-            }
-        }
-        *fails().entry(build).or_insert(false)
+                Some(false)
+            },
+        )
     }
 
     fn verdict(&self, engine: &dyn Engine, limits: &Limits) -> Option<Verdict> {
         let oracle = Oracle { reach: Reach::Full, ..Oracle::new(Arc::new(Reference), limits) };
-        let least_wait = limits.timeout.unwrap_or_default();
-        let asker = Asker { engine, limits, hurry: None, least_wait, known: None, switches: &[] };
+        let asker = Asker { least_wait: limits.timeout.unwrap_or_default(), ..Asker::new(engine, limits) };
         let members: Option<Vec<Member>> =
-            self.stored.samples().iter().map(|sample| member_of(sample, engine, &oracle)).collect();
+            self.finding.samples().iter().map(|sample| member_of(sample, engine, &oracle)).collect();
         Some(match &members?[..] {
             [alone] => asker.alone(&Put::from(alone)),
             batch => ask_again(asker, batch),

@@ -10,6 +10,7 @@ mod conditions;
 mod cures;
 mod equations;
 pub(crate) mod filed;
+mod memory;
 mod scopes;
 pub(crate) mod symptoms;
 mod tool;
@@ -31,11 +32,22 @@ pub(crate) fn recognise(
     fault: &Fault,
     limits: &Limits,
 ) -> Option<&'static str> {
-    until(None, || filed::recognise(engine, task, fault, limits))
+    until(None, || filed::recognise(engine, task, fault, limits, false))
         .or_else(|| explain(Tool::Engine(engine, limits), task, fault))
 }
 
-/// The same for a fault of the rewriter `command`, which `try_on` judges on any program.
+/// The same for a case that has been shrunk, and so has no feature that the fault doesn't need.
+pub(crate) fn recognise_shrunk(
+    engine: &dyn Engine,
+    task: Task,
+    fault: &Fault,
+    limits: &Limits,
+) -> Option<&'static str> {
+    until(None, || filed::recognise(engine, task, fault, limits, true))
+        .or_else(|| explain(Tool::Engine(engine, limits), task, fault))
+}
+
+/// The known fault that `fault` is, if the rewriter `command` has shown it. `try_on` judges that on any program.
 pub(crate) fn recognise_rewriter(
     command: &str,
     (program, database): (&Program, &Database),

@@ -1,7 +1,5 @@
 //! Whether the build at hand has a known fault.
 
-use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use rulediff_api::{Limits, Task};
@@ -9,38 +7,23 @@ use rulediff_corpora::{KnownFault, Symptom};
 use rulediff_reference::Reference;
 use rulediff_syntax::{Input, parse};
 
+use super::memory::{CRASH_TRIES, Memory};
 use super::symptoms;
 use super::tool::{Tool, Trial};
 use crate::oracle::run;
 use crate::verdict::Kind;
 
-/// A crash that comes of corrupt memory doesn't come each time.
-const CRASH_TRIES: usize = 3;
-
-/// An endless witness costs all of this.
+/// How long a witness that should never end is waited for.
 const ENDLESS_TIME: Duration = Duration::from_secs(2);
 
 /// For any other program of a known fault. The user's limit may be too short for a busy machine.
 const AMPLE_TIME: Duration = Duration::from_secs(20);
 
-/// By the name of the fault, and the build.
-type Answers = BTreeMap<(&'static str, Vec<String>), bool>;
-
 /// Whether `tool` fails on a witness of `known` with its symptom, and is right on its controls.
 pub(super) fn has(tool: Tool, known: &'static KnownFault) -> bool {
-    static ANSWERS: Mutex<Answers> = Mutex::new(BTreeMap::new());
-    let answers = || ANSWERS.lock().unwrap_or_else(PoisonError::into_inner);
+    static MEMORY: Memory = Memory::new();
     let Ok(witness) = parse(&known.program) else { return false };
-    let key = (known.name.as_str(), tool.build(task(tool, &witness)));
-    if let Some(answer) = answers().get(&key) {
-        return *answer;
-    }
-    // Two threads may both find out, but neither waits for the other's engine.
-    let Some(answer) = find_out(tool, known) else { return false };
-    let mut answers = answers();
-    let stored = answers.entry(key).or_default();
-    *stored |= answer;
-    *stored
+    MEMORY.recall_or((&known.name, tool.build(task(tool, &witness))), || find_out(tool, known))
 }
 
 /// `None` if a run was not made, so that the question stays open.

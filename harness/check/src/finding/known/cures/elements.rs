@@ -4,7 +4,7 @@ use rulediff_syntax::{
     Aggregate, Atom, Element, Function, Head, Literal, Names, Operator, Program, Rule, Sign, Term, Variables,
 };
 
-use super::{less_or_equal, wrapped};
+use super::terms::{less_or_equal, wrapped};
 use crate::finding::known::equations::identity;
 use crate::finding::known::scopes::{Role, as_terms, roles};
 use crate::finding::known::triggers::elements::{

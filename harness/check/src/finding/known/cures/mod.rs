@@ -1,6 +1,7 @@
 //! Writes a program without a trigger, and with the same meaning.
 
 mod elements;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,7 @@ use self::elements::{
     add_choices, add_tautologies, copy_externals, divide_identities, move_tests_to_conditions,
     name_comparisons, name_instances, repeat_elements, split_head,
 };
+use self::terms::{less_or_equal, pin, wrapped};
 use super::conditions;
 use super::equations::{
     auxiliary_variables, divisor, identity, is_circular, is_operation, sides, subterms, without_aliases,
@@ -147,10 +149,6 @@ fn without_and(term: &Term) -> Term {
     }
 }
 
-fn less_or_equal(left: &Term, right: &Term) -> Literal {
-    Literal::comparison(left.clone(), Comparator::LessOrEqual, right.clone())
-}
-
 /// `T/1 = T`, which holds of integers alone.
 fn is_integer(term: &Term) -> Literal {
     let quotient = Term::binary(Operator::Divide, term.clone(), Term::integer(1));
@@ -254,15 +252,10 @@ fn guard_divisors(mut rule: Rule) -> Rule {
     rule
 }
 
-/// `f(T)`. These compare as their arguments do, but nothing takes them for numbers.
-fn wrapped(term: &Term) -> Term {
-    Term::function(Symbol::new("f"), vec![term.clone()])
-}
-
-/// Adds `f(X) <= f(X)` for each auxiliary variable, so that algebra can't eliminate it.
+/// Pins each auxiliary variable, so that algebra can't eliminate it.
 fn pin_auxiliaries(mut rule: Rule) -> Rule {
-    let pins = auxiliary_variables(&rule).into_iter().map(|x| wrapped(&Term::Variable(x)));
-    rule.body.extend(pins.map(|pin| less_or_equal(&pin, &pin)));
+    let variables = auxiliary_variables(&rule);
+    rule.body.extend(variables.into_iter().map(|variable| pin(&Term::Variable(variable))));
     rule
 }
 
@@ -311,11 +304,11 @@ fn shift_intervals(mut rule: Rule) -> Rule {
     rule
 }
 
-/// Tests each value of an aggregate in a way that always holds, and that ngo can't solve for.
+/// Pins each value of an aggregate, so that ngo can't solve for it.
 fn pin_values(mut rule: Rule) -> Rule {
     let values =
         rule.body.iter().filter_map(Literal::as_aggregate).flat_map(|aggregate| aggregate.assigned());
-    let pins: Vec<_> = values.map(wrapped).map(|value| less_or_equal(&value, &value)).collect();
+    let pins: Vec<_> = values.map(pin).collect();
     rule.body.extend(pins);
     rule
 }

@@ -4,11 +4,12 @@ pub(super) mod elements;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
 
 use itertools::Itertools;
 use rulediff_api::{Feature, Task};
-use rulediff_corpora::{KnownFault, Trigger};
+use rulediff_corpora::{KnownFault, Trigger, known_faults};
 use rulediff_syntax::{
     Aggregate, Atom, Comparator, Comparison, Database, Dependencies, Function, Head, Language, Literal,
     Operator, Program, Rule, Term, Value, Variables, parse,
@@ -30,14 +31,23 @@ use super::scopes::scopes;
 /// From this size on, one operation can take an integer to a bound of 32 bits.
 const NEAR_BOUNDS: u64 = 1 << 30;
 
+/// The shape of each witness, by the name of its fault, for the faults whose trigger is `like-witness`.
+static WITNESS_SHAPES: LazyLock<BTreeMap<&str, Vec<BTreeSet<Feature>>>> = LazyLock::new(|| {
+    let shapes = |known: &KnownFault| {
+        let witnesses = known.witnesses().flat_map(|text| parse(text));
+        witnesses.map(|witness| shape(&witness.program, &witness.database)).collect()
+    };
+    let faults = known_faults().iter().filter(|known| known.trigger == Trigger::LikeWitness);
+    faults.map(|known| (known.name.as_str(), shapes(known))).collect()
+});
+
 /// Whether the program and data of `task` have the trigger of `known`.
 pub(super) fn has_that_of(known: &KnownFault, task: Task) -> bool {
     if known.trigger != Trigger::LikeWitness {
         return has(known.trigger, task);
     }
-    let (features, mut witnesses) =
-        (shape(task.program, task.database), known.witnesses().flat_map(|text| parse(text)));
-    witnesses.any(|witness| shape(&witness.program, &witness.database).is_subset(&features))
+    let features = shape(task.program, task.database);
+    WITNESS_SHAPES.get(known.name.as_str()).into_iter().flatten().any(|witness| witness.is_subset(&features))
 }
 
 /// The features by which cases are told apart. Shrinking brings the others in by itself, as when it drops a last column.

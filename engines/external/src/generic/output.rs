@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rulediff_syntax::{Answer, Database, Fact, Legend, parse_model};
+use rulediff_syntax::{Answer, Database, Fact, Legend, Value, parse_model};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -49,8 +49,23 @@ fn model(atoms: &[String], legend: Option<&Legend>) -> Result<Database, String> 
 /// A fact with the names and values of the engine's file, in ours. A nullary relation may have a filler there.
 fn decoded(fact: &Fact, legend: &Legend) -> Option<Fact> {
     let (_, predicate) = legend.predicates.iter().find(|(theirs, _)| *theirs == fact.name)?;
-    let ours =
-        |value| legend.values.iter().find(|(theirs, _)| theirs == value).map_or(value, |(_, ours)| ours);
-    let arguments = fact.arguments.iter().filter(|_| predicate.arity > 0).map(ours).cloned().collect();
+    let arguments =
+        fact.arguments.iter().filter(|_| predicate.arity > 0).map(|value| ours(value, legend)).collect();
     Some(Fact { name: predicate.name, arguments })
+}
+
+/// Our value for one of the engine's. Soufflé has its own names for function symbols, at any depth.
+fn ours(value: &Value, legend: &Legend) -> Value {
+    let listed =
+        |value: &Value| legend.values.iter().find(|(theirs, _)| theirs == value).map(|(_, ours)| ours);
+    match value {
+        Value::Compound(term) if !term.is_negated() && !value.is_extreme() => {
+            let name = match listed(&Value::Symbol(term.name())) {
+                Some(Value::Symbol(name)) => *name,
+                _ => term.name(),
+            };
+            Value::function(name, term.arguments().iter().map(|argument| ours(argument, legend)).collect())
+        }
+        _ => listed(value).unwrap_or(value).clone(),
+    }
 }

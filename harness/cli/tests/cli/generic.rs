@@ -119,6 +119,15 @@ fn the_codes_of_dlv_are_turned_back() {
 }
 
 #[test]
+fn the_branches_of_souffle_are_turned_back_inside_a_term() {
+    let name = |ours| format!(r#"$(sed -n 's/.* value \(.*\) is {ours}$/\1/p' "$1")"#);
+    let script = format!(r#"printf '{{"models": [["r_p(%s(%s))"]]}}' {} {}"#, name("f"), name("a"));
+    let sandbox = with_engine(&script, "dialect = \"souffle\"\nfeatures = [\"typed\"]");
+    sandbox.write("p.lp", "e(a). p(f(X)) :- e(X). #show p/1.");
+    sandbox.run("run p.lp --engine mine").prints("p(f(a)).");
+}
+
+#[test]
 fn a_mistake_in_its_table_is_named() {
     for (more, words) in [
         ("features = [\"negashun\"]", "there is no feature `negashun`"),

@@ -50,7 +50,7 @@ fn assert_answers(engine: &dyn Engine) {
                 let is_for_all_stratified = chain
                     .stages()
                     .iter()
-                    .map(|stage| stage.contract())
+                    .map(|rewriting| rewriting.contract())
                     .all(|contract| contract.keeps_models && contract.admit(&input.program).is_ok());
                 assert!(
                     !(case.with.contains_key(&chain.to_string()) || is_stratified && is_for_all_stratified),

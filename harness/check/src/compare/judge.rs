@@ -16,7 +16,7 @@ use super::engines::{AMPLE_TIME, Asker, Recogniser};
 use super::judgement::{Judgement, On, Open, Outputs, Ruling};
 use super::own_text::OwnText;
 use super::question::Question;
-use super::rewritings::{Evaluated, Stage, Stages};
+use super::rewritings::{Evaluated, Judged, Rewritings};
 use crate::oracle::{Effort, Oracle};
 use crate::properties::{self, Evaluation};
 use crate::truth::{By, Subject, Truth};
@@ -82,7 +82,7 @@ impl Judge {
 
     /// The first step, which leaves the engines' questions open.
     pub fn on_rewritings(&self, program: &Program, databases: &[Database], chains: &[Chain]) -> Judgement {
-        let mut contracts = chains.iter().flat_map(Chain::stages).map(|stage| stage.contract());
+        let mut contracts = chains.iter().flat_map(Chain::stages).map(|rewriting| rewriting.contract());
         if !contracts.any(|contract| contract.reads_data && contract.admit(program).is_ok()) {
             return self.on_databases(program, databases, chains);
         }
@@ -220,9 +220,9 @@ impl Judge {
             judgement.judges = Judges::Screen;
         }
 
-        let mut firsts = Stages::after(&original, &self.oracle, databases);
-        for (chain, stages) in chains.iter().map(Chain::stages).enumerate() {
-            let (result, verdicts) = self.chain(stages, &original, databases, &mut firsts);
+        let mut firsts = Rewritings::after(&original, &self.oracle, databases);
+        for (chain, rewritings) in chains.iter().map(Chain::stages).enumerate() {
+            let (result, verdicts) = self.chain(rewritings, &original, databases, &mut firsts);
             for (database, mut verdict) in verdicts.into_iter().enumerate() {
                 let truth = result.truths[database].as_ref().or(original.truths[database].as_ref()).ok();
                 if let Verdict::Fault(fault) = &mut verdict {
@@ -240,7 +240,7 @@ impl Judge {
                 judgement.judges = Judges::Native(None);
             }
 
-            let (subject, is_original, oracle) = (&result.subject, stages.is_empty(), &self.oracle);
+            let (subject, is_original, oracle) = (&result.subject, rewritings.is_empty(), &self.oracle);
             if let Some(truth) = first(&result).filter(|truth| truth.is_by_oracle()) {
                 let evaluation =
                     Evaluation { subject, is_original, database: &databases[0], truth: &truth, oracle };
@@ -265,7 +265,7 @@ impl Judge {
         let mut subject = Subject::original(program.clone());
         if subject.is_top_down && self.is_given {
             subject.is_top_down = program.rules.iter().any(|rule| !rule.unsafe_variables().is_empty())
-                || chains.iter().flat_map(Chain::stages).any(|stage| stage.contract().may_not_end);
+                || chains.iter().flat_map(Chain::stages).any(|rewriting| rewriting.contract().may_not_end);
         }
         subject
     }
@@ -303,19 +303,19 @@ impl Judge {
         fault.identity.known = (known.of_rewriter)(&fault.identity.subject, case, fault, &try_on);
     }
 
-    /// Judges each stage on what the one before gave it, so that the blame falls on a single stage.
+    /// Judges each rewriting on what the one before gave it, so that the blame falls on a single rewriting.
     fn chain(
         &self,
-        stages: &[Arc<dyn Rewriting>],
+        rewritings: &[Arc<dyn Rewriting>],
         original: &Evaluated,
         databases: &[Database],
-        firsts: &mut Stages,
-    ) -> Stage {
-        let Some((first, later)) = stages.split_first() else { return (original.clone(), Vec::new()) };
+        firsts: &mut Rewritings,
+    ) -> Judged {
+        let Some((first, later)) = rewritings.split_first() else { return (original.clone(), Vec::new()) };
         let (mut result, mut verdicts) = firsts.judge(&**first);
         for rewriting in later {
             let next;
-            (result, next) = Stages::after(&result, &self.oracle, databases).judge(&**rewriting);
+            (result, next) = Rewritings::after(&result, &self.oracle, databases).judge(&**rewriting);
             let agreed = verdicts.iter_mut().zip(next).filter(|(so_far, _)| matches!(so_far, Verdict::Agree));
             agreed.for_each(|(so_far, next)| *so_far = next);
         }
@@ -324,7 +324,7 @@ impl Judge {
 }
 
 pub(crate) fn is_command(chain: &Chain) -> bool {
-    chain.stages().iter().any(|stage| stage.contract().origin == Origin::Command)
+    chain.stages().iter().any(|rewriting| rewriting.contract().origin == Origin::Command)
 }
 
 fn judges_of(truth: &Truth) -> Judges {

@@ -33,15 +33,15 @@ pub(crate) struct Evaluated {
 }
 
 /// A rewriting's result, and a verdict for each database.
-pub(crate) type Stage = (Evaluated, Vec<Verdict>);
+pub(crate) type Judged = (Evaluated, Vec<Verdict>);
 
 /// The rewritings of one program. Each is judged once, though `casf` is a chain of its own, the start
 /// of `casf+edt`, and what `sf` refines.
-pub(crate) struct Stages<'a> {
+pub(crate) struct Rewritings<'a> {
     oracle: &'a Oracle,
     before: &'a Evaluated,
     databases: &'a [Database],
-    judged: Vec<(String, Stage)>,
+    judged: Vec<(String, Judged)>,
 }
 
 /// A result that has passed the invariants of its rules.
@@ -52,24 +52,24 @@ struct Candidate<'a> {
     text: Option<String>,
 }
 
-impl<'a> Stages<'a> {
+impl<'a> Rewritings<'a> {
     pub fn after(before: &'a Evaluated, oracle: &'a Oracle, databases: &'a [Database]) -> Self {
         Self { oracle, before, databases, judged: Vec::new() }
     }
 
-    pub fn judge(&mut self, rewriting: &dyn Rewriting) -> Stage {
-        if let Some((_, stage)) = self.judged.iter().find(|(name, _)| name == rewriting.name()) {
-            return stage.clone();
+    pub fn judge(&mut self, rewriting: &dyn Rewriting) -> Judged {
+        if let Some((_, judged)) = self.judged.iter().find(|(name, _)| name == rewriting.name()) {
+            return judged.clone();
         }
-        let stage = match self.rewrite(rewriting) {
+        let judged = match self.rewrite(rewriting) {
             Ok(candidate) => self.evaluate(candidate),
             Err((reason, verdict)) => {
                 let count = self.databases.len();
                 (Evaluated { truths: vec![Err(reason); count], ..self.before.clone() }, vec![verdict; count])
             }
         };
-        self.judged.push((rewriting.name().to_owned(), stage.clone()));
-        stage
+        self.judged.push((rewriting.name().to_owned(), judged.clone()));
+        judged
     }
 
     fn rewrite<'r>(&self, rewriting: &'r dyn Rewriting) -> Result<Candidate<'r>, (&'static str, Verdict)> {
@@ -113,15 +113,16 @@ impl<'a> Stages<'a> {
     }
 
     /// What `native` has screened of this very program, as the result of another rewriting.
-    fn screened(&self, program: &Program) -> Option<&Stage> {
+    fn screened(&self, program: &Program) -> Option<&Judged> {
         let is_screened = |truth: &Found| truth.as_ref().is_ok_and(|truth| matches!(truth.by, By::Screen(_)));
-        let mut stages = self.judged.iter().map(|(_, stage)| stage);
-        stages.find(|(result, _)| result.truths.iter().all(is_screened) && result.subject.program == *program)
+        let mut earlier = self.judged.iter().map(|(_, judged)| judged);
+        earlier
+            .find(|(result, _)| result.truths.iter().all(is_screened) && result.subject.program == *program)
     }
 
-    fn evaluate(&mut self, candidate: Candidate) -> Stage {
-        if let Some(stage) = self.screened(&candidate.subject.program).filter(|_| candidate.text.is_none()) {
-            return stage.clone();
+    fn evaluate(&mut self, candidate: Candidate) -> Judged {
+        if let Some(judged) = self.screened(&candidate.subject.program).filter(|_| candidate.text.is_none()) {
+            return judged.clone();
         }
         let rival = candidate.promises.iter().find_map(|promise| match promise {
             Invariant::Refines(other) if self.oracle.effort == Effort::Thorough => {

@@ -87,15 +87,15 @@ impl Prober {
         true
     }
 
-    /// Applies the first stages once and for all, or drops the last, while the fault stays.
+    /// Applies the first rewritings once and for all, or drops the last, while the fault stays.
     pub fn shorten_chain(&mut self) {
         let Suspect { sample, chain, .. } = self.suspect.clone();
-        let stages = chain.stages();
-        let spans = (0..stages.len())
-            .flat_map(|length| (0..=stages.len() - length).map(move |start| (start, length)));
+        let rewritings = chain.stages();
+        let spans = (0..rewritings.len())
+            .flat_map(|length| (0..=rewritings.len() - length).map(move |start| (start, length)));
         for (start, length) in spans {
             let Ok(Ok(rewritten)) = panics::catch(|| {
-                Chain::new(stages[..start].to_vec()).rewrite_for(&sample.program, &sample.database())
+                Chain::new(rewritings[..start].to_vec()).rewrite_for(&sample.program, &sample.database())
             }) else {
                 continue;
             };
@@ -104,7 +104,7 @@ impl Prober {
             }
             let applied = Sample { program: rewritten.program, facts: sample.facts.clone() }.normalised();
             if self.is_out_of_time()
-                || self.fails_with(&applied, &Chain::new(stages[start..][..length].to_vec()))
+                || self.fails_with(&applied, &Chain::new(rewritings[start..][..length].to_vec()))
             {
                 return;
             }

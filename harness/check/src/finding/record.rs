@@ -88,7 +88,11 @@ impl Record {
             site: identity.site.clone(),
             shape: shape(suspect).into_iter().map(str::to_owned).collect(),
             rewriting: suspect.chain.to_string(),
-            origin: suspect.chain.stages().first().map_or(Origin::Own, |stage| stage.contract().origin),
+            origin: suspect
+                .chain
+                .stages()
+                .first()
+                .map_or(Origin::Own, |rewriting| rewriting.contract().origin),
             engines: engines.iter().map(|engine| engine.name().to_owned()).collect(),
             versions: versions
                 .chain([("rulediff".to_owned(), env!("CARGO_PKG_VERSION").to_owned())])

@@ -1,7 +1,7 @@
 //! Reduces a user's failing program to its core, in its own syntax. The work is done on the text, so that it serves for
 //! every syntax, and for text that we can't read. Where we also print the syntax, `shrink` takes it further.
 
-mod parts;
+mod edits;
 pub(crate) mod source;
 mod statements;
 pub(crate) mod symptom;
@@ -98,7 +98,7 @@ pub fn reduce<'a>(
     let (best, is_program, folders) = (lines(&text), whole.is_some(), files.folders);
     let files = Files { folders: &[], ..files };
     let declared =
-        alone.as_deref().filter(|_| syntax == Syntax::Souffle).map(parts::declared).unwrap_or_default();
+        alone.as_deref().filter(|_| syntax == Syntax::Souffle).map(edits::declared).unwrap_or_default();
     let needs_output = symptom.needs_program()
         && matches!(syntax, Syntax::Souffle | Syntax::Nemo)
         && whole.as_ref().is_some_and(has_output);
@@ -163,11 +163,11 @@ impl Reducer<'_> {
     }
 
     fn lacks_declaration(&self, candidate: &[String]) -> bool {
-        let gone = &self.declared - &parts::declared(candidate);
+        let gone = &self.declared - &edits::declared(candidate);
         !gone.is_empty()
             && candidate
                 .iter()
-                .flat_map(|statement| parts::names(statement, self.syntax))
+                .flat_map(|statement| edits::names(statement, self.syntax))
                 .any(|name| gone.contains(name))
     }
 
@@ -209,7 +209,7 @@ impl Reducer<'_> {
             self.remove_runs();
             if self.is_program && is_cut && self.best.len() <= FEW {
                 self.remove_names();
-                self.remove_parts();
+                self.shorten_statements();
                 self.remove_columns();
             } else if !self.is_program || !is_cut {
                 self.accept(lines(&text_of(&self.best)));
@@ -247,7 +247,7 @@ impl Reducer<'_> {
     fn names(&self) -> Vec<String> {
         self.best
             .iter()
-            .flat_map(|statement| parts::names(statement, self.syntax))
+            .flat_map(|statement| edits::names(statement, self.syntax))
             .unique()
             .map(str::to_owned)
             .collect()
@@ -256,7 +256,7 @@ impl Reducer<'_> {
     /// A declaration can only go with all that uses it.
     fn remove_names(&mut self) {
         for name in self.names() {
-            let lacks = |statement: &&String| parts::names(statement, self.syntax).all(|word| word != name);
+            let lacks = |statement: &&String| edits::names(statement, self.syntax).all(|word| word != name);
             let others = self.best.iter().filter(lacks).cloned().collect_vec();
             if others.len() + 1 < self.best.len() {
                 self.accept(others);
@@ -264,14 +264,14 @@ impl Reducer<'_> {
         }
     }
 
-    fn remove_parts(&mut self) {
+    fn shorten_statements(&mut self) {
         for i in 0..self.best.len() {
             let replaced = |reducer: &mut Self, variant: String| {
                 let mut candidate = reducer.best.clone();
                 candidate[i] = variant;
                 reducer.accept(candidate)
             };
-            while parts::shorter(&self.best[i], self.syntax)
+            while edits::shorter(&self.best[i], self.syntax)
                 .into_iter()
                 .any(|variant| replaced(self, variant))
             {}
@@ -284,7 +284,7 @@ impl Reducer<'_> {
             let mut column = 0;
             loop {
                 let narrowed =
-                    |statement: &String| parts::without_column(statement, self.syntax, &name, column);
+                    |statement: &String| edits::without_column(statement, self.syntax, &name, column);
                 let candidate = self.best.iter().map(narrowed).collect_vec();
                 if size(&candidate) >= size(&self.best) || self.is_interrupted() {
                     break;

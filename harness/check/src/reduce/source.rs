@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use rulediff_syntax::{DataFormat, Fact, Input, ReadError, Reader, Syntax};
 
-use super::parts::names;
+use super::edits::names;
 use super::statements::statements;
 
 /// A program that is to be reduced.

@@ -41,7 +41,7 @@ impl Account {
     pub fn of(program: &Program, chain: &Chain, database: &Database, limits: &Limits) -> Option<Self> {
         let rival = Rival::new(program, chain).ok()?;
         let (none, facts) = (Database::default(), database.facts());
-        let [parts, whole] =
+        let [subsets, whole] =
             [Choice { fixed: &none, optional: &facts }, Choice { fixed: database, optional: &[] }];
         let standing = |rival: &Rival, choice| {
             guarded(|| Miter::new(rival.pair(None), choice, limits)?.search(Instant::now() + TIME, limits))
@@ -59,7 +59,7 @@ impl Account {
             // A change that fails on a part of the database may mend the whole only by chance.
             let mut first = None;
             for change in changes(&rival).filter(|change| mends(change, whole)) {
-                if mends(&change, parts) {
+                if mends(&change, subsets) {
                     return Some(change);
                 }
                 first.get_or_insert(change);

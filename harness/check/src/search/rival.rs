@@ -23,7 +23,7 @@ pub(crate) struct Rival {
 impl Rival {
     /// The error is why the solver can't compare the two.
     pub fn new(program: &Program, chain: &Chain) -> Result<Self, &'static str> {
-        let contracts = chain.stages().iter().map(|stage| stage.contract()).collect_vec();
+        let contracts = chain.stages().iter().map(|rewriting| rewriting.contract()).collect_vec();
         if program.language != Language::Rules {
             return Err("it doesn't take dependencies");
         }

@@ -115,7 +115,7 @@ impl Space {
             *rest = *rest / USUAL_VALUES.len() as u64 + *rest % 7;
             Some(holding(predicate, value))
         });
-        self.suited(ordinary.chain(placeholders), limits)
+        self.nearest_allowed(ordinary.chain(placeholders), limits)
     }
 
     /// `database` with a few small changes.
@@ -124,7 +124,7 @@ impl Space {
             !self.placeholders().contains(&fact.predicate())
                 || fact.arguments[0].as_integer().is_some_and(|value| value.abs() <= GREATEST_VALUE)
         };
-        self.suited(self.databases.varied(database, seed, index).iter().filter(is_small), limits)
+        self.nearest_allowed(self.databases.varied(database, seed, index).iter().filter(is_small), limits)
     }
 
     /// The predicates that hold the values of the placeholders.
@@ -136,7 +136,7 @@ impl Space {
     }
 
     /// The database that counts and is nearest to `facts`.
-    fn suited(&self, facts: impl Iterator<Item = Fact>, limits: &Limits) -> Database {
+    fn nearest_allowed(&self, facts: impl Iterator<Item = Fact>, limits: &Limits) -> Database {
         let facts = facts.filter_map(|fact| self.typed(fact)).unique().collect_vec();
         let (database, limits) = (facts.iter().cloned().collect(), brief(limits, Duration::from_secs(2)));
         let is_unmet =

@@ -52,7 +52,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     (campaign.started, campaign.given_limits) = (Some(started), Some(limits));
     for chain in &campaign.rewritings {
         // A rewriter's command has limits of its own.
-        let is_ours = chain.stages().iter().all(|stage| stage.contract().origin != Origin::Command);
+        let is_ours = chain.stages().iter().all(|rewriting| rewriting.contract().origin != Origin::Command);
         let _watchdog = is_ours.then(|| Watchdog::start("rewriting", global));
         // A rewriter's crash is a finding, which the campaign will make.
         let declined = until(search_time.filter(|_| !is_ours).map(|time| started + time), || {

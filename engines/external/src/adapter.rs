@@ -13,6 +13,7 @@ use crate::process::build::Build;
 use crate::process::runner::Command;
 use crate::switches::{self, Choice};
 
+/// A build of an external engine, under the name by which the user knows it.
 #[derive(Clone)]
 struct Adapter {
     name: String,
@@ -39,7 +40,7 @@ impl Kind {
         commands.into_iter().filter_map(build).collect()
     }
 
-    /// Another build of it, if `command` can be executed.
+    /// The engine of this kind that `command` starts, called `name`. `None` if the command can't be executed.
     pub fn build(
         &'static self,
         name: &str,

@@ -6,6 +6,7 @@ use rulediff_syntax::{Answer, Import, Legend};
 /// The line with which an engine that takes several files ends its output for each.
 pub(crate) const END: &str = "end\n";
 
+/// How a task is to be run, as far as that changes its translation.
 pub(crate) struct Setup<'a> {
     pub variant: &'a str,
     pub threads: usize,
@@ -29,6 +30,7 @@ impl Setup<'_> {
 /// From all that the engine printed to its answer. `None` if that is garbled or cut off.
 pub(crate) type Read = Box<dyn Fn(&str) -> Option<Result<Answer, Stop>>>;
 
+/// All that it takes to run one task on one engine, and to read its answer.
 pub(crate) struct Job {
     /// The program comes first.
     pub files: Vec<(String, String)>,
@@ -51,15 +53,18 @@ pub(crate) struct Sequel {
     pub is_needed: Box<dyn Fn(&str) -> bool>,
 }
 
-/// The engine is run with these arguments, which have the placeholder [`BINARY`], and then that is run.
+/// For an engine that compiles the program to a binary, which is then run.
 pub(crate) struct Compilation {
+    /// The compiler's arguments. [`BINARY`] stands for the path of its output.
     pub arguments: Vec<String>,
     pub binary_arguments: Vec<String>,
 }
 
+/// The placeholder for the compiled program's path.
 pub(crate) const BINARY: &str = "<binary>";
 
 impl Job {
+    /// A job with one file, whose output is either an answer or garbled.
     pub fn new(
         file: &str,
         text: String,

@@ -8,11 +8,14 @@ use crate::switches::Choice;
 
 /// An engine that rulediff has an adapter for.
 pub struct Kind {
+    /// What `--engine` and `--to` call it, such as `souffle`.
     pub name: &'static str,
     /// The programs that it takes, in words.
     pub runs: &'static str,
+    /// Where to get it, in a few words for a user who lacks it.
     pub install_hint: &'static str,
-    /// Otherwise its adapter was written from its manual, and has never met it.
+    /// Whether its adapter has been run against the real engine. Otherwise it was written from the manual
+    /// alone.
     pub is_verified: bool,
     /// Other ways to run it, which are called `name:variant`.
     pub variants: &'static [&'static str],
@@ -22,6 +25,7 @@ pub struct Kind {
     pub(crate) package: Option<&'static str>,
     pub(crate) semantics: Mode,
     pub(crate) constructs: Constructs,
+    /// The exit codes with which it has given an answer.
     pub(crate) success: &'static [i32],
     pub(crate) batching: Batching,
     /// What campaigns vary.
@@ -29,7 +33,7 @@ pub struct Kind {
     pub(crate) translate: fn(Task, &Setup) -> Result<Job, Stop>,
 }
 
-/// Each says how many tasks at most.
+/// How an engine runs several tasks in one process. The number is the most tasks of one batch.
 #[derive(Clone, Copy)]
 pub(crate) enum Batching {
     Alone,
@@ -53,13 +57,14 @@ impl Kind {
         Ok(self.job(task, imports)?.files.swap_remove(0).1)
     }
 
-    /// What the adapter makes of `output` for `task`. For fuzzing that reader.
+    /// What the adapter makes of `output`, if the engine printed that for `task`. It is there so that the
+    /// reader can be fuzzed.
     #[doc(hidden)]
     pub fn read_output(&self, task: Task, output: &str) -> Option<Answer> {
         (self.job(task, &[]).ok()?.read)(output)?.ok()
     }
 
-    /// For one file that stands alone.
+    /// The job that has program and data in one file, which stands alone.
     pub(crate) fn job(&self, task: Task, imports: &[Import]) -> Result<Job, Stop> {
         Stop::unless_within(self.constructs, task)?;
         let setup = Setup {

@@ -7,7 +7,8 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use rulediff_api::option_of;
 
-/// How many a draw has. Some have none, since a switch can also hide a fault.
+/// The number of switches in a draw is one of these. Some draws have none, since a switch can also hide a
+/// fault.
 const COUNTS: [usize; 7] = [0, 0, 1, 2, 3, 3, 4];
 
 /// Switches of which a run gets at most one.
@@ -22,6 +23,7 @@ impl Choice {
         Self { switches, made_by: &[] }
     }
 
+    /// Leaves the choice to a user whose command has one of these options.
     pub const fn unless(self, made_by: &'static [&'static str]) -> Self {
         Self { made_by, ..self }
     }
@@ -37,6 +39,7 @@ impl Choice {
     }
 }
 
+/// Whether `switch` goes on the command line, and not into the program.
 pub(crate) fn is_argument(switch: &str) -> bool {
     switch.starts_with('-') || switch.contains('=')
 }

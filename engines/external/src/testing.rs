@@ -9,6 +9,8 @@ use rulediff_api::Engine;
 use crate::kind::Kind;
 use crate::process::python;
 
+/// The installed engine of this name, such as `clingo` or `souffle:magic`. Without it, this says that the
+/// test is skipped, or panics if the engine is required.
 pub fn engine_for_test(name: &'static str) -> Option<Box<dyn Engine>> {
     let (kind, variant) = name.split_once(':').map_or((name, None), |(kind, variant)| (kind, Some(variant)));
     Kind::named(kind)?.find(variant).or_else(|| missing(kind))

@@ -18,7 +18,8 @@ const ORIGINAL_STEPS: u64 = 3_000_000;
 const ORIGINAL_VALUES: usize = 1000;
 const REWRITTEN_STEPS: u64 = 20_000_000;
 
-/// The oracle's steps grow with the data up to so many times. Beyond that `native` is the better judge.
+/// The oracle's budget of steps grows with the data, by at most this factor. Beyond that `native` is the
+/// better judge.
 const MAX_SCALE: usize = 4;
 
 /// What `native` may take for one of many cases. An endless program shouldn't cost a whole time-out.
@@ -36,24 +37,27 @@ pub(crate) enum Effort {
     Fast,
 }
 
-/// What `native` may take where it stands in for the oracle.
+/// How much time and memory `native` gets when it stands in for the oracle.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reach {
+    /// It isn't asked, so a case beyond the oracle's budget is skipped.
     Nothing,
+    /// Enough for a small case, so that an endless program costs little.
     Brief,
     /// The limits of any run.
     Full,
 }
 
+/// The source of expected answers: the reference engine, and `native` as a screen or a stand-in.
 #[derive(Clone)]
 pub(crate) struct Oracle {
     pub engine: Arc<dyn Engine>,
     pub limits: Limits,
     /// Multiplies the budgets after which a rewritten program is taken to be endless.
     pub patience: usize,
-    /// Divides the oracle's steps.
+    /// Divides the oracle's budget of steps, so that endless variants cost less while a case is shrunk.
     pub thrift: u64,
-    /// For a rewriter's output that is beyond our subset.
+    /// Runs what a rewriter prints, where that is beyond the language that we read.
     pub clingo: Option<Arc<dyn Engine>>,
     pub effort: Effort,
     pub reach: Reach,
@@ -71,6 +75,7 @@ impl Oracle {
         Self { engine, limits: limits.clone(), patience: 1, thrift: 1, clingo: None, effort, reach }
     }
 
+    /// The expected answer of a program that hasn't been rewritten.
     pub fn on_original(&self, subject: &Subject, database: &Database) -> Result<Truth, NoTruth> {
         if subject.is_top_down {
             let mut limits = self.limits.clone();
@@ -139,7 +144,7 @@ impl Oracle {
         Ok(run(judge, Task::new(program, database).in_mode(Mode::WellFounded), &self.limits)?.answer)
     }
 
-    /// What `native` is given on `database`.
+    /// The limits under which `native` is run on `database`.
     pub fn fast_limits(&self, database: &Database) -> Limits {
         let mut limits = self.limits.clone();
         if self.reach != Reach::Full {
@@ -195,6 +200,7 @@ impl Oracle {
 }
 
 impl NoTruth {
+    /// The words under which the resulting skip is counted.
     pub fn reason(&self) -> &'static str {
         match self {
             Self::Native(Stop::Limit { .. }) => "too large for the oracle and for native",
@@ -203,6 +209,7 @@ impl NoTruth {
     }
 }
 
+/// Runs `engine`, and turns a panic into a crash.
 pub(crate) fn run(engine: &dyn Engine, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
     panics::catch(|| run_if_taken(engine, task, limits)).unwrap_or_else(|message| Err(Stop::Crash(message)))
 }

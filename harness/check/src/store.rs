@@ -10,16 +10,36 @@ use serde::de::DeserializeOwned;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {
+    /// A folder or a file couldn't be written.
     #[error("can't write to {}: {source}", path.display())]
-    Write { path: PathBuf, source: io::Error },
+    Write {
+        /// What was to be written.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A finding's folder lacks a file, or has one that makes no sense.
     #[error("{} is not a finding that can be read: {reason}", path.display())]
-    Unreadable { path: PathBuf, reason: String },
+    Unreadable {
+        /// The folder, or the file in it.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// The record of a shard, or the folder of such records, couldn't be read.
     #[error("can't read {}: {reason}", path.display())]
-    Damaged { path: PathBuf, reason: String },
+    Damaged {
+        /// The record or the folder.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A stored program or its data has an error.
     #[error(transparent)]
     Program(#[from] ReadError),
 }
 
+/// For `map_err`: says that it was `path` that couldn't be written.
 pub(crate) fn write_error(path: &Path) -> impl Fn(io::Error) -> StoreError {
     move |source| StoreError::Write { path: path.to_owned(), source }
 }
@@ -49,7 +69,8 @@ pub(crate) fn write_whole(path: &Path, json: &serde_json::Value) -> Result<(), S
     write().map_err(write_error(path))
 }
 
-/// Better to fail now than with the results in hand, or with earlier ones half replaced on a full disk.
+/// Creates `folder`, and makes sure that a file can be written there. It is better to fail before a long run
+/// than with the results in hand.
 pub fn require_writable(folder: &Path) -> Result<(), StoreError> {
     let probe = || tempfile::tempfile_in(folder)?.write_all(&[0; 1 << 16]);
     std::fs::create_dir_all(folder).and_then(|()| probe()).map_err(write_error(folder))

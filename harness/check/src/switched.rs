@@ -7,6 +7,7 @@ use rulediff_syntax::{Database, Program};
 
 use crate::oracle::run;
 
+/// An engine with some switches applied. It dereferences to the engine that is to be run.
 pub(crate) struct Switched<'a> {
     plain: &'a dyn Engine,
     switched: Option<Box<dyn Engine>>,

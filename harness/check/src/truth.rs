@@ -11,7 +11,8 @@ use rulediff_syntax::{Answer, Atom, Database, Fact, Literal, Program, Rule, Term
 pub(crate) struct Subject {
     pub program: Program,
     showing_all: OnceLock<Program>,
-    /// Bottom-up it is unsafe or may be infinite, so the oracle takes its relevant rules.
+    /// Evaluated bottom-up it would be unsafe or might be infinite, so the oracle runs only the ground rules
+    /// that are relevant to its query.
     pub is_top_down: bool,
 }
 
@@ -20,6 +21,7 @@ impl Subject {
         Self { program, showing_all: OnceLock::new(), is_top_down: false }
     }
 
+    /// The program with every predicate as an output, since properties need the hidden atoms too.
     pub fn showing_all(&self) -> &Program {
         self.showing_all.get_or_init(|| self.program.showing_all())
     }
@@ -53,6 +55,7 @@ pub(crate) enum By {
     Native(Duration),
 }
 
+/// The answer that a program is expected to have on one database, and who said so.
 pub(crate) struct Truth {
     pub outputs: Answer,
     pub by: By,

@@ -9,42 +9,51 @@ use rulediff_api::{Mode, Task, option_of};
 use rulediff_syntax::{Answer, Database, Fact, Predicate, Program};
 use serde::{Deserialize, Serialize};
 
-/// The site of a hang where the rewriting doesn't end, and not the program that it gives.
+/// The site of a hang in the rewriting itself, as opposed to one in the program that it gives.
 pub(crate) const ITSELF: &str = "itself";
 
 /// The reason of a skip that the end of a campaign, or of the time for a finding, has caused.
 pub(crate) const TIME_IS_UP: &str = "the time was up";
 
+/// What went wrong in a finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Kind {
+    /// The outputs differ from the expected ones.
     WrongAnswer,
+    /// The run ended without an answer: it failed, printed nonsense, or exceeded an ample limit on memory or
+    /// output.
     Crash,
+    /// The outputs agree, but another promise is broken, such as that a stratified program stays stratified.
     Invariant,
+    /// The run didn't end, though the same question was answered within the limits elsewhere.
     Hang,
 }
 
+/// Which party is at fault in a finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Blame {
     /// The oracle answers differently for the rewritten program.
     Rewriting,
-    /// It differs from the oracle on the same program.
+    /// An engine differs from the oracle on the same program.
     Engine,
     /// Two independent engines agree with each other, and none with the oracle.
     Reference,
 }
 
+/// How one comparison ended.
 #[derive(Clone)]
 pub(crate) enum Verdict {
     Agree,
-    /// Never counts as agreement.
+    /// Nothing could be compared, for this reason. It never counts as agreement.
     Skip(Cow<'static, str>),
     Fault(Box<Fault>),
 }
 
+/// Something that was seen to go wrong, with the evidence.
 #[derive(Clone)]
 pub(crate) struct Fault {
     pub identity: Identity,
@@ -55,11 +64,11 @@ pub(crate) struct Fault {
     /// A hang that has outlasted only a limit shorter than the user's.
     pub is_tentative: bool,
     pub input: Shown,
-    /// Those of the engine that it takes.
+    /// The switches of the engine without which it doesn't show.
     pub switches: Vec<String>,
 }
 
-/// On what a fault showed.
+/// The input on which a fault showed.
 #[derive(Clone)]
 pub(crate) enum Shown {
     /// The program and the database of its case.
@@ -112,6 +121,7 @@ impl Identity {
     /// How the site of a fault begins that shows only when several programs share a process.
     pub const IN_A_BATCH: &str = "in a batch";
 
+    /// Marks it as showing only when several programs share a process.
     pub fn move_to_batch(&mut self) {
         self.site = format!("{} {}", Self::IN_A_BATCH, self.site).trim_end().to_owned();
     }
@@ -153,6 +163,7 @@ impl Fault {
         (&facts(&self.expected) ^ &facts(&self.actual)).iter().map(Fact::predicate).collect()
     }
 
+    /// Records the switches that it needs, in its identity too.
     pub fn set_switches(&mut self, switches: &[String]) {
         self.identity.options = switches.iter().map(|switch| option_of(switch).to_owned()).collect();
         self.switches = switches.to_vec();
@@ -164,7 +175,8 @@ impl Fault {
         fault
     }
 
-    /// The site is the message's start without the numbers, names and folders, which vary with the case.
+    /// A crash. Its site, by which repeats are told, is the start of `message` without the numbers, names and
+    /// folders that vary with the case.
     pub fn crash(blame: Blame, subject: &str, message: String) -> Box<Self> {
         let mut lines = message.lines();
         let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
@@ -195,6 +207,7 @@ impl Member {
 }
 
 impl Judges {
+    /// Whether the case was too large for the oracle, so that others had to judge.
     pub fn is_beyond_oracle(&self) -> bool {
         matches!(self, Self::Native(_) | Self::Others(..))
     }
@@ -233,6 +246,7 @@ impl Verdict {
         if let Self::Fault(fault) = self { Some(fault) } else { None }
     }
 
+    /// Whether it is a skip because a deadline of ours had passed, which says nothing of the engine.
     pub fn is_out_of_time(&self) -> bool {
         matches!(self, Self::Skip(reason) if reason == TIME_IS_UP)
     }

@@ -12,7 +12,7 @@ mod z3;
 
 use crate::kind::Kind;
 
-/// A new engine is one line here.
+/// Every engine that has an adapter. A new one is one line here.
 pub const KINDS: &[Kind] = &[
     clingo::KIND,
     souffle::KIND,

@@ -11,10 +11,10 @@ use crate::lower::check_integers;
 /// Without it an engine is given no integer of more than 32 bits.
 const WIDE_INTEGERS: &str = "wide-integers";
 
-/// What every engine has to take.
+/// The name of the first of [`TRIALS`], which every engine has to pass.
 pub const BASICS: &str = "plain rules";
 
-/// Programs for each feature. Each needs as few others as it can.
+/// The name of each feature, with tiny programs that use it and as few other features as they can.
 pub const TRIALS: &[(&str, &[&str])] = &[
     (
         BASICS,

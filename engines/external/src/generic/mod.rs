@@ -44,7 +44,8 @@ struct Wrapper {
 }
 
 impl Generic {
-    /// The error says which name is unknown.
+    /// `dialect` is a syntax that `--to` takes, and each of `features` is a profile or a construct. The error
+    /// says which name is unknown.
     pub fn new(dialect: &str, features: &[String], semantics: Mode) -> Result<Self, String> {
         let dialect = match (dialect, Kind::named(dialect)) {
             ("clingo", _) => Dialect::Clingo,
@@ -60,7 +61,7 @@ impl Generic {
         Ok(Self { dialect, features: taken, semantics })
     }
 
-    /// The engine, if `command` can be executed.
+    /// The engine behind `command`, called `name`. `None` if the command can't be executed.
     pub fn build(&self, name: &str, command: &[String]) -> Option<Box<dyn Engine>> {
         let (name, command) = (name.to_owned(), Command::find(command)?);
         Some(Box::new(Wrapper { name, command, generic: self.clone(), known: Vec::new() }))

@@ -3,6 +3,7 @@
 use rulediff_api::{Stop, Task};
 use rulediff_syntax::Rule;
 
+/// Declines a task because the engine lacks `what`, which `rule` uses.
 pub(crate) fn decline(what: &'static str, rule: Option<&Rule>) -> Stop {
     Stop::declined(what, format!("it can't be given {what}"), rule)
 }

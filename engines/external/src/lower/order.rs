@@ -9,6 +9,7 @@ use rulediff_syntax::{
 
 use super::reduction::{Reducer, Reduction};
 
+/// How an engine wants the goals of a body ordered and written.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
     /// Atoms come first, and keep the arithmetic on variables that atoms bind.
@@ -21,11 +22,13 @@ pub(crate) enum Style {
     Stepwise,
 }
 
+/// A rule whose body is in an order in which the engine can evaluate it.
 pub(crate) struct Clause {
     pub head: Head,
     pub body: Vec<Goal>,
 }
 
+/// One step of a body. A term is known if earlier goals have bound its variables.
 pub(crate) enum Goal {
     Atom(Atom),
     Not(Atom),
@@ -53,6 +56,7 @@ pub(crate) struct Fold {
     pub body: Vec<Goal>,
 }
 
+/// Whether `term` is computed by an operator, and so can't be matched.
 pub(crate) fn is_operation(term: &Term) -> bool {
     matches!(term, Term::Binary(..) | Term::Minus(_))
 }

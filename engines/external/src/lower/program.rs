@@ -25,9 +25,10 @@ pub(crate) struct Abilities {
     pub aggregation: Aggregation,
 }
 
+/// A program in the few constructs that an engine has, ready to be printed in its syntax.
 pub(crate) struct Lowered {
     pub clauses: Vec<Clause>,
-    /// All that is mentioned, and has data or not, with its name for the engine.
+    /// The engine's name for each predicate of the rules or the data.
     pub names: BTreeMap<Predicate, Symbol>,
     pub derived: BTreeSet<Predicate>,
     pub outputs: Outputs,
@@ -53,6 +54,7 @@ pub(crate) fn plain_names(predicates: impl IntoIterator<Item = Predicate>) -> BT
 }
 
 impl Lowered {
+    /// Rewrites what the engine lacks into what it has. It declines a task for which that can't be done.
     pub fn new(task: Task, abilities: Abilities) -> Result<Self, Stop> {
         let Task { program, database, .. } = task;
         Stop::unless_rules(program)?;
@@ -120,7 +122,7 @@ impl Lowered {
         format!("{}({arguments})", self.names[&atom.predicate()])
     }
 
-    /// What its names stand for, and `values`.
+    /// The legend of its names. `values` pairs each of the engine's values with ours.
     pub fn legend(&self, values: Vec<(Value, Value)>) -> Legend {
         let predicates = self.names.iter().map(|(predicate, name)| (*name, *predicate)).collect();
         Legend { predicates, values, goals: self.outputs.goals.clone() }

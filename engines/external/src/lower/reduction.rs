@@ -15,6 +15,7 @@ pub(crate) enum Aggregation {
     OverBodies,
 }
 
+/// The aggregate functions that the engines have in common.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reducer {
     Count,
@@ -68,14 +69,17 @@ impl Reduction {
         Some(Self::new(aggregate.function, guard.term.clone(), rows.clone(), keys))
     }
 
+    /// The arguments by which the rows are grouped.
     pub fn keys(&self) -> &[Term] {
         &self.rows.arguments[..self.keys]
     }
 
+    /// The other arguments. Each distinct tuple counts once in its group.
     pub fn tuple(&self) -> &[Term] {
         &self.rows.arguments[self.keys..]
     }
 
+    /// The term that is summed or compared.
     pub fn weight(&self) -> &Term {
         &self.tuple()[0]
     }

@@ -17,19 +17,23 @@ use super::program::{Lowered, Outputs};
 use super::reduction::Reducer;
 use crate::job::Setup;
 
-/// Odd, so that no product of a code wraps to the least integer, whose division can trap.
+/// The code of the least value that is no integer. It is odd, so that no product of a code wraps to the least
+/// integer, whose division can trap.
 pub(crate) const FIRST_CODE: i64 = 1_500_000_001;
 
+/// The code of `#inf`, which is below every integer of a run.
 pub(crate) const INFIMUM_CODE: i64 = -FIRST_CODE;
 
 type Declared = (Predicate, usize, bool);
 
+/// One of our values as the engine gets it.
 pub(crate) enum Constant {
     Number(i64),
     /// It has no quote, backslash or control character.
     Text(String),
 }
 
+/// Translates the values of one task for an engine, and the engine's rows back.
 pub(crate) struct Values {
     /// All but the integers, in order.
     others: Vec<Value>,
@@ -97,11 +101,12 @@ impl Values {
         })
     }
 
+    /// Whether the values that are no integers are written as numbers, and not as texts.
     pub fn has_codes(&self) -> bool {
         self.texts.is_none()
     }
 
-    /// Its text isn't plain, so then there are codes.
+    /// Whether the task has `#inf`. It can't be written as a text, so then there are codes.
     pub fn has_infimum(&self) -> bool {
         self.others.first().is_some_and(is_infimum)
     }

@@ -11,14 +11,16 @@ use super::forks::Forks;
 use crate::job::{END, Job};
 use crate::kind::Batching;
 
-/// So many programs that may not have exactly one model go into one. Each model repeats all else.
+/// The most programs with guesses in one union. Each model of the union repeats what the others derive
+/// without guessing, so the output grows quickly.
 const MAX_GUESSING: usize = 8;
 
-/// A fault may show only under a program's own names, or in a small program. So every so many are
-/// left to be run alone. It is prime, so that it falls on each rewriting and database in turn.
+/// A fault may show only under a program's own names, or in a small program. So one task in this many is run
+/// alone. The number is prime, so that it falls on each rewriting and database in turn.
 const ALONE_EVERY: usize = 23;
 
-/// In place of a sign. No name starts with a digit.
+/// Stands for the minus of a classically negated predicate. It can't clash, since no name starts with a
+/// digit.
 const NEGATED: &str = "0";
 
 /// For each task, its answer or why it has none. The outer error is that of the whole process.

@@ -14,6 +14,7 @@ use crate::switches::is_argument;
 /// A compiler takes far longer than the small programs that campaigns allow time for.
 const COMPILE_TIME: Duration = Duration::from_secs(900);
 
+/// A kind of engine with the command that starts it here, in one variant and under some switches.
 #[derive(Clone)]
 pub(crate) struct Build {
     pub kind: &'static Kind,
@@ -32,6 +33,7 @@ impl Build {
         Some(Self { kind, variant, command, switches: Vec::new() })
     }
 
+    /// The job for `task`, with this build's switches among its arguments.
     pub fn translate(&self, task: Task, limits: &Limits) -> Result<Job, Stop> {
         Stop::unless_within(self.kind.constructs, task)?;
         let (threads, is_timed, is_python) =
@@ -57,6 +59,7 @@ impl Build {
         Ok(job)
     }
 
+    /// Runs `job`, with its compilation and its second run if it has those, and reads the answer.
     pub fn execute(&self, job: &Job, limits: &Limits) -> Result<Outcome, Stop> {
         let mut stats = Stats::default();
         let run = match &job.compilation {
@@ -76,10 +79,12 @@ impl Build {
         Ok(Outcome { answer: answer.ok_or_else(|| self.garbled(&run))??, stats })
     }
 
+    /// The files and the command with which a person can run the job.
     pub fn script(&self, Job { files, arguments, .. }: Job) -> Script {
         Script { files, command: [self.command.words.clone(), arguments].concat() }
     }
 
+    /// The crash to report for a run whose output can't be read.
     pub fn garbled(&self, run: &Finished) -> Stop {
         run.crash(&format!("the output of {} is garbled or incomplete", self.kind.name))
     }
@@ -95,6 +100,7 @@ impl Build {
         }
     }
 
+    /// What `run` printed, or the crash that it is if it failed.
     pub fn output<'r>(&self, run: &'r Finished) -> Result<&'r str, Stop> {
         if !run.status.code().is_some_and(|code| self.kind.success.contains(&code)) {
             return Err(run.crash(&format!("{} failed", self.kind.name)));

@@ -13,6 +13,7 @@ use crate::job::{Job, words};
 const DRIVER: &str = "forks.py";
 const RUNS: &str = "runs.json";
 
+/// A batch of jobs, with the files that `forks.py` needs to run them.
 pub(super) struct Forks {
     python: Command,
     files: Vec<(String, String)>,

@@ -36,6 +36,7 @@ pub(crate) fn own_environment() -> Option<PathBuf> {
     Some(data.or_else(|| Some(std::env::home_dir()?.join(".local/share")))?.join("rulediff/python"))
 }
 
+/// The command of each Python that can import `module`. The one on the `PATH` comes first.
 pub(crate) fn all_with_module(module: &str) -> impl Iterator<Item = Vec<String>> {
     let pythons = PYTHONS.iter().filter(move |lines| lines.iter().skip(1).any(|line| line == module));
     pythons.map(|lines| vec![lines[0].clone()])
@@ -45,6 +46,7 @@ pub(crate) fn with_module(module: &str) -> Option<Vec<String>> {
     all_with_module(module).next()
 }
 
+/// The arguments with which a Python prints the version of `package`.
 pub(crate) fn version_arguments(package: &str) -> Vec<String> {
     words(["-c", &format!("import importlib.metadata as m; print(m.version('{package}'))")])
 }

@@ -31,12 +31,16 @@ pub struct Command {
     version: OnceLock<Option<String>>,
 }
 
+/// A child process that has ended by itself, within its limits.
 #[non_exhaustive]
 pub struct Finished {
+    /// Its exit code, or the signal that ended it.
     pub status: ExitStatus,
+    /// All that it printed.
     pub stdout: Vec<u8>,
-    /// Only its start.
+    /// The start and the end of its standard error, without the path of its private folder.
     pub stderr: String,
+    /// Its time and peak memory, if the limits named a stopwatch.
     pub usage: Option<Usage>,
 }
 
@@ -87,6 +91,7 @@ fn both_ends(line: &str) -> String {
 }
 
 impl Command {
+    /// Looks the first of `words` up as a shell would. `None` if it is missing or can't be executed.
     pub fn find(words: &[String]) -> Option<Self> {
         Some(Self {
             program: which::which(words.first()?).ok()?,
@@ -118,6 +123,7 @@ impl Command {
             .then(|| (Self { words: python.to_vec(), ..self.clone() }, &**module))
     }
 
+    /// The version that it states when it is asked, or [`UNKNOWN_VERSION`]. It is asked only once.
     pub fn version(&self) -> &str {
         self.stated_version().unwrap_or(UNKNOWN_VERSION)
     }

@@ -31,6 +31,7 @@ pub fn time(report: &Path, program: &Path, arguments: &[OsString]) -> io::Result
     Ok(status.code().unwrap_or(128 + status.signal().unwrap_or_default()) as u8)
 }
 
+/// The usage that [`time`] has written to `report`.
 pub(crate) fn read(report: &Path) -> Option<Usage> {
     serde_json::from_slice(&std::fs::read(report).ok()?).ok()
 }

@@ -5,12 +5,13 @@ use std::time::{Duration, Instant};
 
 use super::settings::{Campaign, Length};
 
-/// A known fault gets one part in so many of the time for shrinking, which leaves the rest to new ones.
+/// The time for shrinking is divided by this for a known fault, which leaves most of it to new ones.
 const KNOWN_PART: u32 = 8;
 
 /// For writing the last findings and the summary.
 const CLOSING: Duration = Duration::from_millis(300);
 
+/// The deadlines of one campaign.
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
     pub started: Instant,
@@ -29,6 +30,7 @@ impl Clock {
         Self { started, search_ends, shrink_time: campaign.shrink_time }
     }
 
+    /// Whether the campaign runs for a time, and not for a number of cases.
     pub fn is_timed(&self) -> bool {
         self.search_ends.is_some()
     }
@@ -43,12 +45,12 @@ impl Clock {
         self.search_ends.is_some_and(|end| Instant::now() >= end)
     }
 
-    /// For a case that has been begun. It leaves time for what that finds.
+    /// The deadline for a case that has been begun. It leaves time for shrinking what the case shows.
     pub fn for_case(&self) -> Option<Instant> {
         self.search_ends.map(|end| later(end, self.shrink_time / 2))
     }
 
-    /// For everything.
+    /// The deadline for the whole campaign, shrinking included.
     pub fn end(&self) -> Option<Instant> {
         self.search_ends.map(|end| later(end, self.shrink_time - CLOSING.min(self.shrink_time / 10)))
     }

@@ -22,16 +22,23 @@ use crate::verdict::{Kind, Verdict};
 /// One program of the corpus on one engine.
 #[non_exhaustive]
 pub struct Replayed {
+    /// The name of the case, or of the known fault.
     pub name: String,
+    /// What was applied to the program first, or `none`.
     pub rewriting: String,
+    /// The engine that ran it, which may be the oracle.
     pub engine: Arc<dyn Engine>,
+    /// How that went.
     pub ending: Ending,
 }
 
+/// How an engine did on a program whose answer is known.
 pub enum Ending {
+    /// It gave the expected answer.
     Right,
-    /// With the reason.
+    /// Nothing could be compared, for this reason.
     Skipped(String),
+    /// It failed in this way. The text says what was seen.
     Wrong(Kind, String),
 }
 
@@ -103,8 +110,9 @@ pub fn replay_cases(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<Replaye
     replayed
 }
 
-/// The witness of each known fault on the engines of its kind, with whether the corpus leads one to expect
-/// a failure: where the engine fails, that it does so in a known way, and elsewhere, that its version is listed.
+/// Runs the witness of each known fault on the engines of its kind. Each result comes with a flag. Where the
+/// engine failed, that says whether it did so in a known way, and otherwise whether the corpus lists its
+/// version as faulty.
 pub fn replay_faults(engines: &[Arc<dyn Engine>], limits: &Limits) -> Vec<(Replayed, bool)> {
     let is_its = |(fault, engine): &(&KnownFault, &Arc<dyn Engine>)| {
         let has_variant = |variant| engine.name().ends_with(&format!(":{variant}"));

@@ -21,6 +21,7 @@ use crate::verdict::Verdict;
 /// A rewriter's command may be called once more, for its output.
 const FOR_STORING: Duration = Duration::from_secs(1);
 
+/// Examines each suspect, writes the folders of new findings, and counts the repeats.
 pub(super) struct Filing<'a> {
     campaign: &'a Campaign,
     panel: &'a Panel<'a>,

@@ -14,20 +14,20 @@ use super::source::Case;
 use super::steering::Steering;
 use crate::compare::judgement::Open;
 
-/// So many cases are kept for the lanes to choose from.
+/// The number of recent cases that are kept for the lanes to choose from.
 const POOL: usize = 512;
 
-/// A lane takes the most promising of so many cases.
+/// A lane that can't keep up takes the most promising case of each group of this size.
 const RIVALS: usize = 4;
 
-/// Of its own cases, it takes one in so many.
+/// The same for the cases that are made for one lane.
 const OWN_RIVALS: usize = 2;
 
-/// Of a case's programs and databases, a lane that can't keep up takes so many.
+/// The number of questions that a lane takes from one case, if it can't keep up.
 const SAMPLE: usize = 4;
 
-/// A turn should take about so long at first, with no more questions than fill a batch. As a campaign goes on it may take a
-/// tenth of its lane's time so far, so that less goes to starting the engine.
+/// How long a turn should take at first. Later it may take a tenth of its lane's time so far, up to
+/// [`LONGEST_TURN`], so that less goes to starting the engine.
 const TURN: Duration = Duration::from_millis(400);
 const LONGEST_TURN: Duration = Duration::from_secs(3);
 const MAX_QUESTIONS: usize = 256;
@@ -63,13 +63,14 @@ pub(super) enum Turn {
     OwnCases(usize, Vec<Profile>),
 }
 
+/// One turn of one external engine: the questions that it is to answer.
 pub(super) struct Asking {
     lane: usize,
-    /// Its number among the judge's.
+    /// The engine's number among those of the judge.
     pub engine: usize,
     pub hurry: Duration,
     pub cases: Vec<(Arc<Pooled>, Vec<Open>)>,
-    /// Of each case.
+    /// How promising each case seemed when it was chosen.
     promises: Vec<f64>,
 }
 
@@ -81,6 +82,7 @@ pub(super) struct Outcome {
     pub has_timed_out: bool,
 }
 
+/// The state of one external engine: its time so far, and what it has been given.
 struct Lane {
     engine: usize,
     /// A turn that is under way counts as [`TURN`].
@@ -89,7 +91,7 @@ struct Lane {
     hurry: Duration,
     has_had_turn: bool,
     has_compared: bool,
-    /// It has chosen from the cases that were pooled before so many.
+    /// How many cases had been pooled at its last turn. It chooses only from later ones.
     passed: usize,
     seen: Seen,
     steering: Steering,
@@ -99,8 +101,9 @@ struct Lane {
     chains: BTreeMap<usize, usize>,
 }
 
+/// Decides whether a worker makes a new case next, or gives an external engine its turn.
 pub(super) struct Lanes {
-    /// New cases are due so many times the time of one lane.
+    /// New cases get this many times as much time as one lane.
     weight: f64,
     on_new_cases: Duration,
     lanes: Vec<Lane>,
@@ -156,6 +159,7 @@ impl Lanes {
         }
     }
 
+    /// Books a turn that has ended, and fits the size of the lane's next one to the engine's speed.
     pub fn settle(&mut self, asking: &Asking, Outcome { took, compared, has_timed_out }: Outcome) {
         let (lane, has_compared) = (&mut self.lanes[asking.lane], compared.contains(&true));
         for (((case, _), promise), is_compared) in asking.cases.iter().zip(&asking.promises).zip(compared) {
@@ -175,6 +179,7 @@ impl Lanes {
         }
     }
 
+    /// Steers an engine's lane towards cases like a new finding, or away from those like a known fault.
     pub fn learn(&mut self, Lesson { engine, shape, is_known }: Lesson) {
         if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.engine == engine) {
             lane.seen.add_finding(shape, is_known);
@@ -215,7 +220,8 @@ impl Lanes {
 }
 
 impl Lane {
-    /// Takes the most promising case of each group, and of that so many programs. `number` is its own.
+    /// Takes the most promising case of each group, and `each` questions of that case. `number` is the lane's
+    /// own.
     fn choose<'a>(
         &mut self,
         number: usize,
@@ -233,7 +239,8 @@ impl Lane {
         Asking { lane: number, engine: self.engine, hurry: self.hurry, cases, promises }
     }
 
-    /// The original on its first database, and then of the chains that it has had least, each on another database.
+    /// At most `most` questions. The original on its first database comes first, and then the chains that
+    /// this lane has had least, in turn on each database.
     fn sample(&mut self, open: &[Open], most: usize) -> Vec<Open> {
         if open.len() <= most {
             return open.to_vec();

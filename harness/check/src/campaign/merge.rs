@@ -12,16 +12,19 @@ use crate::finding::record::Record;
 use crate::store::StoreError;
 use crate::verdict::Kind;
 
+/// How the file of a campaign's shard is named: `campaign.json`, or `campaign-2-of-4.json`.
 pub(crate) const STEM: &str = "campaign";
 
-/// A page shows so much of a finding's file.
+/// A page shows at most this many characters of a finding's file.
 const MAX_SHOWN: usize = 20_000;
 
+/// The shards of a campaign as one. It serialises to what the campaign's page shows.
 #[derive(Default, Serialize)]
 #[non_exhaustive]
 pub struct Merged {
+    /// The sum of the shards' counts, with each distinct finding once.
     pub summary: Summary,
-    /// On the shards and findings that are missing.
+    /// A sentence for each shard or finding that is missing.
     pub notes: Vec<String>,
     findings: Vec<Shown>,
 }
@@ -34,11 +37,13 @@ struct Shown {
 }
 
 impl Merged {
-    /// The shards that are stored in `folder`.
+    /// The shards that are stored in `folder`. The outer error is for the folder, and an inner one for a
+    /// damaged file.
     pub fn shards(folder: &Path) -> Result<Vec<Result<ShardRecord<Summary>, StoreError>>, StoreError> {
         ShardRecord::list(folder, STEM)
     }
 
+    /// Adds up `shards`. One that is there twice counts once.
     pub fn of(shards: Vec<ShardRecord<Summary>>) -> Self {
         let (shards, notes) = ShardRecord::gather(shards);
         let (mut merged, mut found) = (Self { notes, ..Self::default() }, Vec::new());

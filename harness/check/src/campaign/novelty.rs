@@ -23,6 +23,8 @@ pub(super) struct Seen {
 }
 
 impl Seen {
+    /// How much it seems worth to give the engine a case with these features. Pairs that it has seldom had
+    /// count most.
     pub fn promise(&self, case: &Features) -> f64 {
         let rarity = |pair| 1.0 / f64::from(1 + self.pairs.get(&pair).unwrap_or(&0));
         // The mean, so that a case doesn't win by its size alone.
@@ -34,10 +36,12 @@ impl Seen {
         novelty * (1.0 + NEAR_A_FINDING * nearness) * if is_like_known { LIKE_A_KNOWN_FAULT } else { 1.0 }
     }
 
+    /// Notes that the engine has been given such a case.
     pub fn add(&mut self, case: &Features) {
         pairs(case).for_each(|pair| *self.pairs.entry(pair).or_default() += 1);
     }
 
+    /// Notes that it has failed on a shrunk case with these features.
     pub fn add_finding(&mut self, shape: Features, is_known: bool) {
         let shapes = if is_known { &mut self.known_faults } else { &mut self.findings };
         shapes.extend(Some(shape).filter(|shape| !shape.is_empty()));

@@ -21,16 +21,18 @@ use crate::oracle::{Effort, Oracle, Reach};
 use crate::search;
 use crate::verdict::{Kind, Verdict};
 
-/// Where `native` screens, the oracle still runs all of so many first cases, and of one in so many others.
+/// Where `native` screens, the oracle still runs every program of the first cases, up to this number.
 const THOROUGH_FIRST: u64 = 32;
+/// After those it runs every program of about one case in this many.
 const THOROUGH_EVERY: u64 = 16;
-/// The oracle takes many times as long on a large case.
+/// The same for large cases, on which it takes far longer.
 const THOROUGH_EVERY_LARGE: u64 = 64;
 
-/// clingo gets the user's own text on so many first databases, and then ever more rarely: each takes a process.
+/// clingo gets the user's own text on this many first databases. After those it gets it ever more rarely,
+/// since each run takes a process.
 const OWN_TEXT_FIRST: u64 = 4;
 
-/// So many cases of a turn have the same switches, so that they fill a batch.
+/// This many cases of a turn have the same switches, so that they fill a batch.
 const SHARING_SWITCHES: usize = 64;
 
 /// What a worker has found.
@@ -43,12 +45,13 @@ pub(super) enum Report {
     Found(Arc<Case>, Chain, Ruling),
 }
 
+/// The judges of a campaign. It makes each case, and picks the judge and the engines for it.
 pub(super) struct Panel<'a> {
     campaign: &'a Campaign,
     clock: Clock,
     /// The campaign's, with an interrupt that also ends it early.
     pub limits: Limits,
-    /// The empty one first.
+    /// The rewritings, after the empty chain that stands for the original.
     pub chains: Vec<Chain>,
     thorough: Judge,
     screening: Option<Judge>,

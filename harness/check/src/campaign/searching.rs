@@ -26,7 +26,7 @@ pub(super) struct Rivals {
     rivals: Vec<Rival>,
     /// For each, the number of its chain in the panel.
     chains: Vec<usize>,
-    /// Why another can't be.
+    /// Why some other rewriting can't be compared by the solver.
     obstacle: Option<&'static str>,
 }
 
@@ -46,6 +46,7 @@ impl Rivals {
     }
 }
 
+/// The solver's search for a difference, together with the judge who has to confirm what it finds.
 pub(super) struct Searching<'a> {
     given: &'a Given,
     panel: &'a Panel<'a>,
@@ -56,6 +57,7 @@ pub(super) struct Searching<'a> {
 }
 
 impl<'a> Searching<'a> {
+    /// `top` is the most values, besides the programs' constants, that a database may have.
     pub fn new(
         campaign: &Campaign,
         given: &'a Given,

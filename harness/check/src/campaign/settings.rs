@@ -16,59 +16,72 @@ use super::source::Source;
 use super::summary::Summary;
 use crate::store::StoreError;
 
-/// So many cases in a row have the same switches, so that they can share a batch.
+/// This many cases in a row have the same switches, so that they can share a batch.
 const SHARING_SWITCHES: u64 = 4;
 
+/// When a campaign stops making new cases.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Length {
-    /// Over all shards.
+    /// After this many cases, counted over all shards.
     Cases(u64),
+    /// After this time. Shrinking what was found may add up to [`Campaign::shrink_time`].
     Time(Duration),
 }
 
+/// The settings of a run of `fuzz` or `check`. Start from [`Campaign::new`], change the fields, and
+/// [`run`](Self::run) it.
 #[non_exhaustive]
 pub struct Campaign {
+    /// Where the cases come from.
     pub source: Source,
-    /// The cases take them in turn. There must be at least one.
+    /// The kinds of program to generate. The cases take them in turn, and there must be at least one.
     pub profiles: Vec<Profile>,
-    /// They are told apart by their names.
+    /// Each is applied to each case and compared with the original. They are told apart by their names.
     pub rewritings: Vec<Chain>,
-    /// What is compared with the oracle.
+    /// The engines that are compared with the oracle.
     pub engines: Vec<Arc<dyn Engine>>,
+    /// The engine whose answers are taken to be right.
     pub oracle: Arc<dyn Engine>,
-    /// For a rewriter's output that is beyond our subset.
+    /// Runs what a rewriter prints, where that is beyond the language that we read.
     pub clingo: Option<Arc<dyn Engine>>,
+    /// With the profile and the index, it decides each case.
     pub seed: u64,
+    /// When to stop.
     pub length: Length,
+    /// Which share of the cases this run takes.
     pub shard: Shard,
+    /// The number of threads that judge cases.
     pub jobs: usize,
-    /// For each run of an engine.
+    /// The limits on each run of an engine.
     pub limits: Limits,
-    /// In their place, for the user's own data, which may be far larger than any that is generated.
+    /// The limits for the user's own data, which may be far larger than any that is generated. Without them,
+    /// `limits` apply.
     #[doc(hidden)]
     pub given_limits: Option<Limits>,
     /// The engines get the whole time limit also where they are far slower than `native` on large data.
     #[doc(hidden)]
     pub waits_for_engines: bool,
-    /// The engines get a few of their switches, except on a given program.
+    /// Whether each engine is run with a few of its switches, drawn at random. On a given program it never
+    /// is.
     #[doc(hidden)]
     pub draws_switches: bool,
-    /// What they get where none are drawn.
+    /// The switches that the engines get where none are drawn.
     #[doc(hidden)]
     pub switches: Vec<String>,
-    /// When its time began, if before it is run.
+    /// When its time began to count, if that was before [`run`](Self::run) is called.
     #[doc(hidden)]
     pub started: Option<Instant>,
-    /// Up to how many values besides the constants the solver chooses databases. With 0 it takes no part.
+    /// The solver looks for databases with up to this many values besides the programs' constants. With 0 it
+    /// takes no part.
     #[doc(hidden)]
     pub bound: usize,
-    /// How long it may search for a given program, after a number of cases.
+    /// How long the solver may search on a given program, in a campaign whose length is a number of cases.
     #[doc(hidden)]
     pub solver_time: Duration,
-    /// For confirming and shrinking one finding, and for all that are left when the search ends.
+    /// The time for confirming and shrinking one finding, and for all that are left when the search ends.
     pub shrink_time: Duration,
-    /// For `campaign.json`, and for the folder `findings`.
+    /// The folder that gets `campaign.json` and the folder `findings`.
     pub out: PathBuf,
 }
 

@@ -12,27 +12,36 @@ use crate::store::{StoreError, read_versioned, write_whole};
 
 const FORMAT: u32 = 1;
 
-/// Shard `number`, from 1, takes every `of`th case.
+/// One of several runs that share the cases of a campaign or a benchmark. Shard 2 of 4 takes every fourth
+/// case, starting with the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Shard {
+    /// Which one it is, counted from 1.
     pub number: u64,
+    /// How many shards there are. A run that isn't split is shard 1 of 1.
     pub of: u64,
 }
 
+/// The JSON file in which a shard says what it was to do, and how far it came.
 #[derive(Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ShardRecord<T> {
     format: u32,
-    /// What all shards of one run have in common.
+    /// A description of what all shards of one run have in common. It tells them from those of other runs.
     pub settings: String,
+    /// The shard that wrote it.
     pub shard: Shard,
+    /// Whether the shard ran to its end.
     pub is_complete: bool,
+    /// What the shard keeps besides: a campaign's summary, or a benchmark's machine and versions.
     pub contents: T,
+    /// The folder that it is stored in.
     #[serde(skip)]
     pub folder: PathBuf,
 }
 
 impl Shard {
+    /// The name of this shard's file, such as `bench-2-of-4.json`, or `bench.json` if it is the only shard.
     #[doc(hidden)]
     pub fn file(self, stem: &str, extension: &str) -> String {
         match self {
@@ -49,15 +58,18 @@ impl fmt::Display for Shard {
 }
 
 impl<T: Serialize + DeserializeOwned> ShardRecord<T> {
+    /// A record in the current format. Nothing is written until it is [saved](Self::save).
     pub fn new(folder: &Path, settings: String, shard: Shard, is_complete: bool, contents: T) -> Self {
         Self { format: FORMAT, settings, shard, is_complete, contents, folder: folder.to_owned() }
     }
 
+    /// Writes it into its folder, whole or not at all, under a name that starts with `stem`.
     pub fn save(&self, stem: &str) -> Result<(), StoreError> {
         write_whole(&self.folder.join(self.shard.file(stem, "json")), &serde_json::json!(self))
     }
 
-    /// All in `folder` that were saved under `stem`.
+    /// The records in `folder` that were saved under `stem`. The outer error is for the folder, and an inner
+    /// one for a damaged file.
     pub fn list(folder: &Path, stem: &str) -> Result<Vec<Result<Self, StoreError>>, StoreError> {
         let unreadable = |path: &Path, reason: String| StoreError::Damaged { path: path.to_owned(), reason };
         let paths = folder.read_dir().and_then(|entries| entries.map_ok(|entry| entry.path()).try_collect());

@@ -29,6 +29,7 @@ impl<'a> Sides<'a> {
         !self.rulings.is_empty() && self.rulings.iter().all(|ruling| ruling.has_answers())
     }
 
+    /// Adds this database to the counts, if both sides answered on it.
     pub fn count(&self, checked: &mut Checked) {
         if self.are_compared() {
             checked.compared += 1;

@@ -12,10 +12,13 @@ use crate::compare::own_text::OwnText;
 use crate::search::firings::Firings;
 use crate::search::space::{Space, Unmet, completed};
 
+/// A program, with the databases to run it on.
 pub(super) type Case = (Program, Vec<Database>);
 
+/// Where the cases of a campaign come from.
 #[non_exhaustive]
 pub enum Source {
+    /// Random programs of the campaign's profiles, each with a few databases.
     Generated,
     /// Larger programs with more databases, for a rewriter that is slow to call.
     Dense,
@@ -26,9 +29,10 @@ pub enum Source {
     Mutated(Seeds),
 }
 
+/// A user's program, with what is needed to make databases for it.
 pub struct Given {
     pub(super) program: Program,
-    /// The first case.
+    /// The database of the first case.
     pub(super) database: Database,
     pub(super) own_data: OwnData,
     pub(super) space: Space,
@@ -48,7 +52,8 @@ pub(super) enum OwnData {
 }
 
 impl Source {
-    /// The databases are also made to suit the rules of `others`.
+    /// The user's own program, on its own data first and then on generated databases. Those also get facts
+    /// for what the rules of `others` read, such as those of another encoding.
     pub fn given(input: &Input, others: &[Rule]) -> Self {
         Self::Given(Box::new(Given::new(input, others)))
     }
@@ -125,14 +130,17 @@ impl Given {
         offered.unwrap_or_else(|| self.space.generated(seed, index, limits))
     }
 
+    /// Queues a database that the solver has found, to be the next case.
     pub(super) fn offer(&self, database: Database) {
         self.offered.lock().unwrap_or_else(PoisonError::into_inner).push(database);
     }
 
+    /// Whether the first case is the user's own data.
     pub(super) fn has_data(&self) -> bool {
         self.own_data == OwnData::FirstCase
     }
 
+    /// Whether the answer can depend on the database at all.
     pub(super) fn reads_data(&self) -> bool {
         self.has_data() || !self.program.inputs().is_empty() || !self.program.defined.is_empty()
     }

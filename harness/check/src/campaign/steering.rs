@@ -7,6 +7,7 @@ use rulediff_generate::Profile;
 /// The weight of the latest case in a profile's mean promise.
 const MEMORY: f64 = 0.05;
 
+/// Chooses the profiles for one engine's own cases.
 #[derive(Default)]
 pub(super) struct Steering {
     promises: BTreeMap<Profile, f64>,
@@ -15,6 +16,7 @@ pub(super) struct Steering {
 }
 
 impl Steering {
+    /// Notes how promising a case of `profile` was.
     pub fn add(&mut self, profile: Profile, promise: f64) {
         self.promises
             .entry(profile)

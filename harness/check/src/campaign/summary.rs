@@ -8,18 +8,23 @@ use serde::{Deserialize, Serialize};
 
 use crate::verdict::{Blame, Kind, is_of_a_limit};
 
+/// The counts and the findings of a campaign. It serialises to the JSON of `fuzz --json`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
+    /// How many cases were judged.
     pub cases: u64,
-    /// Those that ended in agreement, disagreement or a crash. Skips are not among them.
+    /// The comparisons that ended in agreement, disagreement or a crash. Skips are not among them.
     pub comparisons: u64,
     /// The cases that have an output on their first database.
     pub nonempty: u64,
+    /// The wall time so far. For merged shards it is that of the longest.
     pub seconds: f64,
     /// Comparisons that weren't made, by reason.
     pub skipped: BTreeMap<String, u64>,
+    /// Each distinct fault once, known ones too.
     pub findings: Vec<Listed>,
+    /// The seed with which the same cases can be made again.
     pub seed: u64,
     /// For each rewriting, the cases in which it derives fewer facts on the first database.
     pub fewer: BTreeMap<String, u64>,
@@ -28,7 +33,9 @@ pub struct Summary {
     /// The cases in which a guarantee applied but couldn't be checked, by the guarantee and the reason.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub unchecked: BTreeMap<String, u64>,
+    /// The comparisons, by rewriting and engine.
     pub table: Vec<Row>,
+    /// Whether it was stopped before its length was reached, as by Ctrl-C.
     pub interrupted: bool,
     /// The cases by who judged them: `reference`, or beyond its budget `native alone` or `native and` an engine.
     #[serde(default)]
@@ -47,7 +54,7 @@ pub struct Summary {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub pairs: BTreeMap<String, u64>,
-    /// For mutants.
+    /// In a campaign on mutants, how many files could be used.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seeds: Option<SeedFiles>,
@@ -55,7 +62,7 @@ pub struct Summary {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub solver: BTreeMap<String, u64>,
-    /// For a given program.
+    /// In a campaign on a given program, what has been shown of it.
     #[doc(hidden)]
     #[serde(flatten)]
     pub checked: Option<Checked>,
@@ -64,10 +71,12 @@ pub struct Summary {
     pub unfired: Option<Vec<Rule>>,
 }
 
-/// How many files were taken as seeds, and how many others there were, by the reason.
+/// How many of the user's files were taken as programs to mutate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SeedFiles {
+    /// The files that were taken.
     pub read: u64,
+    /// The others, by the reason.
     pub unread: BTreeMap<String, u64>,
 }
 
@@ -77,8 +86,9 @@ pub struct SeedFiles {
 pub struct Checked {
     /// The databases on which both sides were really compared.
     pub compared: u64,
-    /// Those among them on which the program has one empty model, and those on which it has no model.
+    /// Those among them on which the program has one model, with no output in it.
     pub empty: u64,
+    /// Those among them on which the program has no model.
     pub unsatisfiable: u64,
     /// How the user's own data fared, if there is any.
     pub given: Option<GivenVerdict>,
@@ -111,8 +121,11 @@ pub struct Checked {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum GivenVerdict {
+    /// Both sides gave the same answer on it.
     Agreed,
+    /// Their answers differ.
     Differs,
+    /// They couldn't be compared on it.
     Skipped,
 }
 
@@ -127,8 +140,12 @@ impl Checked {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Row {
+    /// The name of the chain, or `none` for the original program.
     pub rewriting: String,
+    /// The engine that ran the program. In the oracle's row, the rewritten program is compared with the
+    /// original.
     pub engine: String,
+    /// Comparisons in which the answers were the same.
     pub agreed: u64,
     /// Wrong answers and broken invariants.
     pub disagreed: u64,
@@ -136,18 +153,27 @@ pub struct Row {
     pub crashed: u64,
     /// Those among the last two that are known faults.
     pub known: u64,
+    /// Comparisons that weren't made, by reason.
     pub skipped: BTreeMap<String, u64>,
 }
 
+/// A finding as a summary lists it. Its folder has the details.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Listed {
+    /// What went wrong.
     pub kind: Kind,
+    /// Which party is at fault.
     pub blame: Blame,
+    /// The name of the rewriting or the engine that is blamed.
     pub subject: String,
+    /// Whether it is a known fault, which doesn't fail a run.
     pub known: bool,
+    /// The number of rules in the shrunk case.
     pub rules: usize,
+    /// The number of facts in the shrunk case.
     pub facts: usize,
+    /// The finding's folder.
     #[serde(serialize_with = "lossy")]
     pub dir: PathBuf,
     /// How many cases showed it.
@@ -158,7 +184,7 @@ pub struct Listed {
     /// If it shows only in a batch, the number of programs in that.
     #[serde(default)]
     pub batch: Option<usize>,
-    /// The engine's switches that it takes.
+    /// The switches of the engine without which it doesn't show.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub switches: Vec<String>,
     /// The known fault that it is.
@@ -192,10 +218,12 @@ impl Summary {
         self.cases - self.own_cases.values().sum::<u64>()
     }
 
+    /// Whether a finding is no known fault. That is what fails a run.
     pub fn has_new_finding(&self) -> bool {
         self.findings.iter().any(|finding| !finding.known)
     }
 
+    /// Counts a skip in the total and in the table's row of this number.
     pub(crate) fn skip(&mut self, row: usize, reason: &str) {
         for skipped in [&mut self.skipped, &mut self.table[row].skipped] {
             *skipped.entry(reason.to_owned()).or_default() += 1;

@@ -24,6 +24,7 @@ use crate::shrink::sample::Sample;
 use crate::store::StoreError;
 use crate::verdict::{Blame, Identity, Judges, Kind, Verdict};
 
+/// Turns the workers' reports into the summary, and hands their faults on to be filed.
 pub(super) struct Tally<'a> {
     campaign: &'a Campaign,
     panel: &'a Panel<'a>,
@@ -90,6 +91,7 @@ impl<'a> Tally<'a> {
             && self.refuted.len() + 1 == self.panel.chains.len()
     }
 
+    /// Counts one report. It shrinks and stores any new finding in it first, which may take long.
     pub fn count(&mut self, report: Report) -> Result<(), StoreError> {
         match report {
             // Nothing came of a case that the end of the campaign cut off.
@@ -216,6 +218,7 @@ impl<'a> Tally<'a> {
         (chain * self.columns.len() + column, column)
     }
 
+    /// Brings the findings' folders up to date, and gives the final summary.
     pub fn close(mut self) -> Result<Summary, StoreError> {
         self.filing.close(&self.summary.findings)?;
         // The oracle isn't compared with itself on the original.

@@ -17,14 +17,17 @@ use crate::verdict::{Kind, Verdict};
 
 /// How an engine did on one feature.
 pub struct Trial {
+    /// The feature's name, as `features` in rulediff.toml has it.
     pub feature: &'static str,
-    /// That of the first program that went wrong. Else it is right, unless none could be compared.
+    /// The failure of the first program that went wrong. Without one it is right, or skipped if no program
+    /// could be compared.
     pub ending: Ending,
     /// If it went wrong, the engine's own input.
     pub input: String,
 }
 
-/// After a hang on the simplest programs nothing else is tried, since each would cost a time-out.
+/// Runs `engine` on a few tiny programs for each feature. After a hang on the simplest ones nothing else is
+/// tried, since each would cost a time-out.
 pub fn try_features(engine: &dyn Engine, limits: &Limits) -> Vec<Trial> {
     let mut trials: Vec<Trial> = Vec::new();
     for (feature, programs) in TRIALS {
@@ -51,7 +54,7 @@ pub fn try_features(engine: &dyn Engine, limits: &Limits) -> Vec<Trial> {
     trials
 }
 
-/// Those that this build takes for a usage error. A campaign runs it without them.
+/// The switches that this build takes for a usage error. A campaign runs it without them.
 pub fn refused_switches(engine: &dyn Engine, limits: &Limits) -> Vec<&'static str> {
     let is_refused = |switch: &&str| Switched::new(engine, &[(*switch).to_owned()]).is_usage_error(limits);
     engine.switches().into_iter().filter(is_refused).collect()

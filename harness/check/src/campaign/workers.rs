@@ -21,7 +21,7 @@ use super::summary::Summary;
 use super::tally::Tally;
 use crate::store::{StoreError, require_writable};
 
-/// About so many programs go to an external engine at once.
+/// About this many programs go to an external engine at once.
 const BATCH: usize = 240;
 
 /// The share of the time for new cases, with and without an embedded engine to compare on them.
@@ -102,7 +102,8 @@ struct Workers<'a> {
 }
 
 impl Workers<'_> {
-    /// Each of so many `threads` repeats `step`, which is given its number. `count` says whether it has seen enough.
+    /// Starts `threads` threads. Each repeats `step`, which is given the thread's number. `count` says
+    /// whether it has seen enough.
     fn run(
         &self,
         threads: usize,

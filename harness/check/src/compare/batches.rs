@@ -12,10 +12,12 @@ use crate::oracle::{Oracle, skip_reason};
 use crate::panics;
 use crate::verdict::{Blame, Fault, Kind, Member, Shown, Verdict};
 
-/// A batch that reaches its time limit is only slow, unless its halves take less than this part of that.
+/// A batch that reaches its time limit counts as a hang only if its two halves together are this many times
+/// quicker. Otherwise it was merely slow.
 const QUICK: u32 = 4;
 
-/// A verdict for each question. One that has a draw gets those switches, and any other the asker's.
+/// A verdict for each question. A question with a [`draw`](Question::draw) runs under the switches drawn from
+/// that, and any other under the asker's.
 pub(crate) fn ask<'q>(asker: Asker, oracle: &Oracle, questions: &[&'q Question<'q>]) -> Vec<Verdict> {
     let with_switches = |run: &[&'q Question<'q>]| {
         let switches =
@@ -138,6 +140,7 @@ impl Trouble {
     }
 }
 
+/// Runs a batch, and bisects it until each failure is pinned on one program or on a smallest batch.
 struct Sieve<'a> {
     asker: Asker<'a>,
     members: Vec<Asked<'a>>,

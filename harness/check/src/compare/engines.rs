@@ -14,7 +14,7 @@ use crate::verdict::{Blame, Fault, Kind, Verdict};
 pub(crate) const AMPLE_TIME: Duration = Duration::from_secs(1);
 const AMPLE_MEMORY: u64 = 256 << 20;
 
-/// Beyond the oracle's budget, an engine is waited for so many times as long as `native` took.
+/// On a case that is too large for the oracle, an engine gets this many times as long as `native` took.
 const SLOWER: u32 = 20;
 
 /// The name of the known fault that a fault is.
@@ -38,7 +38,7 @@ pub(crate) struct Asker<'a> {
     pub limits: &'a Limits,
     /// A shorter time limit, so that a campaign doesn't wait. What reaches it is looked at again later.
     pub hurry: Option<Duration>,
-    /// It is waited for at least so long beyond the oracle's budget.
+    /// The least time that the engine gets on a case that is too large for the oracle.
     pub least_wait: Duration,
     pub known: Option<Recogniser>,
     pub switches: &'a [String],
@@ -50,6 +50,7 @@ impl<'a> Asker<'a> {
         Self { engine, limits, hurry: None, least_wait: Duration::ZERO, known: None, switches: &[] }
     }
 
+    /// The engine under the asker's switches.
     pub fn switched(&self) -> Switched<'_> {
         Switched::new(self.engine, self.switches)
     }

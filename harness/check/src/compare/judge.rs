@@ -22,9 +22,11 @@ use crate::properties::{self, Evaluation};
 use crate::truth::{By, Subject, Truth};
 use crate::verdict::{Blame, Judges, Verdict};
 
-/// The engines are asked on so many databases of a case. Any more are there for a slow rewriter.
+/// The engines are asked on this many databases of a case. Further ones serve only to judge a rewriter that
+/// is slow to call.
 const DATABASES_FOR_ENGINES: usize = 3;
 
+/// Compares the rewritings and the engines with the oracle on a case, and says who is to blame.
 #[derive(Clone)]
 pub(crate) struct Judge {
     pub oracle: Oracle,
@@ -42,7 +44,7 @@ pub(crate) struct Judge {
     pub own_text: Option<Arc<OwnText>>,
     /// A case is shrunk only to databases on which these have a model.
     pub assumptions: Option<Arc<Program>>,
-    /// What the engines get where none are drawn: those of the finding that is looked at again.
+    /// The switches for the engines where none are drawn, as when a finding is judged again.
     pub switches: Vec<String>,
 }
 
@@ -187,6 +189,7 @@ impl Judge {
         self.engines.iter().positions(|engine| engine.kind() == "clingo").rev().max_by_key(version)
     }
 
+    /// Asks `engine` under this judge's limits and switches.
     pub fn asker<'a>(&'a self, engine: &'a dyn Engine) -> Asker<'a> {
         Asker {
             engine,
@@ -303,7 +306,8 @@ impl Judge {
         fault.identity.known = (known.of_rewriter)(&fault.identity.subject, case, fault, &try_on);
     }
 
-    /// Judges each rewriting on what the one before gave it, so that the blame falls on a single rewriting.
+    /// Judges each rewriting of a chain on what the one before gave it, so that the blame falls on a single
+    /// one.
     fn chain(
         &self,
         rewritings: &[Arc<dyn Rewriting>],
@@ -323,6 +327,7 @@ impl Judge {
     }
 }
 
+/// Whether the chain calls someone else's rewriter.
 pub(crate) fn is_command(chain: &Chain) -> bool {
     chain.stages().iter().any(|rewriting| rewriting.contract().origin == Origin::Command)
 }

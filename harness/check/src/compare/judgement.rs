@@ -41,6 +41,7 @@ pub(crate) enum Outputs {
     NoModel,
 }
 
+/// The rulings on one case, and the questions on it that the engines can still be asked.
 #[derive(Default)]
 pub(crate) struct Judgement {
     pub rulings: Vec<Ruling>,
@@ -51,7 +52,7 @@ pub(crate) struct Judgement {
     pub guarantees: BTreeSet<Guarantee>,
     /// How each of the solver's searches ended.
     pub searches: Vec<String>,
-    /// The least that any of its answers rests on.
+    /// The weakest judges that any of its expected answers came from.
     pub judges: Judges,
     /// What the engines can be asked.
     pub open: Vec<Open>,
@@ -59,7 +60,8 @@ pub(crate) struct Judgement {
     pub draw: Option<u64>,
 }
 
-/// A program of a case on one of its databases.
+/// A program of a case on one of its databases, with the expected answer: a question that is open for the
+/// engines.
 #[derive(Clone)]
 pub(crate) struct Open {
     pub chain: usize,
@@ -93,6 +95,7 @@ impl Open {
 }
 
 impl Ruling {
+    /// Whether it compares a rewritten program with the original, and not an engine with the oracle.
     pub fn is_on_rewriting(&self) -> bool {
         matches!(self.on, On::Oracle | On::Native)
     }
@@ -131,7 +134,8 @@ impl Judgement {
         })
     }
 
-    /// What was said of a rewriting rested on the judge's answer for `open`.
+    /// Turns into skips the rulings on rewritings that rested on the expected answer of `open`, which is now
+    /// in doubt.
     pub(super) fn withdraw(&mut self, open: &Open) {
         for ruling in self.rulings.iter_mut().filter(|ruling| ruling.is_on_rewriting()) {
             if ruling.database == open.database && (open.is_original || ruling.chain == open.chain) {

@@ -11,12 +11,13 @@ use crate::shrink::sample::Sample;
 use crate::truth::{By, Subject, Truth};
 use crate::verdict::Member;
 
+/// A program and a database for the engines to answer, with what the oracle said.
 pub(crate) struct Question<'a> {
-    /// Which of the cases that are judged together it is from.
+    /// The number of its case, among those that are judged together.
     pub case: usize,
     pub program: &'a Program,
     pub database: &'a Database,
-    /// Or why there is nothing to compare with.
+    /// The expected answer, or why there is none.
     pub truth: Result<&'a Truth, &'static str>,
     /// It is the case's original, on its first database.
     pub is_first: bool,
@@ -24,7 +25,7 @@ pub(crate) struct Question<'a> {
     pub draw: Option<u64>,
 }
 
-/// A question under the semantics of one engine.
+/// A question as it is put to one engine: the task and the expected answer under that engine's semantics.
 pub(crate) struct Put<'a> {
     pub task: Task<'a>,
     pub expected: Cow<'a, Answer>,
@@ -80,7 +81,8 @@ impl<'a> From<&'a Member> for Put<'a> {
     }
 }
 
-/// Whether its restricted chase ends can then depend on the order of the steps.
+/// Whether `program` has dependencies whose restricted chase may or may not end, depending on the order of
+/// its steps.
 pub(super) fn may_chase_for_ever(program: &Program) -> bool {
     program.language == Language::Dependencies
         && program.rules.iter().flat_map(Rule::head_parts).any(|part| !part.existential.is_empty())

@@ -15,7 +15,9 @@ use crate::truth::{By, Subject, Truth};
 use crate::verdict::{Blame, Fault, ITSELF, Kind, Verdict};
 
 const ENDLESS: &str = "query may not be finitely recursive";
+/// The reason for skipping a program that can only be evaluated top-down.
 pub(crate) const TOP_DOWN: &str = "not finite bottom-up";
+/// The reason for skipping a case whose integers a rewriter may have wrapped.
 pub(crate) const TOO_WIDE: &str = "integer beyond 32 bits";
 const BEYOND: &str = "beyond our subset";
 const FAULTY: &str = "no sound program to run";
@@ -53,10 +55,12 @@ struct Candidate<'a> {
 }
 
 impl<'a> Rewritings<'a> {
+    /// For rewritings of the program of `before`.
     pub fn after(before: &'a Evaluated, oracle: &'a Oracle, databases: &'a [Database]) -> Self {
         Self { oracle, before, databases, judged: Vec::new() }
     }
 
+    /// Applies `rewriting`, and compares its result with the program before it on each database.
     pub fn judge(&mut self, rewriting: &dyn Rewriting) -> Judged {
         if let Some((_, judged)) = self.judged.iter().find(|(name, _)| name == rewriting.name()) {
             return judged.clone();

@@ -11,6 +11,7 @@ use crate::shrink::sample::Sample;
 use crate::shrink::shrinker::{Probe, Scope, shrink};
 use crate::verdict::Member;
 
+/// Shrinks the prober's suspect. With `keeps_programs`, only members and facts may go.
 pub(super) fn shrink_batch(prober: &mut Prober, keeps_programs: bool) {
     let mut length = prober.suspect.members().len().div_ceil(2);
     while length > 0 {

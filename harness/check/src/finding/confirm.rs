@@ -38,7 +38,8 @@ pub(crate) fn run_witness(
     Ok(Some(fault))
 }
 
-/// The text for the tracker, if the tool fails on a witness of `known` in that way. The error is why it couldn't be tried.
+/// Tries the witnesses of `known` on `tool`. If it fails on one with that fault's symptom, this gives a
+/// report for its bug tracker. The error says why nothing could be compared.
 pub fn confirm(known: &KnownFault, tool: &UnderTest, limits: &Limits) -> Result<Option<String>, String> {
     let (judge, chain) = (tool.judge(limits), &tool.chain);
     for witness in known.witnesses() {

@@ -15,7 +15,7 @@ use crate::oracle::{Effort, Reach};
 use crate::shrink::shrinker::{Scope, shrink};
 use crate::verdict::{Blame, Fault, ITSELF, Judges, Kind, Shown, Verdict};
 
-/// A fault that doesn't show in so many further runs is reported as seen once.
+/// A fault that doesn't show in this many further runs is reported as seen once.
 const TRIES: usize = 3;
 
 /// A hang is believed once it outlasts this many times the oracle's budget, or twice the time limit.
@@ -24,7 +24,8 @@ const PATIENCE: usize = 4;
 /// If judging a case takes longer than this, `native` is tried for shrinking it.
 const SLOW: Duration = Duration::from_millis(100);
 
-/// If a fault shows within one part in so many of the oracle's steps, its variants get no more.
+/// While a case is shrunk, the oracle's budget of steps is divided by this, provided that the fault still
+/// shows then. Endless variants then cost less.
 const THRIFT: u64 = 30;
 
 /// The error is why it counts as a skip after all.
@@ -88,7 +89,8 @@ fn goes_fast(prober: &mut Prober) -> bool {
     shows
 }
 
-/// Judges it again, thoroughly. What shows now in the same place, or in place of `native`'s word, replaces it.
+/// Judges the suspect again, thoroughly. If another fault shows now in the same tool, or the first one rested
+/// only on `native`'s answer, the new fault takes its place.
 fn second_look(mut prober: Prober) -> Examined {
     let seen = Suspect { is_reproduced: None, ..prober.suspect.clone() };
     for _ in 0..TRIES {

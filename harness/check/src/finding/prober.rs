@@ -18,12 +18,14 @@ use crate::shrink::shrinker::Probe;
 use crate::truth::Subject;
 use crate::verdict::{Fault, Identity, Member, Verdict};
 
+/// Tells the shrinker whether a variant still has the suspect's fault.
 pub(super) struct Prober {
     pub judge: Judge,
     /// Always the last case that failed.
     pub suspect: Suspect,
 }
 
+/// Whether this thread's deadline has passed, or the user has interrupted.
 pub(super) fn is_out_of_time(judge: &Judge) -> bool {
     is_past_deadline() || judge.oracle.limits.interrupt.is_requested()
 }
@@ -47,7 +49,8 @@ impl Prober {
         }
     }
 
-    /// A judge that knows no faults is asked for the same symptom, whatever its label. It may come to need fewer switches.
+    /// Whether `fault` is the suspect's. It may need fewer switches. If the judge knows no faults, labels are
+    /// ignored.
     fn is_same(&self, fault: &Fault) -> bool {
         let wanted = &self.suspect.fault.identity;
         let options = &fault.identity.options & &wanted.options;
@@ -58,6 +61,7 @@ impl Prober {
         self.look().iter().filter_map(Verdict::fault).any(|fault| self.is_same(fault))
     }
 
+    /// Whether this batch has the fault. If so, it becomes the suspect.
     pub fn fails_together(&mut self, members: &[Member]) -> bool {
         let (sample, chain) = (self.suspect.sample.clone(), Chain::default());
         self.takes(vec![self.on_batch(members)], &sample, &chain)
@@ -87,7 +91,8 @@ impl Prober {
         true
     }
 
-    /// Applies the first rewritings once and for all, or drops the last, while the fault stays.
+    /// Looks for a shorter chain that still shows the fault. Rewritings at its start are applied to the case
+    /// for good, and those at its end are dropped.
     pub fn shorten_chain(&mut self) {
         let Suspect { sample, chain, .. } = self.suspect.clone();
         let rewritings = chain.stages();

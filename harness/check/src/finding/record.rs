@@ -23,17 +23,22 @@ pub(crate) const MUTANT_OF: &str = "a mutant of ";
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
+    /// The version of the folder's layout. It is the oldest that can hold this finding.
     pub format: u32,
+    /// What went wrong.
     pub kind: Kind,
+    /// Which party is at fault.
     pub blame: Blame,
+    /// The name of the rewriting or the engine that is blamed.
     pub subject: String,
     /// The known fault that it is.
     pub known_fault: Option<String>,
     /// The difference between the answers, the crash, or the broken invariant.
     pub message: String,
-    /// Where it crashed, or the invariant, and the constructs that it needs. Shards tell repeats by them.
+    /// Where it crashed, or which invariant broke. With `shape`, it tells repeats across shards.
     #[serde(default)]
     pub site: String,
+    /// The constructs that the shrunk case still has, such as `negation`.
     #[serde(default)]
     pub shape: Vec<String>,
     /// What is applied to the program before it is compared, or `none`.
@@ -43,10 +48,13 @@ pub struct Record {
     pub origin: Origin,
     /// The engines that it takes to replay it, besides the oracle.
     pub engines: Vec<String>,
+    /// The version of each of those engines, and of rulediff.
     pub versions: BTreeMap<String, String>,
-    /// The case that it was shrunk from. For the user's own program, the profile is empty.
+    /// The profile of the case that it was shrunk from. It is empty for the user's own program.
     pub profile: String,
+    /// The seed of that case's campaign.
     pub seed: u64,
+    /// The number of that case in its campaign.
     pub index: u64,
     /// How many cases of its campaign showed it.
     pub count: u64,
@@ -62,7 +70,7 @@ pub struct Record {
     /// It shows only when clingo is given the user's own text.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub own_text: bool,
-    /// The engine's switches that it takes.
+    /// The switches of the engine without which it doesn't show.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub switches: Vec<String>,
 }

@@ -20,11 +20,13 @@ use crate::third_party::against::Against;
 use crate::third_party::rewriter::Rewriter;
 use crate::verdict::{Judges, Verdict};
 
+/// What came of judging a finding again.
 pub enum Replay {
-    /// With what is wrong now.
+    /// There is still a fault. The text says what is wrong now.
     Reproduces(String),
+    /// The answers agree now.
     Gone,
-    /// With the reason why nothing could be compared.
+    /// Nothing could be compared, for this reason.
     Skipped(String),
 }
 
@@ -50,7 +52,7 @@ impl Finding {
         self.replay_with(chain, engines, None, limits)
     }
 
-    /// The same, with a `clingo` for a rewriter's output that is beyond our subset.
+    /// The same, with a `clingo` to run what a rewriter prints beyond the language that we read.
     #[doc(hidden)]
     pub fn replay_with(
         &self,

@@ -9,21 +9,24 @@ use super::suspect::{Suspect, shape};
 use crate::compare::judge::Judge;
 use crate::verdict::{Identity, Kind};
 
-/// So many differently shaped findings are kept for one identity. Later ones count as repeats. A known fault
-/// is part of the identity, and so takes none of these places.
+/// At most this many findings with different constructs are kept for one identity. Later ones count as
+/// repeats. A known fault has an identity of its own, and so takes none of these places.
 const MAX_SHAPES: usize = 3;
 
 /// While a finding has more rules than this, some of its repeats are shrunk too.
 const SMALL: usize = 6;
 
-/// Repeats of known faults are examined for at most one part in so many of a campaign's time.
+/// The campaign's time so far is divided by this to give the most that repeats of known faults may take.
 const KNOWN_PART: u32 = 20;
 
+/// What a suspect turned out to be. Findings are numbered from 0 in the order in which they were new.
 pub(crate) enum Triaged {
-    /// Its number is that of the findings before it.
+    /// A new finding, with its shrunk case.
     New(Suspect),
+    /// Another case of the finding of this number.
     Repeat(usize),
-    /// A repeat that has shrunk further than that finding, or that shows again where that doesn't.
+    /// A repeat that is to replace the finding of this number: it has shrunk further, or it reproduces where
+    /// that doesn't.
     Better(usize, Suspect),
     /// It counts as a skip, for this reason.
     Dismissed(Cow<'static, str>),
@@ -38,10 +41,11 @@ struct Group {
 struct Kept {
     number: usize,
     shape: BTreeSet<&'static str>,
-    /// As many as can be, if it didn't show again.
+    /// The number of its rules. It is `usize::MAX` if it didn't show again, so that any repeat is better.
     rules: usize,
 }
 
+/// The findings so far, grouped by their identity.
 pub(crate) struct Triage {
     groups: BTreeMap<Identity, Group>,
     findings: usize,

@@ -9,6 +9,7 @@ use rulediff_syntax::{Atom, Class, Constructs, Predicate, Program, Rule};
 use super::property::{Property, Rewrite};
 use crate::verdict::{Blame, Verdict};
 
+/// A promise that can be checked on the rules alone, without running them.
 pub(super) struct OfRules {
     name: &'static str,
     applies_to: fn(&Rewrite) -> bool,

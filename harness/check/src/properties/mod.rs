@@ -56,6 +56,7 @@ pub(crate) fn check<E, P: Property<E> + ?Sized>(
     })
 }
 
+/// The verdict of the first property that `evidence` breaks.
 pub(crate) fn first_fault<E, P: Property<E> + ?Sized>(
     properties: &[&P],
     evidence: &E,

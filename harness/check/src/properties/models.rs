@@ -41,6 +41,7 @@ impl Property<Run<'_>> for TwoValued {
     }
 }
 
+/// The rewritten program derives no fact that the original doesn't.
 pub(super) struct NoNewFacts;
 
 impl Property<Run<'_>> for NoNewFacts {
@@ -58,6 +59,7 @@ impl Property<Run<'_>> for NoNewFacts {
     }
 }
 
+/// The rewritten program derives no more than the result of the rewriting that it refines.
 pub(super) struct Refines;
 
 fn refined<'a>(run: &Run<'a>) -> Option<&'a dyn Rewriting> {
@@ -100,6 +102,7 @@ fn stays_within(run: &Run, bound: &Truth, promise: &str, what: &str) -> Verdict 
     }
 }
 
+/// The rewritten program derives just those facts of the original that pass its filters.
 pub(super) struct Filtered;
 
 fn filters<'a>(run: &Run<'a>) -> Option<&'a Filters> {
@@ -140,6 +143,7 @@ fn corresponds(run: &Run, image: impl Fn(&Vec<Fact>) -> Vec<Fact>, promise: &str
     Verdict::broken(Blame::Rewriting, run.name, promise, how)
 }
 
+/// The rewritten program derives the projections of the original's facts.
 pub(super) struct Projected;
 
 fn projections<'a>(run: &Run<'a>) -> Option<&'a Projections> {
@@ -166,6 +170,7 @@ impl Property<Run<'_>> for Projected {
     }
 }
 
+/// Each model of the rewritten program, on the original's predicates, is part of a model of the original.
 pub(super) struct PartOfModel;
 
 impl Property<Run<'_>> for PartOfModel {

@@ -66,6 +66,7 @@ pub(crate) struct Evaluation<'a> {
     pub oracle: &'a Oracle,
 }
 
+/// The reason of [`says_nothing`]. Such a skip isn't counted.
 pub(super) const NOTHING: &str = "the promise says nothing of this case";
 
 /// The verdict of a promise whose premise doesn't hold.

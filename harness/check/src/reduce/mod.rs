@@ -30,25 +30,32 @@ const SHRINK_TESTS: u64 = 3000;
 /// How far a reduction has come.
 #[derive(Clone, Copy)]
 pub struct Progress {
+    /// The size of the smallest text so far that shows the fault.
     pub statements: usize,
+    /// How many candidates have been tried, the whole input among them.
     pub tests: u64,
 }
 
 /// The smallest text that shows the fault.
 pub struct Reduced {
+    /// The program, with one statement on each line where its syntax allows.
     pub text: String,
     /// What is wrong on it, if the oracle has judged.
     pub fault: Option<String>,
-    /// Why only statements and lines were dropped, if so.
+    /// The error that kept us from reading the input, if any. Only whole statements and lines were dropped
+    /// then.
     pub unread: Option<ReadError>,
-    /// Its data is still in other files.
+    /// Whether the fault shows only with the data in its files, so that `text` doesn't stand alone.
     pub needs_files: bool,
+    /// The final counts.
     pub progress: Progress,
 }
 
 /// Why there is nothing to reduce.
 pub enum Irreducible {
+    /// The test needs a program that we can read and that is safe, and this is none.
     Unreadable(ReadError),
+    /// The whole input doesn't show a fault.
     NotShown(NotShown),
 }
 
@@ -69,7 +76,8 @@ struct Reducer<'a> {
     report: &'a mut dyn FnMut(Progress),
 }
 
-/// Goes on until no edit helps, or until the interrupt of `limits` is requested.
+/// Cuts `files` down to a small text on which `test` still sees the fault. It goes on until no edit helps, or
+/// until the interrupt of `limits` is requested. `report` is called after each candidate.
 pub fn reduce<'a>(
     files: Files<'a>,
     test: Test,

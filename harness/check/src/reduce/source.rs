@@ -12,10 +12,11 @@ use super::statements::statements;
 /// A program that is to be reduced.
 #[derive(Clone)]
 pub struct Files<'a> {
-    /// It has been given them all.
+    /// A reader that has been given all the program's files.
     pub reader: Reader,
-    /// Those with its data.
+    /// The folders with its data.
     pub folders: &'a [PathBuf],
+    /// How the files in those folders are written.
     pub format: DataFormat,
     /// What the user's flags do to a program that has been read.
     pub adjust: &'a dyn Fn(&mut Input),

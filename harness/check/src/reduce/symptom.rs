@@ -17,26 +17,29 @@ use crate::verdict::{Fault, Kind, Shown, Verdict};
 /// With more facts than this, `native` judges in the oracle's place.
 const LARGE: usize = 5000;
 
-/// A candidate may take so many times as long as the whole input did, and at least so long. It may well be endless.
+/// A candidate may well be endless. So it gets only this many times as long as the whole input took, and at
+/// least [`LEAST_TIME`].
 const SLOWER: u32 = 10;
 const LEAST_TIME: Duration = Duration::from_secs(2);
 
 /// Who says whether a program shows a fault.
 pub enum Test {
-    /// It gets a file of this name as its last argument, and exits 0 if so.
+    /// A command that gets the candidate in a file of this name as its last argument, and exits 0 if the
+    /// fault shows.
     Command(Command, String),
-    /// The oracle, by comparing this with it.
+    /// The oracle, which is compared with an engine or a rewriting.
     Oracle(UnderTest),
 }
 
 /// Why a text doesn't show the fault.
 pub enum NotShown {
-    /// With what was seen instead.
+    /// The test ran and saw no fault. The text says what it saw.
     Fine(String),
-    /// With the reason why nothing could be seen.
+    /// The test couldn't tell, for this reason.
     Unknown(String),
 }
 
+/// Runs the test on candidates, and holds them to the fault that the whole input showed.
 pub(super) struct Symptom {
     test: Test,
     /// It also gives the models that guide shrinking.
@@ -61,6 +64,7 @@ impl Symptom {
         Self { test, judge, fault: None, goes_fast }
     }
 
+    /// Whether a candidate has to be a program that we can read. A command takes any text.
     pub fn needs_program(&self) -> bool {
         matches!(self.test, Test::Oracle(_))
     }

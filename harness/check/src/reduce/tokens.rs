@@ -80,6 +80,7 @@ impl Token<'_> {
         }
     }
 
+    /// Whether it is white space or a comment.
     pub fn is_blank(&self) -> bool {
         matches!(self.kind, Kind::Space | Kind::Comment)
     }

@@ -14,10 +14,11 @@ use super::rival::{Rival, guarded};
 /// For the model, and again for all the changes that are tried.
 const TIME: Duration = Duration::from_secs(3);
 
-/// Of the rules that only one program has, so many are tried in each other's places.
+/// Of the rules that only one program has, this many are tried in each other's places.
 const MOST_SWAPPED: usize = 12;
 
-/// Side 0 is the original, and side 1 the other program.
+/// Explains a difference between two programs on one database. Side 0 is the original, and side 1 the other
+/// program.
 pub struct Account {
     /// The side that has the model. The other has none with these outputs, or only at a higher cost.
     pub side: usize,
@@ -29,15 +30,20 @@ pub struct Account {
     pub change: Option<Change>,
 }
 
-/// One side does without a rule of its own, or gets one of the other's, or both.
+/// An edit of one program that makes the two agree: it loses a rule of its own, gets one of the other's, or
+/// both.
 pub struct Change {
+    /// The program that is edited: 0 for the original, and 1 for the other.
     pub side: usize,
+    /// The rule that it loses.
     pub dropped: Option<Rule>,
+    /// The rule of the other program that it gets.
     pub added: Option<Rule>,
 }
 
 impl Account {
-    /// Nothing unless the solver finds that `chain` changes the answer on `database`.
+    /// Explains how `chain` changes the answer of `program` on `database`. It gives nothing if the solver
+    /// finds no difference within a few seconds.
     pub fn of(program: &Program, chain: &Chain, database: &Database, limits: &Limits) -> Option<Self> {
         let rival = Rival::new(program, chain).ok()?;
         let (none, facts) = (Database::default(), database.facts());

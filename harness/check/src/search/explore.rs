@@ -34,6 +34,7 @@ enum Sign {
     Size(Predicate, Option<u32>),
 }
 
+/// A coverage-guided search for a difference, among databases that are too large for a proof.
 pub(super) struct Explorer {
     seed: u64,
     round: u64,

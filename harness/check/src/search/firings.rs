@@ -14,7 +14,8 @@ use rulediff_syntax::{
 
 use crate::oracle::run;
 
-/// A rule fires if its body holds in some model of the program without all that only removes models.
+/// The rules that have yet to fire. A rule fires if its body holds in some model of the program, once
+/// constraints and whatever else only removes models are taken out.
 pub(crate) struct Firings {
     rules: Vec<Rule>,
     /// The program without its constraints, and with a choice for each rule that may close an odd loop.
@@ -58,6 +59,7 @@ impl Firings {
         }
     }
 
+    /// Notes the rules that fire on `database` for the first time.
     pub fn note(&self, database: &Database, limits: &Limits) {
         let unfired = self.numbers().clone();
         if !unfired.is_empty() && self.among(unfired, database, limits).is_none() {
@@ -96,6 +98,7 @@ impl Firings {
         self.numbers().iter().map(|i| self.rules[*i].clone()).collect()
     }
 
+    /// The number of databases on which it couldn't be told which rules fire.
     pub fn untold(&self) -> u64 {
         self.untold.load(Ordering::Relaxed)
     }

@@ -20,13 +20,14 @@ const TURN: Duration = Duration::from_millis(40);
 /// The least that is allowed for a step that can't be paused, such as grounding.
 const ALLOWANCE: Duration = Duration::from_millis(1500);
 
-/// One attempt gets one part in so many of the memory limit, and all of a pair's get twice that.
+/// The memory limit is divided by this for one attempt. All attempts on a pair together get twice as much as
+/// one.
 const MEMORY_PART: u64 = 3;
 
-/// Why a proof ends at one.
+/// The reason why a proof goes no further, once a difference has been found.
 pub(super) const DIFFERENCE: &str = "a difference";
 
-/// The solver on the databases with so many values besides the constants.
+/// The solver's work on one rung: all databases with `more` values besides the programs' constants.
 pub(super) struct Attempt {
     pub more: usize,
     pub breadth: Breadth,
@@ -154,6 +155,7 @@ impl Rungs {
     }
 }
 
+/// Schedules the attempts on one pair of programs, from few values to many.
 pub(super) struct Ladder {
     proving: Rungs,
     finding: Rungs,
@@ -222,6 +224,7 @@ impl Ladder {
         finding.take(breadth, are_grounded && (held as u64) < self.memory)
     }
 
+    /// Takes an attempt back after its turn, and drops the rungs that its result has settled.
     pub fn put_back(&mut self, attempt: Attempt, progress: &Progress) {
         let (more, is_proof) = (attempt.more, attempt.breadth == Breadth::Every);
         let Self { proving, finding, .. } = self;

@@ -13,10 +13,12 @@ use crate::compare::judge::is_command;
 use crate::compare::rewritings::{TOO_WIDE, has_lost_wide_integer};
 use crate::panics;
 
+/// A program and its rewritten form, between which the solver looks for a difference.
 #[derive(Clone)]
 pub(crate) struct Rival {
     /// The original, and then the result.
     pub programs: [Program; 2],
+    /// Whether the two must have the same models, and not only the same brave and cautious consequences.
     pub compares_models: bool,
 }
 
@@ -81,6 +83,7 @@ impl Rival {
     }
 }
 
+/// Whether `rule` is a weak constraint.
 pub(super) fn is_cost(rule: &Rule) -> bool {
     matches!(rule.head.as_directive(), Some(Directive::Cost { .. }))
 }

@@ -17,13 +17,14 @@ const MOST_CANDIDATES: usize = 100_000;
 /// Nor more facts of one predicate for mending a database.
 const MOST_FOR_MENDING: usize = 1000;
 
-/// The numbers of values with which a database is sought that meets the assumptions.
+/// A first database that meets the assumptions is sought with each of these numbers of values in turn.
 const FOR_AN_EXAMPLE: [usize; 12] = [0, 1, 2, 3, 4, 6, 8, 12, 16, 32, 64, 128];
 
 /// What a placeholder is in the databases that are made up, in turn. The first goes with the user's own data.
 const USUAL_VALUES: [i64; 11] = [3, 2, 1, 4, 2, 3, 0, 5, 2, 1, 6];
 const GREATEST_VALUE: i64 = 32;
 
+/// The databases that may be tried on a given program.
 pub(crate) struct Space {
     databases: ForProgram,
     /// Of the columns, where the program declares them.
@@ -89,7 +90,7 @@ impl Space {
         self.assumptions.as_ref().map(|assumptions| &assumptions.program)
     }
 
-    /// The facts of all databases with so many values besides the constants, unless they are too many.
+    /// The facts of all databases with `more` values besides the constants, unless they are too many.
     pub fn candidates(&self, more: usize, breadth: Breadth) -> Option<Vec<Fact>> {
         let facts = self.databases.candidates(more, breadth, MOST_CANDIDATES)?;
         let ordinary = facts.into_iter().filter(|fact| !self.placeholders().contains(&fact.predicate()));
@@ -135,7 +136,7 @@ impl Space {
             .map(|(_, predicate)| *predicate)
     }
 
-    /// The database that counts and is nearest to `facts`.
+    /// The database nearest to `facts` that keeps to the column types and meets the assumptions.
     fn nearest_allowed(&self, facts: impl Iterator<Item = Fact>, limits: &Limits) -> Database {
         let facts = facts.filter_map(|fact| self.typed(fact)).unique().collect_vec();
         let (database, limits) = (facts.iter().cloned().collect(), brief(limits, Duration::from_secs(2)));
@@ -203,7 +204,9 @@ pub enum Unmet {
     #[error(
         "no database meets the assumptions: the solver has ruled out all with the programs' constants and up to {0} more values"
     )]
+    /// The solver has ruled out every database with up to this many values besides the constants.
     Within(usize),
+    /// The solver gave up, for this reason.
     #[error("no database was found that meets the assumptions: {0}; give one as data")]
     Untold(String),
 }

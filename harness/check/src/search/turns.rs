@@ -22,6 +22,7 @@ const PAUSE: Duration = Duration::from_millis(5);
 /// The jobs, each with its share of the time. Without a breadth it is exploring.
 const JOBS: [(Option<Breadth>, u32); 3] = [(Some(Breadth::Fitting), 4), (Some(Breadth::Every), 3), (None, 3)];
 
+/// Shares the time between proving, finding and exploring, for each rewriting of one program.
 pub(crate) struct Search<'a> {
     pub rivals: &'a [Rival],
     space: &'a Space,
@@ -110,6 +111,7 @@ impl<'a> Search<'a> {
         self.states()[number].is_over = true;
     }
 
+    /// What holds so far for every rival.
     pub fn shown(&self) -> Shown {
         let states = self.states();
         let Some(State { ladder: lowest, is_over, .. }) =

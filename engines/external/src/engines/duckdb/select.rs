@@ -16,6 +16,7 @@ const MAX_INLINE: usize = 200;
 /// this goes on from a subquery.
 const MAX_SOURCES: usize = 16;
 
+/// A `SELECT` that is being built, one goal of a body after the other.
 pub(super) struct Select<'a> {
     tables: &'a Tables<'a>,
     values: &'a Values,
@@ -25,6 +26,7 @@ pub(super) struct Select<'a> {
     conditions: Vec<String>,
 }
 
+/// `value` as a constant of SQL.
 pub(super) fn literal(values: &Values, value: &Value) -> String {
     match values.constant(value) {
         Constant::Number(n) => n.to_string(),

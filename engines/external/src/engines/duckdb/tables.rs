@@ -9,14 +9,17 @@ use rulediff_syntax::{Dependencies, Literal, Names, Predicate, Rule, Symbol};
 
 use crate::lower::{Clause, Goal, Lowered, Values};
 
+/// A column of a table that several predicates may share.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Column {
+    /// Says which of the table's predicates a row belongs to.
     Tag,
     /// The argument at this position, of the predicates that have a number there.
     Number(usize),
     Text(usize),
 }
 
+/// The table of one predicate, or of several that depend on each other.
 pub(super) struct Table<'a> {
     pub name: Symbol,
     /// The position of each is its tag.
@@ -27,6 +30,7 @@ pub(super) struct Table<'a> {
     pub clauses: Vec<&'a Clause>,
 }
 
+/// The tables of a whole program.
 pub(super) struct Tables<'a> {
     /// Each comes after those that it reads.
     tables: Vec<Table<'a>>,

@@ -10,6 +10,7 @@ use super::notation::Declared;
 use super::types::{Constructor, Place, Shape, Type, Types, parts};
 use crate::lower::{Lowered, Outputs, check_integers, decline};
 
+/// The inferred types of one task, with Soufflé's names for them.
 pub(super) struct Typed {
     pub types: Types,
     /// The number in the name of each declared type.

@@ -21,7 +21,8 @@ pub(super) trait Notation {
     fn cell(&self, predicate: Predicate, column: usize, value: &Value) -> Option<String>;
     /// Each is followed by what `plan` gives for it.
     fn rules(&self, lowered: &Lowered, plan: &dyn Fn(&Clause) -> String) -> String;
-    /// From all that Soufflé printed. `None` unless that has so many relations, whole.
+    /// The answer in all that Soufflé printed. `None` unless that has `relations` relations, each of them
+    /// whole.
     fn read(&self, output: &str, relations: usize) -> Option<Answer>;
 }
 

@@ -18,7 +18,7 @@ struct Reader<'a> {
     rest: &'a str,
 }
 
-/// `None` unless `output` has so many relations, whole.
+/// `None` unless `output` has `relations` relations, each of them whole.
 pub(super) fn answer(typed: &Typed, output: &str, relations: usize) -> Option<Answer> {
     let (mut reader, mut model, mut seen) =
         (Reader { typed, rest: output }, Database::default(), BTreeSet::new());

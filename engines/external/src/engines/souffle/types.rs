@@ -18,6 +18,7 @@ pub(super) type Type = usize;
 /// A function symbol with its arity. That of a tuple is empty.
 pub(super) type Constructor = (Symbol, usize);
 
+/// What is known so far of the values of a type.
 #[derive(Clone)]
 pub(super) enum Shape {
     /// No value gets there.
@@ -38,6 +39,7 @@ const ANY_TEXT: Shape = Shape::Text { is_numeral: false };
 /// It says no more than that a place holds texts.
 const SOME_TEXT: Shape = Shape::Text { is_numeral: true };
 
+/// Something that has a type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     Column(Predicate, usize),
@@ -45,6 +47,7 @@ pub(super) enum Place {
     Variable(usize, Symbol),
 }
 
+/// The types of a program's columns and variables, which are found by unification.
 #[derive(Default)]
 pub(super) struct Types {
     shapes: Vec<Shape>,
@@ -118,6 +121,7 @@ fn is_numeral(text: &str) -> bool {
 }
 
 impl Types {
+    /// Declines a program that has no typing in Soufflé, as when a column holds both numbers and records.
     pub fn infer(database: &Database, lowered: &Lowered, declared: &[Declared]) -> Result<Self, Stop> {
         let mut types = Self::default();
         types.read(database, lowered, declared).map_err(|what| decline(what, None))?;

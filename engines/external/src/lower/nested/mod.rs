@@ -20,7 +20,7 @@ use super::decline::decline;
 use super::order::Clause;
 use super::reduction::Aggregation;
 
-/// A rule is repeated for each combination of the cases of its aggregates, up to so many times.
+/// A rule is repeated for each combination of the cases of its aggregates, at most this many times.
 const MAX_COPIES: usize = 256;
 
 /// A program without conditional literals and `not not`.

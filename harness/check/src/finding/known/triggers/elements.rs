@@ -110,6 +110,7 @@ pub(crate) fn externals_in_recursion(program: &Program) -> BTreeSet<Predicate> {
     read
 }
 
+/// The truth value that `rule` gives its atom, if it is an `#external`.
 pub(crate) fn external_value(rule: &Rule) -> Option<&Term> {
     if let Directive::External { value, .. } = rule.head.as_directive()? { Some(value) } else { None }
 }
@@ -138,6 +139,7 @@ pub(crate) fn has_pattern(aggregate: &Aggregate) -> bool {
     })
 }
 
+/// Whether a condition of `aggregate` equates a variable with something.
 pub(crate) fn has_equation(aggregate: &Aggregate) -> bool {
     conditions(aggregate).filter_map(Literal::as_comparison).any(|test| {
         test.comparator == Comparator::Equal && test.left.as_variable().or(test.right.as_variable()).is_some()
@@ -151,6 +153,7 @@ pub(crate) fn has_negated_wildcard(aggregate: &Aggregate) -> bool {
         .any(Term::has_anonymous)
 }
 
+/// Whether `aggregate` uses a weight that is anything but a plain variable.
 pub(crate) fn has_computed_weight(aggregate: &Aggregate) -> bool {
     let mut weights = aggregate.elements.iter().filter_map(|element| element.tuple.first());
     aggregate.function != Function::Count && weights.any(|weight| weight.as_variable().is_none())

@@ -47,6 +47,22 @@ fn a_slip_is_caught_and_once_it_is_filed_only_another_fails_the_run() {
 }
 
 #[test]
+fn a_filed_fault_without_features_does_not_explain_one_that_needs_some() {
+    let sandbox = with_engine("exit 3", "");
+    let summary = sandbox.run(&format!("{FUZZ} 1")).exits(1).json();
+    let folder = summary["findings"][0]["dir"].as_str().unwrap();
+    let known = format!("known = [{folder:?}]");
+    sandbox.write(&format!("{folder}/program.lp"), "marker.");
+    sandbox.write("rulediff.toml", table("mine", "exit 3", &known));
+    sandbox.run(&format!("{FUZZ} 1 --out again")).exits(0);
+
+    // It still fails on the filed case, and in the same way on any negation.
+    let script = format!("grep -q -e marker -e 'not ' \"$1\" && exit 3; {}", behind(""));
+    sandbox.write("rulediff.toml", table("mine", &script, &known));
+    sandbox.run(&format!("{FUZZ} 4 --out other")).exits(1);
+}
+
+#[test]
 fn it_is_given_nothing_but_its_features() {
     let script = format!("grep -q 'not ' \"$1\" && exit 1; {}", behind(""));
     let summary =

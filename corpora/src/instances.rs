@@ -116,7 +116,7 @@ impl Plan<'_> {
                     )?;
                 }
                 input.program.defined.extend(self.data.predicates());
-                warnings = [std::mem::take(&mut input.warnings), input.doubts(true)].concat();
+                warnings = [std::mem::take(&mut input.warnings), input.lints(true)].concat();
                 let generated = if let Data::Wordnet { folder } = &self.data {
                     let folder = folder.as_ref().map(|own| self.workload.folder.join(own));
                     wordnet::read(&wordnet::nouns(folder.as_deref()))?

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rulediff_syntax::{
-    Atom, Comparator, Construct, Database, Element, Head, Language, Literal, Operator, Program, Rule, Term,
-    Value,
+    Atom, Comparator, Construct, Database, Head, Language, Literal, Operator, Program, Rule, Term, Value,
 };
 
 /// So many of a thing are more than fixed-size tables and masks tend to hold.
@@ -14,37 +13,60 @@ const MANY: usize = 64;
 /// Something that a program or its data may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Feature {
+    /// The program consists of dependencies.
     Dependencies,
-    /// A function symbol of dependencies.
+    /// A dependency has a function symbol.
     UninterpretedFunction,
+    /// A rule has an empty head.
     Constraint,
+    /// A rule has a choice without bounds or conditions as its head.
     Choice,
+    /// A rule has a disjunction of atoms as its head.
     Disjunction,
+    /// A predicate depends on itself.
     Recursion,
+    /// An atom stands under `not`.
     Negation,
+    /// A predicate depends on itself through `not`.
     RecursiveNegation,
+    /// A predicate has a minus before its name.
     ClassicalNegation,
+    /// A literal compares two terms in this way.
     Comparison(Comparator),
+    /// A term has this operator of arithmetic.
     Operation(Operator),
+    /// A unary minus stands before a term that is no value.
     Minus,
+    /// A term has the form `low..high`.
     Interval,
+    /// There is a function term, a tuple or another compound value.
     Function,
+    /// There is a value in quotes.
     String,
+    /// There is this construct, which came after release 0.1.
     Later(Construct),
-    /// From here on, every engine has to take them.
+    /// The program has a query. Every engine has to take this feature, and all that follow it.
     Query,
+    /// A term is the anonymous variable `_`.
     Wildcard,
+    /// One variable is two arguments of an atom, as in `p(X,X)`.
     RepeatedVariable,
+    /// An atom has no arguments.
     Nullary,
+    /// An integer below 0 is written in the program.
     NegativeInteger,
+    /// The program has more than 64 rules.
     ManyRules,
+    /// An atom has more than 64 arguments.
     ManyColumns,
+    /// A body has more than 64 literals.
     ManyLiterals,
+    /// A database has more than 64 facts.
     ManyFacts,
 }
 
 impl Feature {
-    /// What rulediff.toml calls it, unless every engine has to take it.
+    /// Returns its name in the `features` of rulediff.toml. One that every engine has to take has none.
     pub fn name(self) -> Option<&'static str> {
         Some(match self {
             Self::Dependencies => "dependencies",
@@ -66,7 +88,7 @@ impl Feature {
         })
     }
 
-    /// Those that a program has, with any of its databases.
+    /// Finds the features that `program` or any of `databases` has.
     pub fn of(program: &Program, databases: &[Database]) -> BTreeSet<Self> {
         let mut found = BTreeSet::from_iter(present([
             (program.language == Language::Dependencies, Self::Dependencies),
@@ -89,8 +111,7 @@ impl Feature {
             ]));
             found.extend(of_rule(rule));
         }
-        let goals =
-            program.query.iter().chain(program.shows.iter().flatten()).flat_map(|goal| &goal.arguments);
+        let goals = program.written_goals().flat_map(|goal| &goal.arguments);
         for term in program.rules.iter().flat_map(Rule::terms).chain(goals) {
             term.visit(&mut |term| found.extend(of_term(term)));
         }
@@ -110,14 +131,15 @@ fn present<const N: usize>(features: [(bool, Feature); N]) -> impl Iterator<Item
 
 fn of_rule(rule: &Rule) -> impl Iterator<Item = Feature> {
     let repeats = |atom: &Atom| !atom.arguments.iter().filter_map(Term::as_variable).all_unique();
-    let literals = || rule.body.iter().chain(rule.elements().flat_map(Element::all_literals));
-    let comparisons =
-        literals().filter_map(Literal::as_comparison).map(|test| Feature::Comparison(test.comparator));
+    let comparisons = rule
+        .all_literals()
+        .filter_map(Literal::as_comparison)
+        .map(|test| Feature::Comparison(test.comparator));
     comparisons.chain(present([
         (rule.head == Head::Constraint, Feature::Constraint),
         (matches!(rule.head, Head::Choice(_)), Feature::Choice),
         (matches!(rule.head, Head::Disjunction(_)), Feature::Disjunction),
-        (literals().any(|literal| literal.as_negative().is_some()), Feature::Negation),
+        (rule.all_literals().any(|literal| literal.as_negative().is_some()), Feature::Negation),
         (rule.body.len() > MANY, Feature::ManyLiterals),
         (rule.atoms().any(|atom| atom.arguments.len() > MANY), Feature::ManyColumns),
         (rule.atoms().any(|atom| atom.arguments.is_empty()), Feature::Nullary),

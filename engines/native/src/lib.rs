@@ -26,6 +26,7 @@ mod ground;
 mod join;
 mod open;
 mod rounds;
+mod run;
 mod solver;
 mod storage;
 mod triggers;
@@ -63,7 +64,7 @@ impl Engine for Native {
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
         match task.program.language {
-            Language::Rules => evaluation::evaluate(task, &Meter::start(limits)),
+            Language::Rules => run::evaluate(task, &Meter::start(limits)),
             Language::Dependencies => chase::certain_answers(task, &Meter::start(limits)),
             other => unreachable!("{other:?} is newer than this code"),
         }

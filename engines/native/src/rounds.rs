@@ -8,7 +8,7 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use rulediff_api::{Meter, Stop};
 use rulediff_syntax::{Cell, STACK_BYTES};
 
-use crate::join::{self, Buffers, Context, Part};
+use crate::join::{self, Buffers, Context, Morsel};
 use crate::storage::{Table, Values, lock};
 use crate::variant::Variant;
 
@@ -104,11 +104,11 @@ impl<'a> Store<'a> {
         &mut self,
         variants: &mut [Variant],
         jobs: &mut Vec<Job>,
-        parts: &mut Vec<(usize, Part)>,
+        morsels: &mut Vec<(usize, Morsel)>,
         grown: &mut Vec<usize>,
     ) -> Result<(), Stop> {
         let mut total = 0.0;
-        parts.clear();
+        morsels.clear();
         for Job { variant, delta } in jobs.drain(..) {
             let mut bytes = 0;
             if let Some((work, first)) =
@@ -119,11 +119,11 @@ impl<'a> Store<'a> {
                     self.check()?;
                 }
                 total += work;
-                parts.extend((0..first.of).map(|number| (variant, Part { number, ..first.clone() })));
+                morsels.extend((0..first.of).map(|number| (variant, Morsel { number, ..first.clone() })));
             }
         }
-        let mut rest = &parts[..];
-        while let Some(((variant, part), later)) = rest.split_first() {
+        let mut rest = &morsels[..];
+        while let Some(((variant, morsel), later)) = rest.split_first() {
             if total >= WORTH_SHARING && !later.is_empty() && self.pool().is_some() {
                 rest = &rest[self.wave(variants, rest, grown).map_err(|stop| self.name_growing(stop))?..];
             } else {
@@ -137,7 +137,7 @@ impl<'a> Store<'a> {
                     surplus: &self.surplus,
                     is_shared: false,
                 };
-                let firings = join::run(context, rule, variant.plan(), part, &mut self.buffers)
+                let firings = join::run(context, rule, variant.plan(), morsel, &mut self.buffers)
                     .map_err(|stop| self.name_growing(stop))?;
                 variant.firings = variant.firings.saturating_add(firings);
                 append(&mut self.tables, rule.head.table, &self.buffers.new, grown);
@@ -163,16 +163,16 @@ impl<'a> Store<'a> {
             .as_ref()
     }
 
-    /// Runs the first so many of `parts` on all threads, and gives their number.
+    /// Runs the first so many of `morsels` on all threads, and gives their number.
     fn wave(
         &mut self,
         variants: &mut [Variant],
-        parts: &[(usize, Part)],
+        morsels: &[(usize, Morsel)],
         grown: &mut Vec<usize>,
     ) -> Result<usize, Stop> {
         let context = self.context(true);
         // New rows are moved while they are still in the cache, and a set is reviewed as it doubles.
-        let room = self.tables[variants[parts[0].0].rule.head.table].rows.len().clamp(1 << 14, 1 << 19);
+        let room = self.tables[variants[morsels[0].0].rule.head.table].rows.len().clamp(1 << 14, 1 << 19);
         let (next, made, done) = (AtomicUsize::new(0), AtomicUsize::new(0), Mutex::new(Vec::new()));
         let work = || {
             let (mut buffers, mut results) =
@@ -180,9 +180,9 @@ impl<'a> Store<'a> {
             buffers.new.clear();
             while made.load(Relaxed) < room {
                 let number = next.fetch_add(1, Relaxed);
-                let Some((variant, part)) = parts.get(number) else { break };
+                let Some((variant, morsel)) = morsels.get(number) else { break };
                 let (variant, start) = (&variants[*variant], buffers.new.len());
-                let firings = join::run(context, variant.rule, variant.plan(), part, &mut buffers);
+                let firings = join::run(context, variant.rule, variant.plan(), morsel, &mut buffers);
                 made.fetch_add(if firings.is_ok() { buffers.new.len() - start } else { room }, Relaxed);
                 results.push((number, firings, start..buffers.new.len()));
             }
@@ -195,7 +195,7 @@ impl<'a> Store<'a> {
             });
         }
 
-        // In the order of the parts, so that rows which came from neighbours stay neighbours.
+        // In the order of the morsels, so that rows which came from neighbours stay neighbours.
         let done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut results: Vec<_> = done
             .iter()
@@ -205,7 +205,7 @@ impl<'a> Store<'a> {
             .collect();
         results.sort_unstable_by_key(|(number, ..)| *number);
         for &(number, firings, new) in &results {
-            let variant = &mut variants[parts[number].0];
+            let variant = &mut variants[morsels[number].0];
             variant.firings = variant.firings.saturating_add(firings.clone()?);
             append(&mut self.tables, variant.rule.head.table, new, grown);
         }

@@ -6,11 +6,11 @@ use rulediff_api::Stop;
 use rulediff_syntax::Cell;
 
 use crate::compile::Compiled;
-use crate::join::{self, Part, Plan, Step};
+use crate::join::{self, Morsel, Plan, Step};
 use crate::storage::Table;
 
-/// The cost of one part of a rule's work.
-const PART: f64 = 32768.0;
+/// The cost of one morsel of a rule's work.
+const MORSEL: f64 = 32768.0;
 
 /// From this cost on, it is worth planning the rule with each atom first.
 const WORTH_ALTERNATIVES: f64 = 20_000.0;
@@ -38,7 +38,7 @@ impl<'a> Variant<'a> {
         &self.plans[self.chosen]
     }
 
-    /// Chooses a plan, and brings its indexes up to date. Gives its cost and the first of the parts
+    /// Chooses a plan, and brings its indexes up to date. Gives its cost and the first of the morsels
     /// to split it into, unless some atom has no rows to read. Adds what it allocates to `bytes`.
     pub fn prepare(
         &mut self,
@@ -46,7 +46,7 @@ impl<'a> Variant<'a> {
         tables: &mut [Table],
         key: &mut Vec<Cell>,
         bytes: &mut usize,
-    ) -> Result<Option<(f64, Part)>, Stop> {
+    ) -> Result<Option<(f64, Morsel)>, Stop> {
         let atoms = &self.rule.positive;
         let others = (0..atoms.len()).filter(|i| Some(*i) != self.delta);
         if others.clone().any(|i| {
@@ -77,13 +77,13 @@ impl<'a> Variant<'a> {
         Ok(Some((cost, self.split(cost, delta))))
     }
 
-    /// Each part repeats the steps before the split, so those have to be few.
-    fn split(&self, cost: f64, delta: Range<usize>) -> Part {
+    /// Each morsel repeats the steps before the split, so those have to be few.
+    fn split(&self, cost: f64, delta: Range<usize>) -> Morsel {
         let mut widest = (0, 1.0);
         for (depth, (step, reached, fan_out)) in
-            self.plan().estimates(delta.len()).enumerate().take_while(|_| cost >= 2.0 * PART)
+            self.plan().estimates(delta.len()).enumerate().take_while(|_| cost >= 2.0 * MORSEL)
         {
-            // What it remembers of one part would be taken for the others.
+            // What it remembers of one morsel would be taken for the others.
             if let Step::Distinct { .. } = step {
                 break;
             }
@@ -94,11 +94,11 @@ impl<'a> Variant<'a> {
                 widest = (depth, fan_out);
             }
         }
-        Part {
+        Morsel {
             delta,
             depth: widest.0,
             number: 0,
-            of: (cost / PART).clamp(1.0, widest.1.min(4096.0)) as usize,
+            of: (cost / MORSEL).clamp(1.0, widest.1.min(4096.0)) as usize,
         }
     }
 }

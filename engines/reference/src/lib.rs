@@ -41,6 +41,8 @@ use crate::interpretation::Interpretation;
 
 pub use crate::relevant::relevant_rules;
 
+/// The engine `reference`, which the others are compared with. It takes the whole language, and is meant for
+/// small cases.
 pub struct Reference;
 
 impl Engine for Reference {

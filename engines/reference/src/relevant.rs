@@ -12,9 +12,9 @@ use crate::interpretation::Interpretation;
 /// No predicate of the user's can have this name.
 const GOAL: &str = "the goal";
 
-/// A ground program with the same brave and cautious answers to the task's ground query. It is
-/// built top-down, so the original may be unsafe, or infinite bottom-up. Its input atoms and
-/// comparisons are evaluated on the way, and may bind local variables.
+/// Builds a ground program with the same brave and cautious answers to the task's ground query. It is built
+/// top-down, so the original may be unsafe, or infinite bottom-up. Its input atoms and comparisons are
+/// evaluated on the way, and may bind local variables.
 pub fn relevant_rules(task: Task, limits: &Limits) -> Result<Program, Stop> {
     let Task { program, database, .. } = task;
     Stop::unless_within(Constructs::IN_TERMS, task)?;

@@ -76,7 +76,7 @@ impl<'a> Clause<'a> {
         let mut copied = Variables::default();
         for (term, _) in head.arguments.iter().zip(call).filter(|(_, mode)| **mode == Mode::Bound) {
             term.add_matched(&mut bound);
-            add_parts(term, &mut copied);
+            add_leaves(term, &mut copied);
         }
 
         let (last, first): (Vec<_>, Vec<_>) =
@@ -110,12 +110,12 @@ impl<'a> Clause<'a> {
                 };
                 match &goal {
                     Goal::Call(call) => {
-                        call.atom.arguments.iter().for_each(|term| add_parts(term, &mut copied))
+                        call.atom.arguments.iter().for_each(|term| add_leaves(term, &mut copied))
                     }
                     Goal::Equation { pattern, known }
                         if known.is_ground() || known.as_variable().is_some_and(|v| copied.contains(&v)) =>
                     {
-                        add_parts(pattern, &mut copied);
+                        add_leaves(pattern, &mut copied);
                     }
                     _ => {}
                 }
@@ -167,9 +167,6 @@ fn builtin(comparison: Comparison, bound: &Variables) -> Goal {
 }
 
 /// Adds the variables that stand for `term` or for a part of it.
-fn add_parts(term: &Term, parts: &mut Variables) {
-    match term {
-        Term::Function(_, arguments) => arguments.iter().for_each(|argument| add_parts(argument, parts)),
-        _ => parts.extend(term.as_variable()),
-    }
+fn add_leaves(term: &Term, found: &mut Variables) {
+    found.extend(term.leaves().into_iter().filter_map(Term::as_variable));
 }

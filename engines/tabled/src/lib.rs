@@ -15,35 +15,32 @@ mod clause;
 mod facts;
 mod index;
 mod machine;
+mod subquery;
 
-use std::fmt;
-
-use itertools::Itertools;
 use rulediff_api::{Engine, Limits, Outcome, Stats, Stop, Task};
-use rulediff_syntax::{Answer, Construct, Constructs, Database, Symbol, Value};
+use rulediff_syntax::{Answer, Constructs, Database};
 
-use crate::machine::Machine;
+use crate::machine::{CONSTRUCTS, Machine};
+pub use crate::subquery::Subquery;
 
+/// The engine `tabled`, which answers the goals of a stratified program top-down, and solves each subquery
+/// once.
 pub struct Tabled;
 
 /// All that one evaluation asked and inferred.
 #[non_exhaustive]
 pub struct Trace {
+    /// Each call that got a table of its own.
     pub subqueries: Vec<Subquery>,
     /// The answers of all subqueries.
     pub facts: Database,
-    /// No call repeated a free variable, or had an argument withheld. Theorem 1 needs that.
+    /// Whether no call repeated a free variable, or had an argument withheld. Tekle and Liu's Theorem 1 needs
+    /// that.
     pub has_plain_calls: bool,
 }
 
-/// A call of a derived predicate, with the values of its bound arguments.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Subquery {
-    pub name: Symbol,
-    pub arguments: Vec<Option<Value>>,
-}
-
 impl Tabled {
+    /// Evaluates `task`, and returns every subquery and every inferred fact instead of just the outputs.
     pub fn trace(&self, task: Task, limits: &Limits) -> Result<Trace, Stop> {
         let machine = Machine::solve(task, limits)?;
         Ok(Trace {
@@ -64,7 +61,7 @@ impl Engine for Tabled {
     }
 
     fn constructs(&self) -> Constructs {
-        Constructs::of(&[Construct::Bitwise, Construct::Extreme])
+        CONSTRUCTS
     }
 
     fn run(&self, task: Task, limits: &Limits) -> Result<Outcome, Stop> {
@@ -75,13 +72,5 @@ impl Engine for Tabled {
         let mut model = machine.outputs(&goals);
         model.extend(task.database.select(&goals).iter());
         Ok(Outcome { answer: Answer::single(model), stats })
-    }
-}
-
-impl fmt::Display for Subquery {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let arguments =
-            self.arguments.iter().map(|argument| argument.as_ref().map_or("_".to_owned(), Value::to_string));
-        write!(f, "{}({})", self.name, arguments.format(","))
     }
 }

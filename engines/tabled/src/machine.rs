@@ -10,8 +10,10 @@ use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rulediff_api::{Engine, Limits, Meter, Stop, Task};
-use rulediff_syntax::{Atom, Database, Dependencies, Fact, Predicate, Rule, Term, Value};
+use rulediff_api::{Limits, Meter, Stop, Task};
+use rulediff_syntax::{
+    Atom, Construct, Constructs, Database, Dependencies, Fact, Predicate, Rule, Term, Value,
+};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Subquery;
@@ -19,6 +21,9 @@ use crate::bindings::{Bindings, Miss, require};
 use crate::clause::{Call, Clause, Goal, Mode, modes};
 use crate::facts::{Facts, Tuple};
 use crate::index::Clauses;
+
+/// What it takes beyond the language of release 0.1.
+pub(crate) const CONSTRUCTS: Constructs = Constructs::of(&[Construct::Bitwise, Construct::Extreme]);
 
 /// A call, up to the names of its variables.
 #[derive(PartialEq, Eq, Hash)]
@@ -73,7 +78,7 @@ pub(crate) struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// Evaluates the program's goals.
     pub fn solve(task: Task<'a>, limits: &Limits) -> Result<Self, Stop> {
-        Stop::unless_within(crate::Tabled.constructs(), task)?;
+        Stop::unless_within(CONSTRUCTS, task)?;
         let (meter, mut machine) = (Meter::start(limits), Self::new(task)?);
         for goal in task
             .program

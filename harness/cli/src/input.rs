@@ -134,7 +134,7 @@ impl Files {
     }
 
     pub fn warn_of(&self, input: &Input, needs_data: bool) {
-        input.doubts(needs_data || !self.data.facts.is_empty()).iter().for_each(terminal::warn);
+        input.lints(needs_data || !self.data.facts.is_empty()).iter().for_each(terminal::warn);
     }
 
     /// Another encoding in place of the files that have rules. It shares those that have only facts.

@@ -20,7 +20,7 @@ pub fn program(syntax: Syntax, bytes: &[u8]) {
         match reader.finish().and_then(|input| input.check_safety().map(|()| input)) {
             Ok(input) => {
                 let printed = format!("{}{}", input.program, input.database);
-                let _ = (input.doubts(true), input.program.for_clingo());
+                let _ = (input.lints(true), input.program.for_clingo());
                 if let Some(error) = parse(&printed).err().filter(|error| !error.is_limit) {
                     panic!("{printed}\n{error}");
                 }

@@ -22,9 +22,12 @@ struct Manual;
 /// A fault that takes more cases than this counts as missed.
 pub const MAX_CASES: u64 = 2000;
 
+/// A rewriting with a planted fault, which the fuzzer should find.
 #[derive(Clone, Copy)]
 pub struct Mutant {
+    /// The name of the sound rewriting that it spoils.
     pub rewriting: &'static str,
+    /// What it does wrong, in a few words.
     pub fault: &'static str,
     spoil: Spoil,
     /// The one profile that it is hunted on, if it is about constructs that the others lack.
@@ -40,6 +43,7 @@ enum Spoil {
     Result(fn(&Program, &mut Program)),
 }
 
+/// Returns every planted fault.
 pub fn catalogue() -> Vec<Mutant> {
     [rules::MUTANTS, aggregates::MUTANTS, baselines::MUTANTS, dependencies::MUTANTS].concat()
 }
@@ -60,8 +64,8 @@ impl Mutant {
             .expect("a mutant names a rewriting")
     }
 
-    /// The number of cases up to the first finding, with that finding. The profiles are those that
-    /// the rewriting is meant for.
+    /// Fuzzes it on the profiles that its rewriting is meant for. It returns the number of cases up to the
+    /// first finding, with that finding, or `None` if [`MAX_CASES`] cases show nothing.
     pub fn hunt(&self, seed: u64) -> std::io::Result<Option<(u64, Listed)>> {
         let out = tempfile::tempdir()?;
         let mut campaign = Campaign::new(out.path());

@@ -92,7 +92,7 @@ fn read(file: &str, text: &str) -> Input {
     reader.text(file, text.to_owned());
     let mut input = reader.finish().expect("a shape is a program");
     input.add_data(&[""; 0], &Default::default()).expect("missing data is no error");
-    black_box((input.check_safety().is_ok(), input.doubts(true)));
+    black_box((input.check_safety().is_ok(), input.lints(true)));
     input
 }
 

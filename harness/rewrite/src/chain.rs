@@ -5,16 +5,22 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rulediff_syntax::{Database, Predicate, Program};
+use rulediff_syntax::{Database, Original, Predicate, Program};
 
 use crate::filtering::{CASF, SF, StaticFiltering};
 use crate::variation::Variation;
 use crate::{Declined, Rewriting, Rewritten};
 
-/// The empty chain is `none`.
+/// Rewritings that are applied one after another. It is parsed from a text such as `casf+edt`, and the empty
+/// chain is `none`.
 #[derive(Clone, Default)]
-pub struct Chain(Vec<Arc<dyn Rewriting>>);
+pub struct Chain {
+    rewritings: Vec<Arc<dyn Rewriting>>,
+    /// The input predicates that may serve as filters, if not all may.
+    filters: Option<Vec<Predicate>>,
+}
 
+/// The error for a chain that names no known rewriting. Its message lists those that there are.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("there is no rewriting `{name}`; there are none, {}, and chains such as casf+edt", crate::all().iter().map(|r| r.name()).join(", "))]
 pub struct UnknownRewriting {
@@ -22,36 +28,40 @@ pub struct UnknownRewriting {
 }
 
 impl Chain {
-    pub fn new(stages: Vec<Arc<dyn Rewriting>>) -> Self {
-        Self(stages)
+    /// Chains `rewritings`, of which the first is applied first.
+    pub fn new(rewritings: Vec<Arc<dyn Rewriting>>) -> Self {
+        Self { rewritings, filters: None }
     }
 
+    /// Returns its rewritings, in the order in which they are applied.
     pub fn stages(&self) -> &[Arc<dyn Rewriting>] {
-        &self.0
+        &self.rewritings
     }
 
-    /// The same chain, in which `sf` and `casf` take no input predicates for filters but these.
+    /// Returns the same chain, in which `sf` and `casf` may use only these input predicates as filters.
     #[doc(hidden)]
     pub fn with_filters(&self, inputs: &[Predicate]) -> Self {
-        let stage = |stage: &Arc<dyn Rewriting>| match filtering_named(stage.name(), Some(inputs)) {
-            Some(filtering) => Arc::new(filtering),
-            None => stage.clone(),
-        };
-        Self(self.0.iter().map(stage).collect())
+        let restricted =
+            |rewriting: &Arc<dyn Rewriting>| match filtering_named(rewriting.name(), Some(inputs)) {
+                Some(filtering) => Arc::new(filtering),
+                None => rewriting.clone(),
+            };
+        Self { rewritings: self.rewritings.iter().map(restricted).collect(), filters: Some(inputs.to_vec()) }
     }
 
-    /// The last stage's program, with the notes and steps of all. Invariants are the stages' own, so a
-    /// chain has none.
+    /// Applies each rewriting in turn, and collects the notes and steps of all. The result has no invariants,
+    /// since each of those is about one rewriting alone.
     pub fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined> {
         self.rewrite_for(program, &Database::default())
     }
 
-    /// The same, with a result that need hold only on `data`, unless that is empty.
+    /// Does what [`rewrite`](Self::rewrite) does, but the result need hold only on `data`, unless that is
+    /// empty.
     pub fn rewrite_for(&self, program: &Program, data: &Database) -> Result<Rewritten, Declined> {
         let (mut result, mut notes, mut steps, mut text) = (None, Vec::new(), Vec::new(), None);
-        for stage in &self.0 {
-            let rewritten = apply(stage, result.as_ref().unwrap_or(program), data)?;
-            notes.extend(rewritten.notes.iter().map(|note| format!("{}: {note}", stage.name())));
+        for rewriting in &self.rewritings {
+            let rewritten = apply(rewriting, result.as_ref().unwrap_or(program), data)?;
+            notes.extend(rewritten.notes.iter().map(|note| format!("{}: {note}", rewriting.name())));
             steps.extend(rewritten.steps);
             (result, text) = (Some(rewritten.program), rewritten.text);
         }
@@ -64,29 +74,37 @@ impl Chain {
         })
     }
 
-    /// The working of each stage in turn.
+    /// Rewrites `original`, and returns the result if that can take the place of the original's text.
+    #[doc(hidden)]
+    pub fn drop_in(&self, original: &Original) -> Option<Program> {
+        let result = self.rewrite(&original.input.program).ok()?.program;
+        original.replaced_by(&result).is_ok().then_some(result)
+    }
+
+    /// Describes what each rewriting does in turn, each on the result of those before it.
     pub fn explain(&self, program: &Program, data: &Database) -> Result<String, Declined> {
         let mut program = program.clone();
         let mut text = String::new();
-        for stage in &self.0 {
-            let result = apply(stage, &program, data)?.program;
-            let working = stage.explain(&program, data).map_err(|declined| blame(stage, declined))?;
-            text += &format!("{}: {}\n\n{working}\n", stage.name(), stage.description());
+        for rewriting in &self.rewritings {
+            let result = apply(rewriting, &program, data)?.program;
+            let working = rewriting.explain(&program, data).map_err(|declined| blame(rewriting, declined))?;
+            text += &format!("{}: {}\n\n{working}\n", rewriting.name(), rewriting.description());
             program = result;
         }
         Ok(text)
     }
 
-    /// Chang's system graph in Graphviz's syntax, with a filter on each port. If the chain ends in
-    /// `sf` or `casf`, it shows what that stage is given, with its filters. Otherwise it shows the
-    /// result, with those of `sf`. `filters` are as in [`with_filters`](Self::with_filters).
+    /// Draws Chang's system graph in Graphviz's syntax, with a filter on each port. If the chain ends in `sf`
+    /// or `casf`, it shows the program which that is given, with its filters. Otherwise it shows the result,
+    /// with the filters of `sf`.
     #[doc(hidden)]
-    pub fn system_graph(&self, program: &Program, filters: Option<&[Predicate]>) -> Result<String, Declined> {
-        let last = self.0.last().and_then(|last| filtering_named(last.name(), filters));
-        let before = &self.0[..self.0.len() - usize::from(last.is_some())];
+    pub fn system_graph(&self, program: &Program) -> Result<String, Declined> {
+        let filters = self.filters.as_deref();
+        let last = self.rewritings.last().and_then(|last| filtering_named(last.name(), filters));
+        let before = &self.rewritings[..self.rewritings.len() - usize::from(last.is_some())];
         let filtering = last.or_else(|| filtering_named(SF.name(), filters)).unwrap_or(SF);
         filtering.contract().admit(program)?;
-        Ok(filtering.system_graph(&Self(before.to_vec()).rewrite(program)?.program))
+        Ok(filtering.system_graph(&Self::new(before.to_vec()).rewrite(program)?.program))
     }
 }
 
@@ -96,20 +114,20 @@ fn filtering_named(name: &str, inputs: Option<&[Predicate]>) -> Option<StaticFil
     Some(filtering)
 }
 
-fn apply(stage: &Arc<dyn Rewriting>, program: &Program, data: &Database) -> Result<Rewritten, Declined> {
-    let rewritten = stage.contract().admit(program).and_then(|()| stage.rewrite_for(program, data));
-    rewritten.map_err(|declined| blame(stage, declined))
+fn apply(rewriting: &Arc<dyn Rewriting>, program: &Program, data: &Database) -> Result<Rewritten, Declined> {
+    let rewritten = rewriting.contract().admit(program).and_then(|()| rewriting.rewrite_for(program, data));
+    rewritten.map_err(|declined| blame(rewriting, declined))
 }
 
-fn blame(stage: &Arc<dyn Rewriting>, declined: Declined) -> Declined {
-    Declined { message: format!("{} doesn't apply: {declined}", stage.name()), ..declined }
+fn blame(rewriting: &Arc<dyn Rewriting>, declined: Declined) -> Declined {
+    Declined { message: format!("{} doesn't apply: {declined}", rewriting.name()), ..declined }
 }
 
 impl FromStr for Chain {
     type Err = UnknownRewriting;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let stage = |name: &str| {
+        let named = |name: &str| {
             let found = crate::all()
                 .into_iter()
                 .chain([Arc::new(Variation) as _])
@@ -120,18 +138,18 @@ impl FromStr for Chain {
         // A rewriting may have a name like a chain's.
         let join = |a: String, b: String| {
             let joined = format!("{a}+{b}");
-            if stage(&joined).is_ok() { Ok(joined) } else { Err((a, b)) }
+            if named(&joined).is_ok() { Ok(joined) } else { Err((a, b)) }
         };
-        names.coalesce(join).map(|name| stage(&name)).try_collect().map(Self)
+        names.coalesce(join).map(|name| named(&name)).try_collect().map(Self::new)
     }
 }
 
 impl fmt::Display for Chain {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.0.is_empty() {
+        if self.rewritings.is_empty() {
             f.write_str("none")
         } else {
-            self.0.iter().map(|stage| stage.name()).format("+").fmt(f)
+            self.rewritings.iter().map(|rewriting| rewriting.name()).format("+").fmt(f)
         }
     }
 }

@@ -4,7 +4,6 @@ use std::iter::once;
 
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Constructs, Database, Head, HeadView, Literal, Program, Rule};
-use rustc_hash::FxHashMap;
 
 use crate::demand::{Adorned, AdornedRule, Demands, Keep, Sips, assemble, check_growth};
 use crate::magic::generation;
@@ -68,20 +67,18 @@ pub(crate) fn turned(rule: &Rule, sign: fn(Atom) -> Literal) -> impl Iterator<It
 
 struct Turned {
     program: Program,
-    /// How many atoms of each body came from a head. Two rules may turn into one.
-    moved: FxHashMap<Rule, Vec<usize>>,
+    /// For each of its rules, how many atoms at the end of the body came from a head.
+    moved: Vec<usize>,
 }
 
 fn turn(program: &Program) -> Result<Turned, Declined> {
     require_positive(program)?;
     check_growth(&program.rules)?;
-    let (mut rules, mut moved) = (Vec::new(), FxHashMap::<Rule, Vec<usize>>::default());
-    for rule in program.desugared_rules() {
-        for normal in turned(&rule, Literal::Positive) {
-            moved.entry(normal.clone()).or_default().push(rule.head.atoms().len() - 1);
-            rules.push(normal);
-        }
-    }
+    let desugared = program.desugared_rules();
+    let (rules, moved) = desugared
+        .iter()
+        .flat_map(|rule| turned(rule, Literal::Positive).map(|normal| (normal, rule.head.atoms().len() - 1)))
+        .unzip();
     Ok(Turned { program: program.with_rules(rules), moved })
 }
 
@@ -129,10 +126,7 @@ impl Rewriting for Disjunctive {
         let adorned = adornment(&turned)?;
         let mut magic = Demands::new("magic", program);
         let mut rules = [magic.seeds(&adorned), generation(&adorned, &mut magic)].concat();
-        for rule in &adorned.rules {
-            let moved = &turned.moved[&Rule::normal(rule.head.clone(), rule.body.clone())];
-            rules.extend(moved.iter().map(|moved| modify(rule, *moved, &mut magic)));
-        }
+        rules.extend(adorned.rules.iter().map(|rule| modify(rule, turned.moved[rule.source], &mut magic)));
         let result = assemble(program, &adorned, rules);
         require_safe(&result, program)?;
         Ok(Rewritten::new(result, vec![Invariant::KeepsStratification, Invariant::NoNewFacts]))

@@ -21,7 +21,7 @@ use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
 pub(crate) struct Dynamic;
 
 /// A rule of the program, as desugared rules with plain heads. `None` if it has to stay as it is in any case.
-fn plain_parts(rule: &Rule) -> Option<Vec<Rule>> {
+fn plain_rules(rule: &Rule) -> Option<Vec<Rule>> {
     match rule.head.view() {
         HeadView::Normal(_) | HeadView::Disjunction(_) | HeadView::Choice(_) => Some(rule.desugar()),
         HeadView::Aggregate(choice)
@@ -89,15 +89,16 @@ struct Split {
 }
 
 fn split(program: &Program) -> Result<Split, Declined> {
-    let parts = program.rules.iter().map(plain_parts).collect_vec();
-    let plain = parts.iter().flatten().flatten().collect_vec();
+    let expanded = program.rules.iter().map(plain_rules).collect_vec();
+    let plain = expanded.iter().flatten().flatten().collect_vec();
     check_growth(plain.iter().copied())?;
     // The other atoms of a head are negated, so that they are demanded and pass nothing.
     let (normal, heads): (Vec<Rule>, Vec<Head>) = plain
         .iter()
-        .flat_map(|rule| turned(rule, Literal::Negative).map(|part| (part, rule.head.clone())))
+        .flat_map(|rule| turned(rule, Literal::Negative).map(|normal| (normal, rule.head.clone())))
         .unzip();
-    let fixed = program.rules.iter().zip(&parts).filter(|(_, parts)| parts.is_none()).map(|(rule, _)| rule);
+    let fixed =
+        program.rules.iter().zip(&expanded).filter(|(_, expanded)| expanded.is_none()).map(|(rule, _)| rule);
     let (dependencies, derived) = (Dependencies::of(&normal), FxHashSet::from_iter(program.derived()));
 
     let mut kept = Kept::default();
@@ -136,9 +137,9 @@ fn split(program: &Program) -> Result<Split, Declined> {
     );
 
     let stays = |rule: &Rule| rule.head.atoms().iter().all(|head| kept.contains(head.predicate()));
-    let whole = program.rules.iter().zip(&parts).flat_map(|(rule, parts)| match parts {
-        Some(parts) if !stays(rule) => {
-            parts.iter().filter(|part| stays(part)).cloned().map(Rule::resugar).collect()
+    let whole = program.rules.iter().zip(&expanded).flat_map(|(rule, expanded)| match expanded {
+        Some(expanded) if !stays(rule) => {
+            expanded.iter().filter(|part| stays(part)).cloned().map(Rule::resugar).collect()
         }
         _ => vec![rule.clone()],
     });

@@ -41,7 +41,7 @@ use rulediff_syntax::{Constructs, Database, Language, NotStratified, Predicate, 
 #[doc(hidden)]
 pub use variation::VARIATION;
 
-/// Every rewriting. Campaigns and benchmarks pick up a new one from here.
+/// Returns every rewriting. Campaigns and benchmarks pick up a new one from here.
 pub fn all() -> Vec<Arc<dyn Rewriting>> {
     vec![
         Arc::new(filtering::SF),
@@ -60,27 +60,34 @@ pub fn all() -> Vec<Arc<dyn Rewriting>> {
     ]
 }
 
+/// A transformation of programs that keeps their outputs. Only its name and [`rewrite`](Self::rewrite) have
+/// to be implemented.
 pub trait Rewriting: Send + Sync {
+    /// Returns what the user calls it, as in `--with magic`.
     fn name(&self) -> &str;
 
-    /// One line for `--help`.
+    /// Returns one line about it for `--help`.
     fn description(&self) -> &str {
         ""
     }
 
+    /// Says which programs it takes, and what it keeps. The default is to keep all models of safe, stratified
+    /// programs.
     fn contract(&self) -> Contract {
         Contract::default()
     }
 
-    /// A result that holds on every database. `program` must be in the contract's language.
+    /// Rewrites `program`, which must be in the contract's language, so that the outputs stay the same on
+    /// every database.
     fn rewrite(&self, program: &Program) -> Result<Rewritten, Declined>;
 
-    /// A result that need hold only on `data`. A rewriting that has its own says so in its contract.
+    /// Rewrites `program` so that the outputs need stay the same only on `data`. A rewriting that overrides
+    /// this says so in its contract.
     fn rewrite_for(&self, program: &Program, _data: &Database) -> Result<Rewritten, Declined> {
         self.rewrite(program)
     }
 
-    /// Its working on `program`, in its paper's terms.
+    /// Describes the steps that it takes on `program`, in its paper's terms, for `--explain`.
     fn explain(&self, _program: &Program, _data: &Database) -> Result<String, Declined> {
         Ok(String::new())
     }
@@ -90,32 +97,37 @@ pub trait Rewriting: Send + Sync {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Contract {
-    /// In words. Outside it the rewriting declines.
+    /// The programs that it takes, in words for the user. It declines all others.
     pub class: &'static str,
-    /// Otherwise it must be given a safe program.
+    /// Whether it takes unsafe rules. Otherwise it must be given a safe program.
     pub takes_unsafe: bool,
-    /// It keeps the outputs of all models, and not only the brave and the cautious ones.
+    /// Whether it keeps the outputs of each model, and not only the brave and the cautious ones.
     pub keeps_models: bool,
-    /// Its result ends only if the query is finitely recursive, which can't be decided.
+    /// Whether evaluating its result ends only if the query is finitely recursive, which can't be decided.
     pub may_not_end: bool,
+    /// Whether it is for logic programs or for dependencies.
     pub language: Language,
-    /// It has a [`rewrite_for`](Rewriting::rewrite_for) of its own.
+    /// Whether it has a [`rewrite_for`](Rewriting::rewrite_for) of its own, so that its result depends on the
+    /// data.
     pub reads_data: bool,
+    /// Whether it runs in this process, or stands for someone else's command or file.
     pub origin: Origin,
-    /// What it takes beyond the language of release 0.1. rulediff gives it no program with any other construct.
+    /// The constructs that it takes beyond the language of release 0.1. rulediff gives it no program with any
+    /// other.
     pub constructs: Constructs,
 }
 
-/// Whose work a rewriting is. Another's promises nothing but the outputs.
+/// Where the results of a rewriting come from. A command or a file promises nothing but the same outputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Origin {
+    /// They are computed in this process.
     #[default]
     Own,
-    /// A child process, which may be slow to call.
+    /// They are printed by a child process, which may be slow to call.
     Command,
-    /// One fixed result.
+    /// There is one fixed result, such as another encoding that the user wrote.
     File,
 }
 
@@ -155,21 +167,25 @@ impl Default for Contract {
     }
 }
 
+/// The result of a rewriting, with what it promises and what the user should know.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Rewritten {
+    /// The program to run in the original's place.
     pub program: Program,
     /// What it promises beyond a safe program with the same outputs and input predicates.
     pub invariants: Vec<Invariant>,
-    /// Where it did less than the user may expect.
+    /// Messages on where it did less than the user may expect.
     pub notes: Vec<String>,
     /// How long each of its steps took, if it has several.
     pub steps: Vec<(String, Duration)>,
-    /// Rules in clingo's syntax, beyond our subset, that stand in for those of `program`.
+    /// Rules in clingo's syntax that stand in for those of `program`, if a command printed more than rulediff
+    /// can read.
     pub text: Option<String>,
 }
 
 impl Rewritten {
+    /// Makes a result with no notes, timings or text.
     pub fn new(program: Program, invariants: Vec<Invariant>) -> Self {
         Self { program, invariants, notes: Vec::new(), steps: Vec::new(), text: None }
     }
@@ -187,7 +203,7 @@ pub enum Invariant {
     NoNewPredicates,
     /// Of the original's predicates, it derives no fact that the original doesn't.
     NoNewFacts,
-    /// Calimeri et al.'s Theorem 6.3, corrected: its size is at most quadratic in each rule's.
+    /// Its size is at most quadratic in that of each rule. This is Calimeri et al.'s Theorem 6.3, corrected.
     QuadraticSize,
     /// Its models are the original's, less the atoms that fail these filters.
     #[doc(hidden)]
@@ -203,20 +219,25 @@ pub enum Invariant {
     /// that top-down evaluation of the original with variant tabling does.
     #[doc(hidden)]
     MatchesTopDown(Vec<Demanded>),
-    /// Tsamoura and Motik's Theorem 30: no body has an equality, a function symbol or a constant.
+    /// No body has an equality, a function symbol or a constant. This is Tsamoura and Motik's Theorem 30.
     PlainBodies,
-    /// Their Theorem 22: magic sets keep a finite fixpoint finite.
+    /// If the first of these programs has a finite fixpoint, so has the second, which magic sets made of it.
+    /// This is Tsamoura and Motik's Theorem 22.
     #[doc(hidden)]
     KeepsTermination(Axiomatised),
 }
 
-/// The facts of `demands` are the bound arguments of the subqueries on `predicate` with one pattern.
+/// A demand predicate, whose facts are the bound arguments of the subqueries on one predicate with one
+/// pattern.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[doc(hidden)]
 pub struct Demanded {
+    /// The predicate that the rewriting invented, such as `d_p_bf`.
     pub demands: Predicate,
+    /// The predicate of the original that is demanded.
     pub predicate: Predicate,
+    /// For each argument of `predicate`, whether the pattern binds it.
     pub is_bound: Vec<bool>,
 }
 
@@ -227,29 +248,37 @@ pub struct Demanded {
 pub struct Declined {
     /// A few words, under which a campaign counts its skips.
     pub reason: &'static str,
+    /// The whole explanation, for the user.
     pub message: String,
+    /// The rule that the rewriting can't take, if one is to blame.
     pub rule: Option<Box<Rule>>,
+    /// What kind of reason it is, which decides whether the case is a skip or a finding.
     pub cause: Cause,
 }
 
+/// The kinds of reason for which a rewriting gives no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Cause {
+    /// The program is not of the class that the rewriting is defined for.
     OutsideClass,
     /// The result would be too large.
     Limit,
-    /// These two are faults of someone else's rewriter.
+    /// Someone else's rewriter failed.
     Crash,
+    /// Someone else's rewriter didn't end in time.
     Hang,
 }
 
 impl Cause {
+    /// Whether the rewriter is at fault, so that a campaign reports a finding and not a skip.
     pub fn is_fault(self) -> bool {
         matches!(self, Self::Crash | Self::Hang)
     }
 }
 
 impl Declined {
+    /// Declines a program as outside the rewriting's class. [`because`](Self::because) gives another cause.
     pub fn new(reason: &'static str, message: impl Into<String>, rule: Option<&Rule>) -> Self {
         Self {
             reason,
@@ -259,6 +288,7 @@ impl Declined {
         }
     }
 
+    /// Replaces the cause, and keeps the rest.
     pub fn because(self, cause: Cause) -> Self {
         Self { cause, ..self }
     }

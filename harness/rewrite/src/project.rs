@@ -18,12 +18,12 @@ pub(crate) struct Project;
 /// A column of a predicate.
 type Position = (Predicate, usize);
 
-/// For each predicate that loses a column, its new name and the columns that it keeps.
+/// What `project` did: for each predicate that loses a column, its new name and the columns that it keeps.
 #[derive(Clone)]
 pub struct Projections(BTreeMap<Predicate, (Symbol, Vec<usize>)>);
 
 impl Projections {
-    /// What becomes of a fact of the original.
+    /// Returns the fact of the result that stands for `fact` of the original.
     pub fn of(&self, fact: &Fact) -> Fact {
         match self.0.get(&fact.predicate()) {
             Some((name, kept)) => {
@@ -53,9 +53,9 @@ impl Projections {
             .iter()
             .enumerate()
             .filter(|(i, _)| !kept.contains(i))
-            .flat_map(|(_, term)| parts(term));
+            .flat_map(|(_, term)| term.leaves());
         let (variables, operations): (Vec<_>, Vec<_>) =
-            dropped.filter(|part| part.constant().is_none()).partition(|part| part.as_variable().is_some());
+            dropped.filter(|leaf| leaf.constant().is_none()).partition(|leaf| leaf.as_variable().is_some());
         let mut names = Names::of_variables(rule);
         let is_defined = |term: &Term| {
             Literal::comparison(Term::Variable(names.fresh("Defined")), Comparator::Equal, term.clone())
@@ -70,15 +70,6 @@ impl Projections {
             *literal = literal.map_terms(|term| if is_idle(term) { Term::Anonymous } else { term.clone() });
         }
         projected
-    }
-}
-
-/// What stands in `term` outside any operation: its variables and values, and the operations themselves.
-fn parts(term: &Term) -> Vec<&Term> {
-    if let Term::Function(_, arguments) = term {
-        arguments.iter().flat_map(parts).collect()
-    } else {
-        vec![term]
     }
 }
 
@@ -100,7 +91,7 @@ impl Needs {
         let mut copied: FxHashMap<Symbol, Vec<Position>> = FxHashMap::default();
         if let Some(head) = rule.normal_head() {
             for (position, term) in positions(head).zip(&head.arguments) {
-                parts(term)
+                term.leaves()
                     .into_iter()
                     .filter_map(Term::as_variable)
                     .for_each(|name| copied.entry(name).or_default().push(position));
@@ -139,8 +130,8 @@ fn whole_atoms<'a>(rule: &'a Rule, dependencies: &Dependencies) -> Vec<&'a Atom>
         .flat_map(|element| element.atoms())
         .filter(|atom| dependencies.is_recursive(rule, atom));
     // Such an aggregate counts a comparison once for each value of the variables of its condition.
-    let aggregates = rule.body.iter().filter_map(Literal::as_aggregate).chain(rule.head.as_aggregate());
-    let counting = aggregates
+    let counting = rule
+        .aggregates()
         .filter(|aggregate| aggregate.function == Function::Cardinality)
         .flat_map(|aggregate| &aggregate.elements);
     let counted = counting

@@ -8,6 +8,8 @@ use rulediff_syntax::{
 
 use crate::{Contract, Declined, Rewriting, Rewritten};
 
+/// The name of the rewriting that only reorders and renames. It is not among [`all`](crate::all), but a chain
+/// can name it.
 pub const VARIATION: &str = "variation";
 
 pub(crate) struct Variation;

@@ -133,7 +133,7 @@ fn the_working_and_the_graph_show_the_ports_in_elements() {
     ] {
         assert!(working.contains(line), "{working}");
     }
-    let graph = chain.system_graph(&program(text), None).unwrap();
+    let graph = chain.system_graph(&program(text)).unwrap();
     assert!(
         graph.contains(r#""p/1" -> r2 [style=dotted, label=" r2/3 (in an element): #1 < 5 "]"#),
         "{graph}"

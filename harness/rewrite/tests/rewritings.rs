@@ -160,7 +160,7 @@ fn demand_rewritings_decline_a_cycle_through_negation_and_name_it() {
 #[test]
 fn the_system_graph_has_filters_on_its_ports_and_escapes_text() {
     let program = parse(r#"p(X) :- e(X), not q(X). q(X) :- f(X). p("\"&\\")?"#).unwrap().program;
-    let graph = "sf".parse::<Chain>().unwrap().system_graph(&program, Some(&[])).unwrap();
+    let graph = "sf".parse::<Chain>().unwrap().with_filters(&[]).system_graph(&program).unwrap();
     assert!(
         graph.contains(r#""q/1" -> r1 [style=dashed, label=" r1/2 (not): #1 = \"\\\"&amp;\\\\\" "]"#),
         "{graph}"

@@ -15,28 +15,31 @@ const COST: &str = "#cost";
 /// With weak constraints, the models are the optimal ones, and their [costs](Self::costs) are compared too.
 #[derive(Clone, Debug, Default)]
 pub struct Answer {
-    /// In any order, and maybe repeated. No model is not the same as one empty model.
+    /// The outputs of each model, in any order and perhaps repeated. No model is not the same as one empty
+    /// model.
     pub models: Vec<Database>,
-    /// What the well-founded model leaves neither true nor false.
+    /// The outputs that the well-founded model leaves neither true nor false.
     pub undefined: Database,
 }
 
 impl Answer {
+    /// Makes the answer of a program that has exactly one model, with nothing undefined.
     pub fn single(model: Database) -> Self {
         Self { models: vec![model], undefined: Database::default() }
     }
 
+    /// Whether any model holds a fact, or any fact is undefined.
     pub fn has_atom(&self) -> bool {
         self.models.iter().chain([&self.undefined]).any(|model| !model.is_empty())
     }
 
-    /// The part of it that matches one of `goals`, at the same costs.
+    /// Keeps only the facts that match one of `goals`. The costs stay as they are.
     pub fn select(&self, goals: &[Atom]) -> Self {
         let models = self.models.iter().map(|model| model.select(goals)).collect();
         Self { models, undefined: self.undefined.select(goals) }.with_costs(self.costs())
     }
 
-    /// What its models cost at each priority where that isn't 0.
+    /// Returns the total cost of its models at each priority where that isn't 0.
     pub fn costs(&self) -> BTreeMap<i64, i64> {
         let Some(model) = self.models.first().filter(|model| model.relation(cost()).is_some()) else {
             return BTreeMap::new();
@@ -45,7 +48,7 @@ impl Answer {
         model.select(&[cost().general_atom()]).iter().filter_map(pair).collect()
     }
 
-    /// Gives its models these totals, by priority. They are kept in the models as reserved facts.
+    /// Gives its models these pairs of a priority and a total. They are kept in the models as reserved facts.
     pub fn with_costs(mut self, costs: impl IntoIterator<Item = (i64, i64)>) -> Self {
         for (priority, total) in costs.into_iter().filter(|(_, total)| *total != 0) {
             for model in &mut self.models {
@@ -55,14 +58,16 @@ impl Answer {
         self
     }
 
-    /// Takes those reserved facts out, and gives the costs that they stood for.
+    /// Removes the reserved facts that [`with_costs`](Self::with_costs) added, and returns the costs that
+    /// they stood for.
     pub fn take_costs(&mut self) -> BTreeMap<i64, i64> {
         let costs = self.costs();
         self.models.iter_mut().for_each(|model| _ = model.relations.shift_remove(&cost()));
         costs
     }
 
-    /// What holds in some model, and what holds in all. Without a model there is neither.
+    /// Returns the facts that hold in some model, and those that hold in all. It is `None` if there is no
+    /// model.
     pub fn brave_and_cautious(&self) -> Option<[BTreeSet<Fact>; 2]> {
         let models = self.models.iter().map(|model| BTreeSet::from_iter(model.iter()));
         models
@@ -70,7 +75,7 @@ impl Answer {
             .reduce(|[some, all], [model, _]| [&some | &model, &all & &model])
     }
 
-    /// The distinct models, each sorted.
+    /// Returns each model once, as a sorted list of facts.
     pub fn distinct_models(&self) -> BTreeSet<Vec<Fact>> {
         self.models.iter().map(Database::facts).collect()
     }

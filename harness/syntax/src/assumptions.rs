@@ -2,7 +2,7 @@
 
 use crate::{Predicate, Program, Symbol};
 
-/// Tells the databases that count from those that don't.
+/// What the user assumes of the data, which tells the databases that count from those that don't.
 #[derive(Clone, Default)]
 pub struct Assumptions {
     /// A database counts if this has a stable model on it. It derives no input predicate, its own predicates

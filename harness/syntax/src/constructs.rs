@@ -19,7 +19,7 @@ macro_rules! constructs {
         impl Construct {
             const ALL: &[Self] = &[$(Self::$variant),*];
 
-            /// What rulediff.toml calls it.
+            /// Returns its name in the `features` of rulediff.toml.
             #[doc(hidden)]
             pub fn key(self) -> &'static str {
                 match self {
@@ -27,7 +27,7 @@ macro_rules! constructs {
                 }
             }
 
-            /// What messages and summaries call it.
+            /// Returns the words that messages and summaries use for it.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
@@ -38,47 +38,47 @@ macro_rules! constructs {
 }
 
 constructs! {
-    /// `#count { … }` in a body.
+    /// A body has a `#count { … }`.
     Count "count" "#count",
-    /// `#sum { … }` in a body.
+    /// A body has a `#sum { … }`.
     Sum "sum" "#sum",
-    /// `#sum+ { … }` in a body.
+    /// A body has a `#sum+ { … }`, which adds up only positive weights.
     SumPlus "sum-plus" "#sum+",
-    /// `#min { … }` in a body.
+    /// A body has a `#min { … }`.
     Min "min" "#min",
-    /// `#max { … }` in a body.
+    /// A body has a `#max { … }`.
     Max "max" "#max",
-    /// `{ L : C }` in a body.
+    /// A body has a `{ L : C }`, which counts the literals that hold.
     Cardinality "cardinality" "cardinality constraints",
-    /// `L : C` in a body.
+    /// A body has an `L : C`, which requires `L` for each instance of `C`.
     ConditionalLiteral "conditional-literals" "conditional literals",
-    /// An aggregate of a body that reads what depends on the head.
+    /// An aggregate in a body reads a predicate that depends on the head.
     RecursiveAggregate "recursive-aggregates" "recursion through aggregates",
-    /// A conditional literal of a body that does.
+    /// A conditional literal in a body reads a predicate that depends on the head.
     RecursiveCondition "recursive-conditions" "recursion through conditions",
-    /// `not not`, before an atom or an aggregate.
+    /// An atom or an aggregate stands under `not not`.
     DoubleNegation "double-negation" "double negation",
-    /// `1 { L : C } 2` as a head.
+    /// A choice has a bound or a condition, as in `1 { L : C } 2`.
     BoundedChoice "bounded-choices" "choices with bounds or conditions",
-    /// `#sum { W : L : C } < 9` and the like as a head.
+    /// A head is an aggregate such as `#sum { W : L : C } < 9`.
     HeadAggregate "head-aggregates" "aggregates in heads",
-    /// A disjunction with a condition, a negation or a comparison.
+    /// A disjunction has a condition, a negation or a comparison.
     ConditionalHead "conditional-heads" "conditions, negations or comparisons in heads",
-    /// A weak constraint, `#minimize` or `#maximize`.
+    /// A weak constraint, `#minimize` or `#maximize` gives models a cost.
     Cost "costs" "costs",
-    /// `#external`.
+    /// An `#external` gives an atom a truth value that needs no rule.
     External "external" "#external",
-    /// `#heuristic`.
+    /// A `#heuristic` steers the solver's search.
     Heuristic "heuristic" "#heuristic",
-    /// `#project`.
+    /// A `#project` names atoms for projected enumeration.
     Project "project" "#project",
-    /// `#edge`.
+    /// An `#edge` adds to a graph that must have no cycle.
     Edge "edge" "#edge",
-    /// `&`, `?`, `^` and `~`.
+    /// A term has one of the operators `&`, `?`, `^` and `~`.
     Bitwise "bitwise" "bitwise operators",
-    /// `#inf` or `#sup`, written in a program or in its data.
+    /// The value `#inf` or `#sup` is written in a program or in its data.
     Extreme "extremes" "#inf and #sup",
-    /// What the string functions of Soufflé and Nemo are read as.
+    /// A term has a function on strings, as programs of Soufflé and Nemo may.
     StringFunction "string-functions" "functions on strings",
 }
 
@@ -95,11 +95,12 @@ constructs! {
 pub struct Constructs(u64);
 
 impl Constructs {
-    /// It grows with the language, so it is only for crates that are released with this one.
+    /// Every construct. The set grows with the language, so it is only for crates that are released with this
+    /// one.
     #[doc(hidden)]
     pub const ALL: Self = Self::of(Construct::ALL);
 
-    /// What a stratified program may have in its bodies.
+    /// The constructs that a stratified program may have in its bodies.
     #[doc(hidden)]
     pub const STRATIFIED: Self = {
         use Construct::*;
@@ -118,15 +119,16 @@ impl Constructs {
         ])
     };
 
-    /// What only our own syntax can say, so that no other program is to be handed it.
+    /// The constructs that only rulediff's own syntax can express, and that no outside tool may therefore be
+    /// given.
     #[doc(hidden)]
     pub const OWN: Self = Self::of(&[Construct::StringFunction]);
 
-    /// What stands inside terms, and leaves the form of a rule as it is.
+    /// The constructs that stand inside terms, and leave the form of a rule as it is.
     #[doc(hidden)]
     pub const IN_TERMS: Self = Self::of(&[Construct::Bitwise, Construct::Extreme, Construct::StringFunction]);
 
-    /// The set of just these.
+    /// Makes the set that holds exactly `constructs`.
     pub const fn of(constructs: &[Construct]) -> Self {
         match constructs {
             [] => Self(0),
@@ -144,12 +146,12 @@ impl Constructs {
         self.0 == 0
     }
 
-    /// Those that aren't in `other`.
+    /// Returns the set of its members that aren't in `other`.
     pub const fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
 
-    /// Its members.
+    /// Iterates over its members, in the order in which [`Construct`] declares them.
     pub fn iter(self) -> impl Iterator<Item = Construct> {
         Construct::ALL.iter().copied().filter(move |construct| self.contains(*construct))
     }
@@ -172,12 +174,13 @@ impl fmt::Display for Construct {
 }
 
 impl Program {
-    /// The constructs that it has.
+    /// Returns the constructs that occur in its rules and goals.
     pub fn constructs(&self) -> Constructs {
         Constructs(self.constructs_by_rule().fold(0, |all, (constructs, _)| all | constructs.0))
     }
 
-    /// Its first construct that is not among `taken`, with the rule that has it unless a goal does.
+    /// Finds its first construct that is not among `taken`, with the rule that has it. There is no rule if a
+    /// goal has it.
     #[doc(hidden)]
     pub fn construct_beyond(&self, taken: Constructs) -> Option<(Construct, Option<&Rule>)> {
         if taken == Constructs::ALL {
@@ -190,7 +193,7 @@ impl Program {
     fn constructs_by_rule(&self) -> impl Iterator<Item = (Constructs, Option<&Rule>)> {
         let has_nested = self.rules.iter().flat_map(|rule| &rule.body).any(Literal::is_nested);
         let dependencies = has_nested.then(|| self.dependencies());
-        let goals = self.query.iter().chain(self.shows.iter().flatten());
+        let goals = self.written_goals();
         let of_rules = self.rules.iter().map(move |rule| (of_rule(rule, dependencies.as_ref()), Some(rule)));
         of_rules.chain([(of_terms(goals.flat_map(|goal| &goal.arguments)), None)])
     }
@@ -207,7 +210,7 @@ impl Database {
 fn of_rule(rule: &Rule, dependencies: Option<&Dependencies>) -> Constructs {
     let mut found = of_terms(rule.terms());
     of_head(rule.head.view()).into_iter().for_each(|construct| found.add(construct));
-    for literal in rule.body.iter().chain(rule.elements().flat_map(|element| element.all_literals())) {
+    for literal in rule.all_literals() {
         let (construct, recursive) = match literal.view() {
             LiteralView::Positive(_) | LiteralView::Negative(_) | LiteralView::Comparison(_) => continue,
             LiteralView::DoubleNegative(_) => (Construct::DoubleNegation, Construct::DoubleNegation),

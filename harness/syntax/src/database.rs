@@ -9,10 +9,12 @@ use rustc_hash::FxBuildHasher;
 use crate::slots::{BATCH, Slots, hash_of};
 use crate::{Atom, Predicate, Symbol, Term, Value};
 
-/// A ground atom.
+/// A ground atom, such as `edge(1,2)`.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Fact {
+    /// The name of its predicate. Under classical negation that starts with `-`.
     pub name: Symbol,
+    /// Its values from left to right, whose number is the arity.
     pub arguments: Vec<Value>,
 }
 
@@ -37,12 +39,13 @@ struct Entries {
 /// The rows of one predicate, one after another. A row may occur twice.
 #[derive(Clone, Default)]
 pub struct Relation {
-    /// Kept apart, because the rows of a nullary predicate have no cells.
+    /// How many rows there are. It is stored because the rows of a nullary predicate have no cells.
     pub rows: usize,
+    /// The cells of the first row, then those of the second, and so on.
     pub cells: Vec<Cell>,
 }
 
-/// A set of facts.
+/// A set of facts: the data that a program runs on, or one of its models.
 #[derive(Clone, Default)]
 pub struct Database {
     pub(crate) dictionary: Dictionary,
@@ -50,10 +53,12 @@ pub struct Database {
 }
 
 impl Fact {
+    /// Returns its name together with its arity.
     pub fn predicate(&self) -> Predicate {
         Predicate { name: self.name, arity: self.arguments.len() }
     }
 
+    /// Converts it to an atom, which can stand in a rule.
     pub fn to_atom(&self) -> Atom {
         Atom::new(self.name, self.arguments.iter().cloned().map(Term::Value).collect())
     }
@@ -81,23 +86,31 @@ impl Fact {
     }
 }
 
+impl Atom {
+    /// Evaluates it to a fact, if each argument has exactly one value.
+    pub fn as_fact(&self) -> Option<Fact> {
+        let arguments = self.arguments.iter().map(Term::constant).collect::<Option<_>>()?;
+        Some(Fact { name: self.name, arguments })
+    }
+}
+
 impl Cell {
     const ZERO: i64 = 1 << 30;
     const FIRST_ENTRY: u32 = 1 << 31;
 
-    /// The cell of an integer that needs no dictionary.
+    /// Returns the cell of `n`, if that fits in 31 bits and so needs no dictionary.
     #[inline]
     pub fn small(n: i64) -> Option<Self> {
         (-Self::ZERO..Self::ZERO).contains(&n).then(|| Self((n + Self::ZERO) as u32))
     }
 
-    /// The cell of a dictionary's entry.
+    /// Returns the cell that refers to the dictionary's entry at `index`.
     #[inline]
     pub fn entry(index: usize) -> Self {
         Self(Self::FIRST_ENTRY + index as u32)
     }
 
-    /// The small integer that it is, or else the index of its entry.
+    /// Returns the small integer that it holds, or as the error the index of its entry in the dictionary.
     #[inline]
     pub fn as_small(self) -> Result<i64, usize> {
         match self.0.checked_sub(Self::FIRST_ENTRY) {
@@ -116,6 +129,7 @@ impl Entries {
 }
 
 impl Dictionary {
+    /// Returns the cell of `value`, and adds an entry for it if it needs one.
     #[inline]
     pub fn intern(&mut self, value: Value) -> Cell {
         let small = value.as_integer().and_then(Cell::small);
@@ -134,19 +148,19 @@ impl Dictionary {
         cells
     }
 
-    /// The entry of this index.
+    /// Returns the entry at `index`, which must be one that [`Cell::as_small`] gave.
     #[inline]
     pub fn entry(&self, index: usize) -> &Value {
         &self.0.values[index]
     }
 
-    /// The value of a cell that this dictionary gave out.
+    /// Returns the value of a cell that this dictionary gave out.
     #[inline]
     pub fn value(&self, cell: Cell) -> Value {
         cell.as_small().map_or_else(|index| self.entry(index).clone(), Value::Integer)
     }
 
-    /// The cell of a value, if it needs no new entry.
+    /// Returns the cell of `value`, unless that would need a new entry.
     pub fn find(&self, value: &Value) -> Option<Cell> {
         let entry = || self.0.slots.find(hash_of(value), |index| self.entry(index) == value).map(Cell::entry);
         value.as_integer().and_then(Cell::small).or_else(entry)
@@ -167,20 +181,21 @@ impl Dictionary {
         }
     }
 
-    /// The entries, by index.
+    /// Iterates over the entries in the order of their indexes. Small integers are not among them.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = &Value> {
         self.0.values.iter()
     }
 }
 
 impl Relation {
+    /// Iterates over the rows. A relation doesn't know its arity, so the caller supplies it.
     pub fn iter(&self, arity: usize) -> impl Iterator<Item = &[Cell]> {
         (0..self.rows).map(move |row| &self.cells[row * arity..][..arity])
     }
 }
 
 impl Database {
-    /// A database of relations whose cells belong to `dictionary`.
+    /// Makes a database of relations whose cells belong to `dictionary`. Empty relations are dropped.
     #[doc(hidden)]
     pub fn from_relations(
         dictionary: Dictionary,
@@ -190,18 +205,21 @@ impl Database {
         Self { dictionary, relations }
     }
 
+    /// Adds the fact `name(arguments)`, without looking whether it is there already.
     pub fn insert(&mut self, name: Symbol, arguments: impl ExactSizeIterator<Item = Value>) {
         let relation = self.relations.entry(Predicate { name, arity: arguments.len() }).or_default();
         relation.cells.extend(arguments.map(|value| self.dictionary.intern(value)));
         relation.rows += 1;
     }
 
-    /// The cells of `values`, for [`insert_cells`](Self::insert_cells) into this database or a copy of it.
+    /// Returns the cells of `values`, for [`insert_cells`](Self::insert_cells) into this database or a copy
+    /// of it.
     #[doc(hidden)]
     pub fn intern(&mut self, values: impl IntoIterator<Item = Value>) -> Vec<Cell> {
         values.into_iter().map(|value| self.dictionary.intern(value)).collect()
     }
 
+    /// Adds a fact whose arguments have been through [`intern`](Self::intern).
     #[doc(hidden)]
     pub fn insert_cells(&mut self, name: Symbol, cells: &[Cell]) {
         let relation = self.relations.entry(Predicate { name, arity: cells.len() }).or_default();
@@ -209,32 +227,35 @@ impl Database {
         relation.rows += 1;
     }
 
+    /// Whether it holds no fact.
     pub fn is_empty(&self) -> bool {
         self.relations.is_empty()
     }
 
-    /// The rows that it stores, which count a repeated fact each time.
+    /// Counts the rows that it stores. A fact that was inserted twice counts twice.
     pub fn rows(&self) -> usize {
         self.relations.values().map(|relation| relation.rows).sum()
     }
 
+    /// Returns the dictionary that the cells of its relations refer to.
     #[doc(hidden)]
     pub fn dictionary(&self) -> &Dictionary {
         &self.dictionary
     }
 
-    /// The predicates that have facts, with their rows.
+    /// Iterates over the predicates that have facts, each with its rows.
     #[doc(hidden)]
     pub fn relations(&self) -> impl Iterator<Item = (Predicate, &Relation)> {
         self.relations.iter().map(|(predicate, relation)| (*predicate, relation))
     }
 
+    /// Returns the rows of `predicate`, or `None` if it has no fact.
     #[doc(hidden)]
     pub fn relation(&self, predicate: Predicate) -> Option<&Relation> {
         self.relations.get(&predicate)
     }
 
-    /// The facts as they are stored: in no particular order, and maybe repeated.
+    /// Iterates over the facts as they are stored: in no particular order, and perhaps repeated.
     pub fn iter(&self) -> impl Iterator<Item = Fact> {
         self.relations().flat_map(move |(predicate, relation)| {
             (0..relation.rows).map(move |row| self.fact(predicate, relation, row))
@@ -250,7 +271,7 @@ impl Database {
         Fact { name: predicate.name, arguments }
     }
 
-    /// The facts, sorted, each once.
+    /// Returns the facts in sorted order, each once.
     pub fn facts(&self) -> Vec<Fact> {
         // Small integers sort as their cells do. Facts of those alone then come in order, and the last
         // sort only confirms it.
@@ -268,7 +289,7 @@ impl Database {
         facts
     }
 
-    /// The facts that match one of `goals`.
+    /// Returns the facts that match one of `goals`.
     pub fn select(&self, goals: &[Atom]) -> Self {
         let mut selected = Self::default();
         for goal in goals {
@@ -293,7 +314,7 @@ impl Database {
         selected
     }
 
-    /// The same facts under other predicate names, which must keep the predicates distinct.
+    /// Gives each predicate the name that `rename` returns, which must keep the predicates distinct.
     #[doc(hidden)]
     pub fn rename(mut self, mut rename: impl FnMut(Predicate) -> Symbol) -> Self {
         let renamed = |(p, relation): (Predicate, _)| (Predicate::new(rename(p), p.arity), relation);

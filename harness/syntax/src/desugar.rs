@@ -10,7 +10,7 @@ use crate::{Aggregate, Atom, Comparator, Element, Head, HeadView, Literal, Names
 const INVENTED: &str = "_V";
 
 impl Program {
-    /// Its rules, [desugared](Rule::desugar).
+    /// Returns its rules [desugared](Rule::desugar), and borrows those that need no change.
     #[doc(hidden)]
     pub fn desugared_rules(&self) -> Vec<Cow<'_, Rule>> {
         self.rules.iter().flat_map(Rule::desugared).collect()
@@ -18,7 +18,7 @@ impl Program {
 }
 
 impl Rule {
-    /// Equivalent rules in which
+    /// Returns equivalent rules in which
     /// - a choice has one atom;
     /// - an interval occurs only as `Variable = Low..High`;
     /// - `_` occurs only under `not`, and there not inside arithmetic;
@@ -49,7 +49,7 @@ impl Rule {
         matches!(&self.head, Head::Choice(atoms) if atoms.len() != 1)
     }
 
-    /// Like [`desugar`](Self::desugar), without a copy of a rule that needs no change.
+    /// Does what [`desugar`](Self::desugar) does, but borrows a rule that needs no change.
     #[doc(hidden)]
     pub fn desugared(&self) -> impl Iterator<Item = Cow<'_, Rule>> {
         let changed = self.has_sugar().then(|| self.desugar());
@@ -60,8 +60,8 @@ impl Rule {
             .chain(changed.into_iter().flatten().map(Cow::Owned))
     }
 
-    /// Rules with one head atom that can derive all that this desugared rule with a plain head can: a disjunction
-    /// becomes a choice for each of its atoms, and a constraint nothing.
+    /// Returns rules with one head atom that can derive all that this rule can. It must be desugared, with a
+    /// plain head. A disjunction becomes a choice for each of its atoms, and a constraint nothing.
     #[doc(hidden)]
     pub fn as_choices(&self) -> Vec<Cow<'_, Rule>> {
         let choice = |atom: &Atom| {
@@ -73,8 +73,8 @@ impl Rule {
         }
     }
 
-    /// The same desugared rule, where matching any atom or any side of an equation is enough to
-    /// test it. `p(X*Y)` becomes `V = X*Y, p(V)`.
+    /// Moves the arithmetic that matching can't solve out of a desugared rule's atoms, so `p(X*Y)` becomes
+    /// `V = X*Y, p(V)`. Matching an atom or a side of an equation is then enough to test it.
     #[doc(hidden)]
     pub fn flatten(&self) -> Rule {
         let mut lifter = Lifter { names: Names::of_variables(self), body: Vec::new() };
@@ -146,8 +146,8 @@ impl Head {
 }
 
 impl Element {
-    /// The `L` of a conditional literal, desugared: for each alternative, the equations that its intervals
-    /// need and then the literal itself. `names` has the variables of the rule.
+    /// Desugars the `L` of a conditional literal `L : C`. For each alternative, it returns the equations that
+    /// its intervals need, and then the literal itself. `names` has the variables of the rule.
     pub fn consequents(&self, names: &mut Names) -> Vec<Vec<Literal>> {
         let mut lifter = Lifter { names: std::mem::take(names), body: Vec::new() };
         let defined = self.literals.iter().filter(|literal| !has_undefined(literal.global_terms()));
@@ -187,7 +187,7 @@ impl Lifter {
         if !rule.head.elements().is_empty() {
             let (globals, in_body) = (
                 rule.global_variables(),
-                crate::rule::variables_of(rule.body.iter().flat_map(Literal::terms)),
+                crate::term::variables_of(rule.body.iter().flat_map(Literal::terms)),
             );
             let clashes = |variable| in_body.contains(&variable) && !globals.contains(&variable);
             let apart = rule.head.elements().iter().map(|element| element.renamed(clashes, &mut self.names));

@@ -49,7 +49,7 @@ impl PartialEq for Answer {
 impl Eq for Answer {}
 
 impl Answer {
-    /// The distinct facts of all its models, and each distinct model as their ascending numbers.
+    /// Returns the distinct facts of all its models, and each distinct model as ascending indexes into those.
     #[doc(hidden)]
     pub fn numbered_models(&self) -> (Vec<Fact>, Vec<Vec<usize>>) {
         let dictionary = self.models.first().map(|model| model.dictionary.clone()).unwrap_or_default();

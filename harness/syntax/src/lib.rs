@@ -37,10 +37,10 @@ mod value;
 pub use answer::Answer;
 pub use constructs::{Construct, Constructs};
 pub use database::{Database, Fact};
-pub use dependency::{Language, NotWeaklyAcyclic};
+pub use dependency::NotWeaklyAcyclic;
 pub use names::Names;
 pub use print::Clingo;
-pub use program::Program;
+pub use program::{Language, Program};
 pub use read::{
     Cells, DataFormat, Encoding, Input, LeadingZeros, Location, PerFile, Ragged, ReadError, Reader, Syntax,
     parse,
@@ -65,5 +65,5 @@ pub use {
 /// How deeply a term may nest, in a file or when a rule builds it. A list nests once per element.
 pub const MAX_DEPTH: u32 = 10_000;
 
-/// A thread stack that is large enough for terms [`MAX_DEPTH`] deep.
+/// The size of a thread's stack that is large enough for terms [`MAX_DEPTH`] deep.
 pub const STACK_BYTES: usize = 256 << 20;

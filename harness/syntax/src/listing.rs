@@ -122,7 +122,7 @@ pub(crate) struct TableStyle {
 }
 
 impl Database {
-    /// The facts as text, each once, in the order of their bytes.
+    /// Returns the text of each fact once, in the order of their bytes.
     pub fn lines(&self) -> Vec<String> {
         let each = |lines: Lines| {
             let texts = lines.rows.chunks(lines.width).map(|row| lines.text(row, ""));

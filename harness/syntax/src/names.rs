@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Program, Rule, Symbol};
+use crate::Symbol;
 
-/// The names that are taken.
+/// A set of names that are taken, from which new names can be drawn that collide with none of them.
 #[derive(Clone, Default)]
 pub struct Names {
     taken: FxHashSet<Symbol>,
@@ -13,16 +13,6 @@ pub struct Names {
 }
 
 impl Names {
-    /// For inventing predicates. A name that is taken at one arity is taken at all.
-    pub fn of_predicates(program: &Program) -> Self {
-        program.mentions().map(|predicate| predicate.name).collect()
-    }
-
-    /// For inventing variables.
-    pub fn of_variables(rule: &Rule) -> Self {
-        rule.variables().into_iter().collect()
-    }
-
     /// Takes `name`, if it is free.
     pub fn take(&mut self, name: &str) -> Option<Symbol> {
         let name = unsigned(name);

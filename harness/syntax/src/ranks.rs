@@ -7,9 +7,9 @@ use itertools::Itertools;
 use crate::slots::{BATCH, Slots};
 use crate::{Cell, Dictionary, Threads, Value};
 
-/// Distinct cells in some order, and the place of each.
+/// Distinct cells in some order, with a quick way to find the rank of each, which is its index in that order.
 pub struct Ranks {
-    /// By rank.
+    /// The cells in order, so that the index of each is its rank.
     pub cells: Vec<Cell>,
     /// For the cells from `least` on, if they lie close together, and [`u32::MAX`] in the gaps.
     direct: Vec<u32>,
@@ -124,7 +124,7 @@ impl Ranks {
         Self::new(cells, relations.iter().map(|cells| cells.len()).sum())
     }
 
-    /// The rank of `cell`, if it has one.
+    /// Returns the rank of `cell`, if it is one of these cells.
     #[inline(always)]
     pub fn get(&self, cell: Cell) -> Option<u32> {
         match self.direct.get(cell.0.wrapping_sub(self.least) as usize) {
@@ -133,7 +133,7 @@ impl Ranks {
         }
     }
 
-    /// What `make` makes of the rank of each of `cells`, which all have one.
+    /// Replaces each of `cells` by what `make` returns for its rank. All of them must have a rank.
     pub fn map(&self, cells: &[Cell], threads: Threads, make: impl Fn(u32) -> Cell + Sync) -> Vec<Cell> {
         let mut mapped = vec![Cell(0); cells.len()];
         let len = threads.share(cells.len(), 1);

@@ -1,6 +1,6 @@
 //! Safety as clingo defines it: which variables the body of a rule gives values to.
 
-use crate::rule::variables_of;
+use crate::term::variables_of;
 use crate::{Atom, Comparator, Directive, Element, Head, Literal, Names, Rule, Symbol, Term, Variables};
 
 impl Literal {
@@ -71,7 +71,8 @@ impl Literal {
 }
 
 impl Rule {
-    /// The variables of a desugared rule that its body doesn't bind, or if they are local, their condition.
+    /// Returns the variables of a desugared rule that its body doesn't bind, or if they are local, that their
+    /// condition doesn't.
     #[doc(hidden)]
     pub fn unbound(&self) -> Variables {
         let mut unbound = self.unbound_globals();
@@ -102,13 +103,15 @@ impl Rule {
         self.head.elements().iter().map(|element| (element, Role::Derived)).chain(in_body)
     }
 
-    /// A rule with an operation that is never defined can't apply, and so is safe to us. Other engines still look at its variables.
+    /// Whether other engines take it for safe too. A rule with an operation that is never defined can't
+    /// apply, and so is safe to us, but they still look at its variables.
     #[doc(hidden)]
     pub fn is_safe_everywhere(&self) -> bool {
         self.unsafe_variables().is_empty() && (self.desugared().next().is_some() || self.unbound().is_empty())
     }
 
-    /// The variables that make it unsafe, if any do. An anonymous one is called `_`.
+    /// Returns the variables that make it unsafe, so the set is empty for a safe rule. An anonymous one is
+    /// called `_`.
     pub fn unsafe_variables(&self) -> Variables {
         if let Head::Dependency(_) = self.head {
             let universal = self.universal_variables();

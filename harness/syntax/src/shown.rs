@@ -3,7 +3,6 @@
 
 use std::collections::BTreeSet;
 
-use crate::read::as_atom;
 use crate::{Answer, Atom, Clingo, Database, Fact, Head, Literal, Predicate, Program, Rule, Term};
 
 pub(crate) const SHOWN_TERM: &str = "_shown_term";
@@ -18,7 +17,7 @@ pub(crate) fn unwrap_head(rule: &mut Rule, used: &BTreeSet<Predicate>) {
     if rule.body.is_empty() {
         rule.body.push(Literal::boolean(true));
     }
-    let atom = rule.terms().next().and_then(|term| as_atom(term.clone(), 0).ok());
+    let atom = rule.terms().next().and_then(|term| Atom::of_term(term.clone()));
     // `-p` would bring a constraint with it.
     let is_free = |atom: &Atom| {
         let negated = Predicate::new(format!("-{}", atom.name).as_str(), atom.arguments.len());
@@ -30,7 +29,7 @@ pub(crate) fn unwrap_head(rule: &mut Rule, used: &BTreeSet<Predicate>) {
 }
 
 impl Program {
-    /// Whether it has outputs that are wrapped terms.
+    /// Whether an output comes from a `#show T : Body.`, and is wrapped in a predicate that the reader added.
     #[doc(hidden)]
     pub fn shows_terms(&self) -> bool {
         self.goals().iter().any(|goal| goal.predicate() == wrapper())
@@ -51,7 +50,7 @@ impl Program {
         self.shows = Some(vec![wrapper().general_atom()]);
     }
 
-    /// In clingo's syntax, and with its shown terms as they were written.
+    /// Prints it in clingo's syntax, with its shown terms unwrapped again.
     pub fn for_clingo(&self) -> String {
         if !self.shows_terms() {
             return Clingo(self).to_string();
@@ -64,12 +63,13 @@ impl Program {
 }
 
 impl Fact {
-    /// The term that it shows, if it wraps one. One that is no atom becomes a fact whose name is its text.
+    /// Returns the shown term that it wraps, or else the fact itself. A term that is no atom becomes a fact
+    /// whose name is its text.
     #[doc(hidden)]
     pub fn unwrapped(self) -> Self {
         match &self.arguments[..] {
             [term] if self.predicate() == wrapper() => {
-                let atom = as_atom(term.clone().into(), 0).ok().and_then(|atom| atom.as_fact());
+                let atom = Atom::of_term(term.clone().into()).and_then(|atom| atom.as_fact());
                 atom.unwrap_or_else(|| Self { name: term.to_string().as_str().into(), arguments: Vec::new() })
             }
             _ => self,
@@ -78,7 +78,8 @@ impl Fact {
 }
 
 impl Answer {
-    /// For printing. A shown term that is no atom becomes a fact whose name is its text.
+    /// Prepares it for printing: each term of a `#show T : Body.` takes the place of the fact that wraps it.
+    /// A term that is no atom becomes a fact whose name is its text.
     pub fn with_terms_unwrapped(self) -> Self {
         let unwrap_all = |model: Database| match model.relation(wrapper()) {
             Some(_) => model.iter().map(Fact::unwrapped).collect(),

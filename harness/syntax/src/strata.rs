@@ -10,17 +10,18 @@ use rustc_hash::FxHashMap;
 
 use crate::{Atom, Head, Literal, Polarity, Predicate, Program, Rule};
 
-/// Each class includes those before it.
+/// A class of logic programs. Each includes those before it, so classes can be compared with `<`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Class {
-    /// Normal rules without `not`.
+    /// All rules are normal, and none has `not`, an aggregate or a condition.
     Positive,
-    /// Normal rules, with no recursion through `not`, an aggregate or a condition.
+    /// All rules are normal, and no recursion goes through `not`, an aggregate or a condition.
     Stratified,
-    /// Normal rules without aggregates, conditions and `not not`.
+    /// All rules are normal, and recursion may go through `not`. Unless it is stratified, the program has no
+    /// aggregate, condition or `not not`.
     Normal,
-    /// Disjunctions, choices, constraints and all the rest.
+    /// Any rule is allowed, such as a disjunction, a choice or a constraint.
     AnswerSet,
 }
 
@@ -29,11 +30,13 @@ pub enum Class {
 #[error("the program is not stratified: {reason}")]
 #[non_exhaustive]
 pub struct NotStratified {
+    /// The rule to show to the user.
     pub rule: Rule,
+    /// A clause for the message, such as "it has a choice rule". It spells out a cycle through negation.
     pub reason: String,
 }
 
-/// Which predicates the rules of each predicate read.
+/// The dependency graph of a program, which says which predicates the rules of each predicate read.
 pub struct Dependencies {
     /// An edge leads from a head to a body predicate, and says how that is read.
     graph: DiGraph<Predicate, Polarity>,
@@ -43,6 +46,7 @@ pub struct Dependencies {
 }
 
 impl Dependencies {
+    /// Builds the graph of `rules`, and finds its strongly connected components.
     pub fn of<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Self {
         let mut graph = DiGraph::new();
         let mut nodes = FxHashMap::default();
@@ -68,27 +72,27 @@ impl Dependencies {
         Self { graph, nodes, components, component_of }
     }
 
-    /// The strongly connected components. Each comes after those that it depends on.
+    /// Returns the strongly connected components. Each comes after those that it depends on.
     pub fn components(&self) -> &[Vec<Predicate>] {
         &self.components
     }
 
-    /// The index of a predicate's component, if a rule mentions it.
+    /// Returns the index of the predicate's component, if a rule mentions the predicate.
     pub fn component(&self, predicate: Predicate) -> Option<usize> {
         self.nodes.get(&predicate).map(|node| self.component_of[node.index()])
     }
 
-    /// Whether two predicates are in one component.
+    /// Whether two predicates are the same, or each depends on the other.
     pub fn are_mutual(&self, a: Predicate, b: Predicate) -> bool {
         a == b || self.component(a).is_some_and(|component| Some(component) == self.component(b))
     }
 
-    /// `roots`, and all that they depend on.
+    /// Returns `roots` and all the predicates that they depend on, directly or not.
     pub fn below(&self, roots: impl IntoIterator<Item = Predicate>) -> BTreeSet<Predicate> {
         self.reachable(roots).collect()
     }
 
-    /// The same in no order, and maybe with repeats.
+    /// Iterates over what [`below`](Self::below) returns, in no order and perhaps with repeats.
     #[doc(hidden)]
     pub fn reachable<Roots: IntoIterator<Item = Predicate>>(
         &self,
@@ -105,7 +109,8 @@ impl Dependencies {
         rule.head.atoms().iter().any(|head| self.are_mutual(head.predicate(), atom.predicate()))
     }
 
-    /// The atoms of `rule` that depend on one of its heads, and are under `not`, an aggregate or a condition.
+    /// Iterates over the atoms of `rule` that depend on one of its heads, and stand under `not`, an aggregate
+    /// or a condition.
     pub fn recursive_negations<'a>(&self, rule: &'a Rule) -> impl Iterator<Item = &'a Atom> {
         let negated = rule.readings().filter(|(_, polarity)| *polarity != Polarity::Positive);
         negated.map(|(atom, _)| atom).filter(|atom| self.is_recursive(rule, atom))
@@ -129,11 +134,12 @@ impl Dependencies {
 }
 
 impl Program {
+    /// Builds the graph of which predicates depend on which.
     pub fn dependencies(&self) -> Dependencies {
         Dependencies::of(&self.rules)
     }
 
-    /// Its dependencies, if it is stratified. Their components are then strata.
+    /// Builds its dependency graph, whose components are then strata, or says why it is not stratified.
     pub fn stratified(&self) -> Result<Dependencies, Box<NotStratified>> {
         let dependencies = self.dependencies();
         for rule in &self.rules {
@@ -173,7 +179,7 @@ impl Program {
         Ok(dependencies)
     }
 
-    /// The least class that it is in.
+    /// Returns the narrowest class that it belongs to.
     pub fn class(&self) -> Class {
         if self.rules.iter().any(|rule| rule.normal_head().is_none()) {
             return Class::AnswerSet;

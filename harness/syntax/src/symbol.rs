@@ -8,10 +8,12 @@ use std::fmt;
 pub struct Symbol(ustr::Ustr);
 
 impl Symbol {
+    /// Interns `text`. Equal texts give equal symbols, which are cheap to copy and to hash.
     pub fn new(text: &str) -> Self {
         Self(ustr::ustr(text))
     }
 
+    /// Returns its text, which is never freed.
     pub fn as_str(self) -> &'static str {
         self.0.as_str()
     }
@@ -45,4 +47,15 @@ impl fmt::Debug for Symbol {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.as_str().fmt(f)
     }
+}
+
+pub(crate) fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\''
+}
+
+/// Whether `text` can be written bare as a symbol or a predicate.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.trim_start_matches('_').starts_with(|c: char| c.is_ascii_lowercase())
+        && text.bytes().all(is_word_byte)
+        && text != "not"
 }

@@ -5,109 +5,129 @@ use crate::{Symbol, Value};
 /// A set of variables, in the order they were first met.
 pub type Variables = indexmap::IndexSet<Symbol, rustc_hash::FxBuildHasher>;
 
+/// An operation on two terms. Those of arithmetic are defined only on integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Operator {
+    /// The sum, written `+`.
     Add,
+    /// The difference, written `-`.
     Subtract,
+    /// The product, written `*`.
     Multiply,
-    /// Truncates toward zero.
+    /// The quotient, written `/`. It is truncated toward zero.
     Divide,
-    /// Takes the sign of the dividend.
+    /// The remainder, written `\`. It takes the sign of the dividend.
     Remainder,
-    /// As in clingo, a negative exponent gives 0, unless the base is 0.
+    /// The power, written `**`. As in clingo, a negative exponent gives 0, unless the base is 0.
     Power,
-    /// `|left - right|`. An absolute value is a distance from 0.
+    /// The distance `|left - right|`. An absolute value is a distance from 0.
     Distance,
-    /// `&`, bit by bit in two's complement.
+    /// The bitwise "and" in two's complement, written `&`.
     And,
-    /// `?`, likewise.
+    /// The bitwise "or", written `?`.
     Or,
-    /// `^`, likewise. `~X` is `-1^X`.
+    /// The bitwise "exclusive or", written `^`. The complement `~X` is read as `-1^X`.
     Xor,
-    /// One string after the other. From here on they are functions on strings, undefined on values of other
-    /// kinds. One that takes a single operand has 0 as its second.
+    /// Joins two strings. This and all later operators are functions on strings, which are undefined on
+    /// values of other kinds. One that takes a single operand has 0 as its second.
     #[doc(hidden)]
     Concatenate,
-    /// How many bytes a string has in UTF-8.
+    /// Counts the bytes that a string has in UTF-8.
     #[doc(hidden)]
     ByteLength,
-    /// A string without its first so many bytes. A negative number, or one past the end, leaves nothing.
+    /// Drops so many bytes from the start of a string. A negative number, or one past the end, leaves
+    /// nothing.
     #[doc(hidden)]
     DropBytes,
-    /// The first so many bytes. A negative number, or one past the end, takes all.
+    /// Takes so many bytes from the start of a string. A negative number, or one past the end, takes all.
     #[doc(hidden)]
     TakeBytes,
-    /// The integer that a string begins with, as Soufflé reads it. If there is none, the run stops.
+    /// Reads the integer that a string begins with, as Soufflé does. If there is none, the run stops.
     #[doc(hidden)]
     ToInteger,
-    /// The decimal digits of an integer.
+    /// Writes an integer in decimal digits.
     #[doc(hidden)]
     ToText,
-    /// 1 if the second string is part of the first, else 0.
+    /// Gives 1 if the second string is part of the first, and otherwise 0.
     #[doc(hidden)]
     Contains,
-    /// 1 if all bytes of the first string match the second, a pattern in ECMAScript's syntax, else 0.
+    /// Gives 1 if all bytes of the first string match the second, a pattern in ECMAScript's syntax, and
+    /// otherwise 0.
     #[doc(hidden)]
     Matches,
-    /// How many characters a string has. Here and below, a character is a grapheme cluster.
+    /// Counts the characters of a string. Here and below, a character is a grapheme cluster.
     #[doc(hidden)]
     Length,
-    /// A string without its first so many characters. A negative number counts as 0.
+    /// Drops so many characters from the start of a string. A negative number counts as 0.
     #[doc(hidden)]
     Drop,
-    /// The first so many characters, likewise.
+    /// Takes so many characters from the start of a string. A negative number counts as 0.
     #[doc(hidden)]
     Take,
-    /// How many characters of the first string come before the second one first occurs, or -1.
+    /// Counts the characters of the first string before the second one first occurs in it. It gives -1 if
+    /// that doesn't occur.
     #[doc(hidden)]
     Position,
-    /// What follows that occurrence. It is empty if there is none.
+    /// Gives what follows the first occurrence of the second string in the first. That is empty if there is
+    /// none.
     #[doc(hidden)]
     After,
-    /// The characters from last to first.
+    /// Puts the characters of a string in reverse order.
     #[doc(hidden)]
     Reverse,
-    /// A string in capitals.
+    /// Turns the letters of a string into capitals.
     #[doc(hidden)]
     Uppercase,
-    /// A string in small letters.
+    /// Turns the letters of a string into small ones.
     #[doc(hidden)]
     Lowercase,
-    /// -1, 0 or 1, as the first string comes before the second, equals it, or comes after it.
+    /// Gives -1, 0 or 1, as the first string comes before the second, equals it, or comes after it.
     #[doc(hidden)]
     Collate,
-    /// 1 if the second string is a pattern of the crate `regex` that matches somewhere in the first, else 0.
+    /// Gives 1 if the second string is a pattern of the crate `regex` that matches somewhere in the first,
+    /// and otherwise 0.
     #[doc(hidden)]
     Search,
-    /// The text of a string, a symbol or an integer, or of the one argument of a function term.
+    /// Gives the text of a string, a symbol or an integer, or of the one argument of a function term.
     #[doc(hidden)]
     Spelling,
 }
 
-/// Build function terms and unary minus with [`Term::function`] and [`Term::minus`], so that a
-/// ground one is always a [`Term::Value`].
+/// An argument of an atom, or a side of a comparison. Build function terms and unary minus with
+/// [`Term::function`] and [`Term::minus`], so that a ground one is always a [`Term::Value`].
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Term {
+    /// A ground term that needs no evaluation, such as `3` or `f(a)`.
     Value(Value),
+    /// A named variable, such as `X`.
     Variable(Symbol),
-    /// `_`: a new variable at each occurrence. Under `not` it is quantified inside the negation.
+    /// The variable `_`, which is a new one at each occurrence. Under `not` it is quantified inside the
+    /// negation.
     Anonymous,
-    /// A tuple has an empty name.
+    /// A function term such as `f(X,1)`, with an argument that is no value. A tuple has an empty name.
     Function(Symbol, Vec<Term>),
     /// An uninterpreted function, as dependencies have. Unlike the others, it may equal a term that looks different.
     Apply(Symbol, Vec<Term>),
+    /// The unary minus, as in `-X`. It negates an integer, and flips the sign of a symbol or a function term.
     Minus(Box<Term>),
+    /// An operation on two terms, such as `X+1`.
     Binary(Operator, Box<Term>, Box<Term>),
+    /// The interval `low..high`, which stands for each integer from the first term up to and including the
+    /// second.
     Interval(Box<Term>, Box<Term>),
 }
 
-/// `factor * variable + offset`, with a factor that isn't zero. It is defined on integers only.
+/// The term `factor * variable + offset`, which matching can solve for its variable. It is defined on
+/// integers only.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Linear {
+    /// The one variable that the term has.
     pub variable: Symbol,
+    /// What the variable is multiplied by. It is never zero.
     pub factor: i64,
+    /// The value of the term when the variable is 0.
     pub offset: i64,
 }
 
@@ -135,10 +155,12 @@ impl Operator {
 }
 
 impl Term {
+    /// Makes the term whose value is `n`.
     pub fn integer(n: i64) -> Self {
         Self::Value(Value::Integer(n))
     }
 
+    /// Makes `name(arguments)`, which is a [`Term::Value`] if all the arguments are.
     pub fn function(name: Symbol, arguments: Vec<Term>) -> Self {
         match arguments.iter().map(|argument| argument.as_value().cloned()).collect() {
             Some(values) => Self::Value(Value::function(name, values)),
@@ -146,6 +168,7 @@ impl Term {
         }
     }
 
+    /// Makes `-term`, which is a [`Term::Value`] if `term` is a value that can be negated.
     pub fn minus(term: Term) -> Self {
         match term.as_value().and_then(Value::negate) {
             Some(value) => Self::Value(value),
@@ -153,27 +176,33 @@ impl Term {
         }
     }
 
+    /// Makes the operation on `left` and `right`. It isn't evaluated, even if both are values.
     pub fn binary(operator: Operator, left: Term, right: Term) -> Self {
         Self::Binary(operator, Box::new(left), Box::new(right))
     }
 
+    /// Makes `|term|`, as the [distance](Operator::Distance) from 0.
     pub fn absolute(term: Term) -> Self {
         Self::binary(Operator::Distance, term, Self::integer(0))
     }
 
+    /// Makes `low..high`, which includes both ends.
     pub fn interval(low: Term, high: Term) -> Self {
         Self::Interval(Box::new(low), Box::new(high))
     }
 
+    /// Returns its value if it is a [`Term::Value`]. Unlike [`constant`](Self::constant), this evaluates
+    /// nothing.
     pub fn as_value(&self) -> Option<&Value> {
         if let Self::Value(value) = self { Some(value) } else { None }
     }
 
+    /// Returns its name if it is a named variable.
     pub fn as_variable(&self) -> Option<Symbol> {
         if let Self::Variable(name) = self { Some(*name) } else { None }
     }
 
-    /// The immediate subterms. A value has none.
+    /// Iterates over its immediate subterms. A value has none.
     pub fn children(&self) -> impl Iterator<Item = &Term> {
         let (list, left, right): (&[Term], _, _) = match self {
             Self::Value(_) | Self::Variable(_) | Self::Anonymous => (&[], None, None),
@@ -184,7 +213,7 @@ impl Term {
         list.iter().chain(left).chain(right)
     }
 
-    /// The same term, with `map` applied to each immediate subterm.
+    /// Returns a copy with `map` applied to each immediate subterm.
     pub fn map_children(&self, mut map: impl FnMut(&Term) -> Term) -> Term {
         match self {
             Self::Value(_) | Self::Variable(_) | Self::Anonymous => self.clone(),
@@ -196,7 +225,8 @@ impl Term {
         }
     }
 
-    /// Replaces each outermost subterm for which `replacement` has something.
+    /// Returns a copy in which each outermost subterm for which `replacement` returns a term is replaced by
+    /// that.
     pub fn replace(&self, replacement: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
         replacement(self).unwrap_or_else(|| self.map_children(|child| child.replace(replacement)))
     }
@@ -205,6 +235,16 @@ impl Term {
     pub fn visit<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
         visit(self);
         self.children().for_each(|child| child.visit(visit));
+    }
+
+    /// Returns the outermost subterms that are no [`Term::Function`]. Those of `f(X,g(Y+1))` are `X` and
+    /// `Y+1`.
+    #[doc(hidden)]
+    pub fn leaves(&self) -> Vec<&Term> {
+        match self {
+            Self::Function(_, arguments) => arguments.iter().flat_map(Self::leaves).collect(),
+            _ => vec![self],
+        }
     }
 
     /// Whether `test` holds for this term or for one inside it.
@@ -217,11 +257,13 @@ impl Term {
         !self.contains(&|term| matches!(term, Self::Variable(_) | Self::Anonymous))
     }
 
+    /// Whether `_` occurs in it, at any depth.
     #[doc(hidden)]
     pub fn has_anonymous(&self) -> bool {
         self.contains(&|term| *term == Self::Anonymous)
     }
 
+    /// Whether a [`Term::Binary`] occurs in it, at any depth.
     #[doc(hidden)]
     pub fn has_binary(&self) -> bool {
         self.contains(&|term| matches!(term, Self::Binary(..)))
@@ -258,7 +300,8 @@ impl Term {
         }
     }
 
-    /// The one value of a ground term, if it is defined and fits, and has no function on strings.
+    /// Evaluates a ground term. It is `None` if the result is undefined or doesn't fit, or if the term has a
+    /// variable, an interval or a function on strings.
     pub fn constant(&self) -> Option<Value> {
         match self {
             Self::Value(value) => Some(value.clone()),
@@ -274,8 +317,8 @@ impl Term {
         }
     }
 
-    /// This term as a linear one, if it is an operation with one occurrence of one variable, under
-    /// nothing but `+`, `-` and multiplication by a constant other than zero.
+    /// Returns it as a linear term, if it is an operation with one occurrence of one variable, under nothing
+    /// but `+`, `-` and multiplication by a constant other than zero.
     #[doc(hidden)]
     pub fn linear(&self) -> Option<Linear> {
         let Self::Binary(..) = self else { return None };
@@ -333,4 +376,10 @@ impl From<Value> for Term {
     fn from(value: Value) -> Self {
         Self::Value(value)
     }
+}
+
+pub(crate) fn variables_of<'a>(terms: impl Iterator<Item = &'a Term>) -> Variables {
+    let mut found = Variables::default();
+    terms.for_each(|term| term.add_variables(&mut found));
+    found
 }

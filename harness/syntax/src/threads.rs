@@ -21,7 +21,7 @@ fn helper() -> Builder {
 }
 
 impl Threads {
-    /// At most so many, and at least one.
+    /// Allows at most `count` threads. A count of 0 is taken as 1.
     pub fn new(count: usize) -> Self {
         Self(Some(count.max(1)))
     }
@@ -33,17 +33,18 @@ impl Threads {
         if pieces < 2 { 1 } else { self.0.unwrap_or_else(cores).min(pieces) }
     }
 
-    /// How many of so many `cells`, in rows of `width`, each thread gets that they are worth.
+    /// Returns how many of `cells` cells each thread gets, in whole rows of `width`. Little data all goes to
+    /// one thread.
     pub fn share(self, cells: usize, width: usize) -> usize {
         (cells / width).div_ceil(self.for_pieces(cells / LEAST_SHARE)).max(1) * width
     }
 
-    /// `cells` in pieces of one [`share`](Self::share).
+    /// Cuts `cells` into pieces of one [`share`](Self::share) each.
     pub fn shares<T>(self, cells: &[T], width: usize) -> std::slice::Chunks<'_, T> {
         cells.chunks(self.share(cells.len(), width))
     }
 
-    /// The results of `work`, in the order of `items`.
+    /// Applies `work` to each of `items` in parallel, and returns the results in the order of the items.
     pub fn map<T: Send, R: Send>(
         self,
         items: impl IntoIterator<Item = T>,

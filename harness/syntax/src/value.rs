@@ -18,10 +18,14 @@ const SUPREMUM: &str = "#sup";
 /// A ground term. The order is clingo's: `#inf`, integers, symbols, negated symbols, strings, compounds, `#sup`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Value {
+    /// A signed integer of 64 bits.
     Integer(i64),
-    /// The empty tuple is the symbol with an empty name.
+    /// A constant that is written without quotes, such as `ann`. The empty tuple is the symbol with an empty
+    /// name.
     Symbol(Symbol),
+    /// A text that is written in quotes. The string `"ann"` is not the symbol `ann`.
     String(Symbol),
+    /// A function term, a tuple, a negated symbol, `#inf` or `#sup`. Copies share it.
     Compound(Arc<Compound>),
 }
 
@@ -57,6 +61,7 @@ impl From<Constant<'_>> for Value {
 }
 
 impl Value {
+    /// Makes `name(arguments)`. With no arguments that is a symbol, and with an empty name a tuple.
     pub fn function(name: Symbol, arguments: Vec<Value>) -> Self {
         Self::signed(false, name, arguments)
     }
@@ -68,12 +73,12 @@ impl Value {
         Self::compound(negated, name, arguments)
     }
 
-    /// `#inf`, the least value.
+    /// Returns `#inf`, the least value.
     pub fn infimum() -> Self {
         Self::compound(false, INFIMUM.into(), Vec::new())
     }
 
-    /// `#sup`, the greatest value.
+    /// Returns `#sup`, the greatest value.
     pub fn supremum() -> Self {
         Self::compound(false, SUPREMUM.into(), Vec::new())
     }
@@ -84,7 +89,7 @@ impl Value {
         matches!(self, Self::Compound(c) if c.arguments.is_empty() && !c.negated)
     }
 
-    /// Whether it is one of those, or holds one.
+    /// Whether it is `#inf` or `#sup`, or holds one of them at any depth.
     #[doc(hidden)]
     pub fn has_extreme(&self) -> bool {
         matches!(self, Self::Compound(c) if c.has_extreme)
@@ -102,7 +107,8 @@ impl Value {
         }))
     }
 
-    /// Unary minus. Strings, `#inf` and `#sup` have none, and the least integer's doesn't fit.
+    /// Applies unary minus. It is `None` for strings, `#inf` and `#sup`, and for the least integer, whose
+    /// negation doesn't fit.
     pub fn negate(&self) -> Option<Self> {
         match self {
             Self::Integer(n) => n.checked_neg().map(Self::Integer),
@@ -113,6 +119,7 @@ impl Value {
         }
     }
 
+    /// Returns the number if it is a [`Value::Integer`]. A string of digits is not converted.
     pub fn as_integer(&self) -> Option<i64> {
         match self {
             Self::Integer(n) => Some(*n),
@@ -120,7 +127,7 @@ impl Value {
         }
     }
 
-    /// The arguments, if this is `name(..)` with `arity` of them, and not negated.
+    /// Returns its arguments, if it is `name(..)` with `arity` of them and is not negated.
     pub fn arguments_of(&self, name: Symbol, arity: usize) -> Option<&[Value]> {
         match self {
             Self::Compound(c) if !c.negated && c.name == name && c.arguments.len() == arity => {
@@ -130,12 +137,12 @@ impl Value {
         }
     }
 
-    /// How deeply compounds nest in it: 0 for a constant.
+    /// Returns how deeply compounds nest in it, which is 0 for a constant.
     pub fn depth(&self) -> u32 {
         if let Self::Compound(c) = self { c.depth } else { 0 }
     }
 
-    /// The number of nodes when it is written out, up to `u32::MAX`.
+    /// Counts the nodes that it has when it is written out, up to `u32::MAX`.
     pub fn size(&self) -> u32 {
         if let Self::Compound(c) = self { c.size } else { 1 }
     }
@@ -168,14 +175,17 @@ impl Value {
 }
 
 impl Compound {
+    /// Whether a minus stands before it, as in `-f(1)`.
     pub fn is_negated(&self) -> bool {
         self.negated
     }
 
+    /// Returns its function symbol, which is empty for a tuple.
     pub fn name(&self) -> Symbol {
         self.name
     }
 
+    /// Returns the values between its parentheses. A negated symbol, `#inf` and `#sup` have none.
     pub fn arguments(&self) -> &[Value] {
         &self.arguments
     }

@@ -225,7 +225,7 @@ fn a_symbol_where_an_integer_must_be_gets_a_warning_at_its_place() {
         ("#const m = n. #show X : X = 1..m.", 15),
     ] {
         let input = parse(text).unwrap();
-        let [warning] = &input.doubts(false)[..] else { panic!("{text}: {:?}", input.doubts(false)) };
+        let [warning] = &input.lints(false)[..] else { panic!("{text}: {:?}", input.lints(false)) };
         assert!(warning.starts_with(&format!("<text>:1:{column}: `n` stands where an integer")), "{warning}");
         assert!(warning.contains("`#const n = ...` or `--const n=...`"), "{warning}");
         assert_eq!(Vec::from_iter(input.unset_constants()), ["n".into()]);
@@ -235,12 +235,12 @@ fn a_symbol_where_an_integer_must_be_gets_a_warning_at_its_place() {
 #[test]
 fn a_symbol_that_is_defined_or_is_a_value_gets_no_warning() {
     for text in ["#const n = 2. d(1..n).", "d(-a). o(-f(a),X+1) :- d(X), X < n, X != -n.", "-n. a | n."] {
-        assert_eq!(parse(text).unwrap().doubts(false), [""; 0], "{text}");
+        assert_eq!(parse(text).unwrap().lints(false), [""; 0], "{text}");
     }
     let mut reader = Reader::default();
     reader.text("a.lp", "d(1..n).".to_owned());
     reader.constant("n=2");
-    assert_eq!(reader.finish().unwrap().doubts(false), [""; 0]);
+    assert_eq!(reader.finish().unwrap().lints(false), [""; 0]);
 }
 
 #[test]
@@ -258,7 +258,7 @@ fn an_unsafe_local_variable_is_named_at_its_place() {
 fn likely_slips_in_aggregates_and_parts_get_warnings() {
     let warnings = |text: &str| {
         let input = parse(&format!("p(1). {text}")).unwrap();
-        [input.doubts(true), input.warnings].concat().join("\n")
+        [input.lints(true), input.warnings].concat().join("\n")
     };
     for (text, words) in [
         (":- #count { X : p(X) } > k.", "`k` bounds a count"),

@@ -53,7 +53,7 @@ fn a_table_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-fn the_first_fault_or_doubt_of_a_table_is_reported() {
+fn the_first_fault_or_warning_of_a_table_is_reported() {
     let with = |odd: [&str; 2]| {
         let row = |line: usize| match line {
             25_000 => format!("{}\n", odd[0]),

@@ -10,7 +10,6 @@ use rulediff_syntax::{
 use rustc_hash::FxHashMap;
 
 use super::{Compiled, Compiler, Condition, Operand, Reading, Register};
-use crate::join::Extent;
 
 pub(crate) struct Aggregation<'a> {
     pub function: Function,
@@ -27,6 +26,23 @@ pub(crate) struct Aggregation<'a> {
     pub is_distinct: bool,
     /// The results that took long to find, by their parameters.
     pub known: RwLock<FxHashMap<Vec<Cell>, Extent>>,
+}
+
+/// What the bounds of the models say of an aggregate's value.
+#[derive(Clone)]
+pub(crate) struct Extent {
+    pub least: Cell,
+    pub greatest: Cell,
+    /// Its value over the certain tuples.
+    pub settled: Cell,
+    /// The weights of the other tuples that may be in its set, if it assigns.
+    pub doubtful: Vec<Cell>,
+}
+
+impl Extent {
+    pub fn only_value(&self) -> Option<Cell> {
+        (self.least == self.greatest).then_some(self.least)
+    }
 }
 
 pub(crate) enum Purpose {
@@ -138,11 +154,11 @@ impl<'a> Compiler<'a, '_> {
         &self,
         parameters: &Variables,
         tuple: &[Term],
-        parts: &[(&[Literal], Reading)],
+        conjunctions: &[(&[Literal], Reading)],
     ) -> Compiled<'a> {
         let mut compiler = Self::new(self.source, self.bounds, self.values);
         parameters.iter().for_each(|parameter| _ = compiler.variable(*parameter));
-        for (literals, reading) in parts {
+        for (literals, reading) in conjunctions {
             literals.iter().for_each(|literal| compiler.literal(literal, *reading, true));
         }
         // Its tuples go to no table.

@@ -9,7 +9,7 @@ use rulediff_syntax::{
 };
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::aggregates::{Aggregation, Purpose, local_variables};
+pub(crate) use self::aggregates::{Aggregation, Extent, Purpose, local_variables};
 use crate::storage::{Table, Values};
 
 pub(crate) type Register = usize;

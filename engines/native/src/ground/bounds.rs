@@ -6,10 +6,9 @@ use itertools::Itertools;
 use rulediff_api::Stop;
 use rulediff_syntax::{Aggregate, Atom, Cell, Dependencies, Literal, Predicate, Term};
 
-use super::atoms::Atoms;
+use super::atoms::{Atoms, Ground};
 use super::instances::Instances;
 use super::normal::{NormalProgram, Truth};
-use super::truth;
 use crate::compile::Reading;
 use crate::core::Core;
 use crate::evaluation::Evaluation;
@@ -214,4 +213,14 @@ pub(super) fn filled(predicate: Predicate, rows: &[Cell]) -> Table {
     table.load(rows);
     table.complete();
     table
+}
+
+/// What the bounds say of a ground atom.
+pub(super) fn truth(evaluation: &Evaluation, (table, row): Ground) -> Truth {
+    let tables = &evaluation.store.tables;
+    match evaluation.certain.get(&tables[table].predicate) {
+        _ if !tables[table].contains(row) => Truth::False,
+        Some(certain) if !tables[*certain].contains(row) => Truth::Undefined,
+        _ => Truth::True,
+    }
 }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::filled;
 use super::gates;
+use super::grounder::Grounder;
 use super::instances::Instances;
-use super::residue::Grounder;
 use crate::compile::local_variables;
 use crate::solver::Literal as Ground;
 use crate::storage::Table;

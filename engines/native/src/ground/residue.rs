@@ -2,21 +2,22 @@
 
 use std::ops::Range;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use itertools::Itertools;
 use rulediff_api::Stop;
 use rulediff_syntax::{
     Atom, Cell, Directive, Fact, HeadView, Literal, LiteralView, Names, Predicate, Sign, Term, Value,
     Variables,
 };
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::atoms::{self, Atoms};
+use super::atoms::{self};
+use super::bounds::truth;
 use super::elements::{ByParameters, Context};
 use super::gates::{self, Tuples};
+use super::grounder::{External, Grounder};
 use super::instances::Instances;
 use super::normal::Truth;
-use super::truth;
 use crate::core::{Core, cost, edge};
 use crate::evaluation::Evaluation;
 use crate::solver::{GroundProgram, Literal as Ground};
@@ -31,28 +32,6 @@ pub(crate) struct Residue {
     pub program: GroundProgram,
     /// The undefined facts that are outputs, with their atoms in `program`.
     pub shown: Vec<(Fact, Ground)>,
-}
-
-/// Of several values that one directive gives an atom, the least counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum External {
-    True,
-    Free,
-    False,
-}
-
-pub(super) struct Grounder<'a, 'e> {
-    pub evaluation: &'e mut Evaluation<'a>,
-    pub program: GroundProgram,
-    atoms: Atoms,
-    /// For each of `atoms`, what it is in `program`.
-    literals: Vec<Ground>,
-    /// For each external atom, the first rule that declares it, and the value that this gives it.
-    externals: IndexMap<Ground, (usize, External), FxBuildHasher>,
-    /// The atoms that head a ground rule. It is filled only as far as there are externals.
-    pub derived: FxHashSet<Ground>,
-    external_predicates: FxHashSet<Predicate>,
-    work: usize,
 }
 
 /// Grounds `rules` over the undefined facts of `evaluation`.

@@ -8,28 +8,11 @@ use rulediff_syntax::{Cell, Function, Rule};
 
 use super::worker::run_element;
 use super::{Buffers, Context, Plan};
-use crate::compile::{Aggregation, Purpose};
+use crate::compile::{Aggregation, Extent, Purpose};
 use crate::storage::Values;
 
 /// A result that took less work is found again faster than it is remembered.
 const WORTH_REMEMBERING: usize = 128;
-
-/// What the bounds of the models say of an aggregate's value.
-#[derive(Clone)]
-pub(crate) struct Extent {
-    least: Cell,
-    greatest: Cell,
-    /// Its value over the certain tuples.
-    settled: Cell,
-    /// The weights of the other tuples that may be in its set, if it assigns.
-    doubtful: Vec<Cell>,
-}
-
-impl Extent {
-    pub fn only_value(&self) -> Option<Cell> {
-        (self.least == self.greatest).then_some(self.least)
-    }
-}
 
 /// What a tuple that begins with `first` adds to a count or a sum.
 #[inline]

@@ -8,11 +8,21 @@ use rulediff_api::{Meter, Stop};
 use rulediff_syntax::{Atom, Database, Fact, Head, Literal, Predicate, Program, Rule, Symbol};
 use rustc_hash::FxBuildHasher;
 
-use super::{Choice, externals};
+use super::externals;
 use crate::core::core;
-use crate::evaluation::bounded;
 use crate::ground::{Residue, residue};
+use crate::run::bounded;
 use crate::solver::{Literal as Ground, Named};
+
+/// A family of databases for the solver to choose from. Each has all fixed facts, and any of the optional
+/// ones.
+#[derive(Clone, Copy)]
+pub struct Choice<'a> {
+    /// The facts that every database of the family has.
+    pub fixed: &'a Database,
+    /// The facts that the solver may add or leave out, each by itself.
+    pub optional: &'a [Fact],
+}
 
 /// The facts of all programs that are grounded for one choice, by their numbers. The optional ones come first.
 pub(super) type Facts = IndexSet<Fact, FxBuildHasher>;

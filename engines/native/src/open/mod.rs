@@ -11,55 +11,54 @@ use itertools::Itertools;
 use rulediff_api::{Limits, Meter, Stop};
 use rulediff_syntax::{Database, Fact, Program};
 
+pub use self::grounding::Choice;
 use self::grounding::{Facts, Grounder};
 use crate::solver::{self, Literal};
-
-/// The databases that have all fixed facts, and any of the optional ones.
-#[derive(Clone, Copy)]
-pub struct Choice<'a> {
-    pub fixed: &'a Database,
-    pub optional: &'a [Fact],
-}
 
 /// Two safe rule programs that should have the same answers.
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
+    /// The two programs, which [`Difference::side`] indexes.
     pub programs: [&'a Program; 2],
-    /// A database counts only if they have a model on it.
+    /// A database counts only if this program has a model on it.
     pub assumptions: Option<&'a Program>,
-    /// Otherwise only the brave and the cautious outputs are compared.
+    /// Whether the outputs of each model are compared. Otherwise only the brave and the cautious outputs are.
     pub compares_models: bool,
 }
 
-/// A search for a database on which a pair differs.
+/// A search for a database on which the programs of a [`Pair`] differ. The name is that of a circuit which
+/// compares the outputs of two others.
 pub struct Miter {
     ground: solver::Miter,
     fixed: Database,
     facts: Facts,
 }
 
-/// How far a search has come.
+/// What a [search](Miter::search) has found out so far.
 pub enum Standing {
-    /// There is no such database in the choice.
+    /// The programs agree on every database of the choice.
     Same,
+    /// The programs differ on this database.
     Different(Box<Difference>),
+    /// The search paused before it knew, and can be taken up again.
     Undecided,
 }
 
-/// A database on which a pair differs.
+/// A database on which the programs of a [`Pair`] differ, with a model that shows it.
 #[derive(Clone)]
 pub struct Difference {
+    /// The fixed facts, with the optional ones that the solver chose.
     pub database: Database,
-    /// Which of the programs has an optimal model that the other lacks, at that cost or less.
+    /// The index of the program that has an optimal model which the other lacks, at that cost or less.
     pub side: usize,
-    /// The outputs of that model.
+    /// The outputs of the model that only this program has.
     pub model: Database,
-    /// Its total at each priority where that isn't 0.
+    /// The total cost of that model at each priority where it isn't 0.
     pub costs: BTreeMap<i64, i64>,
 }
 
 impl Miter {
-    /// Grounds both programs.
+    /// Grounds both programs for all the databases of `choice` at once, ready for [`search`](Self::search).
     pub fn new(pair: Pair, choice: Choice, limits: &Limits) -> Result<Self, Stop> {
         let meter = Meter::start(limits);
         let mut grounder = Grounder::new(choice, &meter);
@@ -94,15 +93,15 @@ impl Miter {
         })
     }
 
-    /// An estimate of the memory that it holds.
+    /// Estimates the memory that it holds.
     pub fn bytes(&self) -> usize {
         self.ground.bytes() + 100 * self.facts.len()
     }
 }
 
 impl Choice<'_> {
-    /// One of its databases on which `program` has a model, if there is one. As far as it can, and in this order,
-    /// the model has each of `wanted`, and the database has no other optional fact.
+    /// Finds one of its databases on which `program` has a model, if there is one. As far as it can, and in
+    /// this order, the model has each of `wanted`, and the database has no other optional fact.
     pub fn nearest(
         self,
         program: &Program,

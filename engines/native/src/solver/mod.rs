@@ -26,20 +26,17 @@ mod optimization;
 mod program;
 #[cfg(test)]
 mod tests;
+mod translation;
 mod unfounded;
 
 use itertools::Itertools;
 use rulediff_api::{Mode, Stop};
 
-use self::acyclicity::Acyclicity;
 use self::budget::Budget;
-use self::cdcl::{Lit, Renaming, Solver};
-use self::minimality::Minimality;
 pub(crate) use self::miter::{Difference, Miter, Named, Resemblance, Standing};
 pub(crate) use self::nearest::nearest;
-use self::optimization::Objective;
 pub(crate) use self::program::{GroundProgram, Literal};
-use self::unfounded::UnfoundedSets;
+use self::translation::Translation;
 
 /// What is asked about the optimal models of a program.
 pub(crate) struct Question<'a> {
@@ -81,48 +78,4 @@ pub(crate) fn solve(
         _ => enumeration::projections(&mut solver, &shown, question.most_models, budget)?,
     };
     Ok(Solution { costs: if models.is_empty() { Vec::new() } else { costs }, models, may_have_more })
-}
-
-/// A solver whose models are the stable ones of a program, with the costs in its terms.
-struct Translation {
-    solver: Solver,
-    objectives: Vec<Objective>,
-    renaming: Renaming,
-}
-
-impl Translation {
-    fn of(mut program: GroundProgram, budget: &Budget) -> Result<Self, Stop> {
-        let components = components::recursive(&mut program, budget)?;
-        let mut formula = completion::complete(&mut program, budget)?;
-        let priorities = optimization::priorities(&program.costs, &mut formula);
-        let (mut solver, renaming) = formula.into_solver(budget)?;
-        // An atom needs a reason to hold, so false is the better guess.
-        program.atoms().for_each(|atom| solver.prefer(!renaming.of(atom.lit())));
-
-        if !components.is_empty() {
-            solver.add_propagator(UnfoundedSets::new(&components, &renaming, budget)?);
-        }
-        if !program.edges.is_empty() {
-            solver.add_propagator(Acyclicity::new(&program.edges, &renaming, budget)?);
-        }
-        for component in components.into_iter().filter(|component| component.needs_minimality_check()) {
-            solver.add_propagator(Minimality::new(component, &renaming, budget)?);
-        }
-        let objectives = priorities
-            .into_iter()
-            .map(|(priority, is_improving)| {
-                Objective::new(priority, renaming.of(is_improving), &program.costs[&priority], &renaming)
-            })
-            .collect_vec();
-        Ok(Self { solver, objectives, renaming })
-    }
-
-    fn lit(&self, literal: Literal) -> Lit {
-        self.renaming.of(literal.lit())
-    }
-
-    /// Whether `literal` holds in the model at hand.
-    fn holds(&self, literal: Literal) -> bool {
-        self.solver.assignment().is_true(self.lit(literal))
-    }
 }

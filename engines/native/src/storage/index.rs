@@ -4,7 +4,16 @@
 use hashbrown::HashTable;
 use rulediff_syntax::Cell;
 
-use super::{View, hash, key_hash, same};
+use super::{hash, key_hash, same};
+
+/// Which rows an atom reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum View {
+    Old,
+    Delta,
+    /// The old rows and the delta.
+    All,
+}
 
 /// Tables with fewer rows aren't worth the passes that make a tight index.
 const BULK: usize = 256;

@@ -11,12 +11,12 @@ mod values;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use index::Index;
+pub(crate) use index::{Index, View};
 pub(crate) use numbering::ranks;
 use rulediff_syntax::Cell;
 pub(crate) use set::{ByShard, Set};
 pub(crate) use spread::Spread;
-pub(crate) use table::{Table, View};
+pub(crate) use table::Table;
 pub(crate) use values::Values;
 
 /// A panic of another thread ends the run anyway.

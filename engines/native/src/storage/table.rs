@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use itertools::Itertools;
 use rulediff_syntax::{Cell, Predicate, Threads};
 
-use super::{Index, Set, Spread, hash, lock};
+use super::{Index, Set, Spread, View, hash, lock};
 
 /// Fewer rows than this are loaded through their set.
 const WORTH_SORTING: usize = 4096;
@@ -51,15 +51,6 @@ struct Sample {
     /// The size of the table when it was taken.
     rows: usize,
     spread: Arc<Spread>,
-}
-
-/// Which rows an atom reads.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum View {
-    Old,
-    Delta,
-    /// The old rows and the delta.
-    All,
 }
 
 impl Table {

@@ -38,7 +38,7 @@ fn next(first: char, text: &str, syntax: Syntax) -> (Kind, usize) {
     if let Some(length) = if is_clingo { block("%*", "*%") } else { block("/*", "*/") } {
         return (Kind::Comment, length);
     }
-    if text.starts_with(if syntax == Syntax::Souffle { "//" } else { "%" }) {
+    if text.starts_with(syntax.comment_mark()) {
         return (Kind::Comment, until(&|c| c == '\n' || c == '\r'));
     }
     let quoted = match first {

@@ -3,7 +3,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use rulediff_api::Task;
 use rulediff_external::{KINDS, Kind};
 use rulediff_rewrite::{Chain, Decomposition};
-use rulediff_syntax::{Clingo, Column, Construct, Import, Input, Language, NoDropIn, Original, Predicate};
+use rulediff_syntax::{Clingo, Column, Construct, Import, Input, Language, NoDropIn, Original};
 
 use crate::exit::{Exit, Failure};
 use crate::input::{self, Files};
@@ -58,9 +58,9 @@ fn rewritings() -> String {
 }
 
 impl Arguments {
-    /// The chain under `--filters`, with the predicates that the flag names.
-    fn chain(&self, input: &Input) -> Result<(Chain, Option<Vec<Predicate>>), Failure> {
-        let Some(names) = &self.filters else { return Ok((self.with.clone(), None)) };
+    /// The chain under `--filters`.
+    fn chain(&self, input: &Input) -> Result<Chain, Failure> {
+        let Some(names) = &self.filters else { return Ok(self.with.clone()) };
         let (inputs, mut filters) = (input.program.inputs(), Vec::new());
         for written in names.split(',').map(str::trim).filter(|_| names.trim() != "none") {
             let (name, arity) =
@@ -77,7 +77,7 @@ impl Arguments {
                 )));
             }
         }
-        Ok((self.with.with_filters(&filters), Some(filters)))
+        Ok(self.with.with_filters(&filters))
     }
 }
 
@@ -86,7 +86,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         return drop_in(arguments, global);
     }
     let input = arguments.files.read(&arguments.with, false, global)?;
-    let (chain, filters) = &arguments.chain(&input)?;
+    let chain = &arguments.chain(&input)?;
     let declined = |error| input::declined(&input, error);
     let is_rules = input.program.language == Language::Rules;
     let is_for_clingo = is_rules && !input.program.constructs().contains(Construct::StringFunction);
@@ -99,7 +99,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
         (_, Some(kind)) => kind
             .print_importing(Task::new(&program, &input.database), &imports)
             .map_err(|stop| input::stopped(&input, dialect, &stop, ""))?,
-        ("dot", _) => chain.system_graph(&input.program, filters.as_deref()).map_err(declined)?,
+        ("dot", _) => chain.system_graph(&input.program).map_err(declined)?,
         _ => format!("{program}{}", input.database),
     };
     let mut comments = String::new();
@@ -123,7 +123,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
 fn drop_in(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let original = arguments.files.read_original(global)?;
     let input = &original.input;
-    let (chain, _) = &arguments.chain(input)?;
+    let chain = &arguments.chain(input)?;
     let result = input::rewrite(input, chain, global)?.program;
     let watchdog = Watchdog::start("printing", global);
     let text = original.replaced_by(&result).map_err(|obstacle| {
@@ -135,19 +135,15 @@ fn drop_in(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     })?;
     let working = arguments.explain.then(|| chain.explain(&input.program, &input.database)).transpose();
     let working = working.map_err(|error| input::declined(input, error))?;
-    let comments =
-        working.map_or(String::new(), |working| terminal::commented(original.comment_mark(), &working));
+    let comments = working
+        .map_or(String::new(), |working| terminal::commented(original.syntax().comment_mark(), &working));
     drop(watchdog);
     terminal::print(format_args!("{comments}{text}")).map(|()| Exit::FINE)
 }
 
 /// A note that names the rewritings whose result can take the place of `original`.
 fn alternatives(original: &Original) -> String {
-    let fits = |chain: &Chain| {
-        chain
-            .rewrite(&original.input.program)
-            .is_ok_and(|result| original.replaced_by(&result.program).is_ok())
-    };
+    let fits = |chain: &Chain| chain.drop_in(original).is_some();
     let chains = rulediff_rewrite::all().into_iter().map(|rewriting| Chain::new(vec![rewriting]));
     match chains.filter(fits).map(|chain| chain.to_string()).collect::<Vec<_>>().join(", ") {
         names if names.is_empty() => {

@@ -8,16 +8,19 @@ use rulediff_syntax::{Database, Names, Program};
 
 use self::formula::{Formula, Sizes};
 
-/// A program decomposed, with a time formula for each rule.
+/// A program whose rules are split to have at most two hypotheses, with a formula for each that bounds its
+/// firings.
 #[non_exhaustive]
 pub struct Decomposition {
-    /// It has the original's model, and facts of intermediate predicates. It shows everything.
+    /// The split rules. Their model is the original's with facts of intermediate predicates added, and all of
+    /// it is shown.
     pub program: Program,
     /// For each rule, or else what it has that no formula covers.
     formulas: Vec<Result<Formula, &'static str>>,
 }
 
 impl Decomposition {
+    /// Splits the rules of `original`, and derives the formula of each new rule.
     pub fn of(original: &Program) -> Self {
         let mut decomposer = decompose::Decomposer::new(Names::of_predicates(original));
         original.desugared_rules().iter().for_each(|rule| decomposer.add(rule));
@@ -29,13 +32,14 @@ impl Decomposition {
         Self { program, formulas }
     }
 
-    /// The value of each rule's formula, if it has one, on a model of [`program`](Self::program).
+    /// Evaluates the formula of each rule, if it has one, on a model of [`program`](Self::program).
     pub fn bounds(&self, model: &Database) -> Vec<Option<u64>> {
         let mut sizes = Sizes::new(model);
         self.formulas.iter().map(|formula| Some(formula.as_ref().ok()?.value(&mut sizes))).collect()
     }
 
-    /// Each rule with its formula. Given a model, also the formula's value and the rule's firings.
+    /// Lists each rule with its formula. Given a model and the firings of a run, it adds the formula's value
+    /// and the rule's firings.
     pub fn explain(&self, run: Option<(&Database, Option<&[u64]>)>) -> String {
         let mut text =
             "Time formulas, after decomposition into rules of at most two hypotheses.\n".to_owned();

@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::flow::Flow;
 use super::sips::connected;
-use super::{Keep, Kept, Pattern, Restrictions, Sips};
+use super::{Keep, Kept, Pattern, Sips};
 use crate::Declined;
 
 /// A predicate of arity n can have 2ⁿ patterns, and a rule of n literals n demand rules of that
@@ -19,6 +19,17 @@ pub(super) const MAX_GROWTH: usize = 5_000_000;
 pub(crate) enum Passing<'a> {
     Fixed(Sips),
     BoundFirst(&'a Restrictions),
+}
+
+/// The bindings that are not passed.
+#[derive(Default)]
+pub(crate) struct Restrictions {
+    /// In the rules of the first predicate, the second passes nothing to the third.
+    pub withheld: FxHashSet<(Predicate, Predicate, Predicate)>,
+    /// No adorned atom passes anything.
+    pub withholds_all: bool,
+    /// These are demanded with all arguments free somewhere, so other patterns would only repeat the work.
+    pub free: FxHashSet<Predicate>,
 }
 
 pub(crate) struct Adorned {

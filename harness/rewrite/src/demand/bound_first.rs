@@ -2,25 +2,13 @@
 //! and elements.
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Literal, Predicate, Term, Variables};
-use rustc_hash::FxHashSet;
+use rulediff_syntax::{Atom, Literal, Term, Variables};
 
-use super::adorn::{Adorned, Adorner, Call, Caller, size};
+use super::adorn::{Adorned, Adorner, Call, Caller, Restrictions, size};
 use super::sips::{bind, connected, has_binding, may_count_long};
 
 /// How often a program is adorned again for its free predicates.
 const MAX_ROUNDS: usize = 3;
-
-/// The bindings that are not passed.
-#[derive(Default)]
-pub(crate) struct Restrictions {
-    /// In the rules of the first predicate, the second passes nothing to the third.
-    pub withheld: FxHashSet<(Predicate, Predicate, Predicate)>,
-    /// No adorned atom passes anything.
-    pub withholds_all: bool,
-    /// These are demanded with all arguments free somewhere, so other patterns would only repeat the work.
-    pub free: FxHashSet<Predicate>,
-}
 
 impl Restrictions {
     /// What `adorn` gives once the predicates that are demanded whole have no other pattern.

@@ -5,9 +5,8 @@ mod adorn;
 mod bound_first;
 mod flow;
 mod kept;
+mod pattern;
 mod sips;
-
-use std::fmt;
 
 use indexmap::{IndexMap, IndexSet};
 use rulediff_syntax::{
@@ -15,32 +14,12 @@ use rulediff_syntax::{
 };
 use rustc_hash::FxBuildHasher;
 
-pub(crate) use self::adorn::{Adorned, AdornedRule, Definitions, Passing};
+pub(crate) use self::adorn::{Adorned, AdornedRule, Definitions, Passing, Restrictions};
 use self::adorn::{MAX_GROWTH, too_large};
-pub(crate) use self::bound_first::Restrictions;
 pub(crate) use self::kept::{Keep, Kept, takes_no_demand};
+pub(crate) use self::pattern::Pattern;
 pub(crate) use self::sips::Sips;
 use crate::Declined;
-
-/// Which arguments of a call are bound: Tekle and Liu's demand pattern, and magic sets' adornment.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Pattern(pub Vec<bool>);
-
-impl Pattern {
-    pub fn of(atom: &Atom, is_bound: impl Fn(&Term) -> bool) -> Self {
-        Self(atom.arguments.iter().map(is_bound).collect())
-    }
-
-    pub fn bound_arguments<'a>(&self, atom: &'a Atom) -> impl Iterator<Item = &'a Term> {
-        atom.arguments.iter().zip(&self.0).filter(|(_, is_bound)| **is_bound).map(|(term, _)| term)
-    }
-}
-
-impl fmt::Display for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|is_bound| f.write_str(if *is_bound { "b" } else { "f" }))
-    }
-}
 
 /// Names a demand predicate for each predicate and pattern, as in `d_p_bf`.
 pub(crate) struct Demands {

@@ -10,7 +10,9 @@ pub(super) fn fold(mut rule: Rule) -> Rule {
         if rule.terms().any(Term::has_binary) {
             rule = rule.map_terms(evaluate);
         }
-        if let Some((i, parts)) = rule.body.iter().enumerate().find_map(|(i, l)| Some((i, parts(l)?))) {
+        if let Some((i, parts)) =
+            rule.body.iter().enumerate().find_map(|(i, l)| Some((i, argument_equations(l)?)))
+        {
             rule.body.splice(i..=i, parts);
             continue;
         }
@@ -42,7 +44,7 @@ fn evaluate(term: &Term) -> Term {
 }
 
 /// `f(X,Y) = f(1,Z)` is `X = 1, Y = Z`.
-fn parts(literal: &Literal) -> Option<Vec<Literal>> {
+fn argument_equations(literal: &Literal) -> Option<Vec<Literal>> {
     let equation = literal.as_comparison().filter(|c| c.comparator == Comparator::Equal)?;
     let (name, terms, other) = match (&equation.left, &equation.right) {
         (Term::Function(name, terms), other) | (other, Term::Function(name, terms)) => (*name, terms, other),

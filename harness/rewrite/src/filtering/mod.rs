@@ -26,7 +26,7 @@ use rulediff_syntax::{Atom, Constructs, Database, Fact, Predicate, Program, Rule
 use rustc_hash::FxHashMap;
 
 use self::filter::{Filter, MAX_DISJUNCTS};
-use self::push::Trace;
+use self::push::{RuleNode, Trace};
 use self::vocabulary::Vocabulary;
 use crate::externals::fixed_rules;
 use crate::{Contract, Declined, Invariant, Rewriting, Rewritten};
@@ -41,7 +41,8 @@ pub(crate) struct StaticFiltering {
 pub(crate) const SF: StaticFiltering = StaticFiltering { is_conjunctive: false, inputs: None };
 pub(crate) const CASF: StaticFiltering = StaticFiltering { is_conjunctive: true, inputs: None };
 
-/// The filter of each derived predicate of a program.
+/// The filter of each derived predicate of a program, which says which of its facts can matter to the
+/// outputs.
 #[derive(Clone)]
 pub struct Filters {
     vocabulary: Arc<Vocabulary>,
@@ -49,7 +50,8 @@ pub struct Filters {
 }
 
 impl Filters {
-    /// Whether `fact` passes its predicate's filter, where `data` has the facts of the inputs. Those have no filter.
+    /// Whether `fact` passes its predicate's filter, where `data` has the facts of the inputs. A fact of an
+    /// input always passes.
     pub fn passes(&self, fact: &Fact, data: &[Fact]) -> bool {
         self.of
             .get(&fact.predicate())
@@ -61,15 +63,6 @@ impl Filters {
 struct Analysis<'a> {
     rules: Vec<RuleNode<'a>>,
     filters: Filters,
-}
-
-/// A rule in normal form.
-struct RuleNode<'a> {
-    rule: Rule,
-    /// The rule that it came from.
-    source: &'a Rule,
-    /// Its source must stay as it is, so none of its atoms is filtered.
-    is_fixed: bool,
 }
 
 impl StaticFiltering {
@@ -117,13 +110,13 @@ impl StaticFiltering {
     }
 }
 
-/// What becomes of the one source of `parts`. If nothing changes, it keeps the form that its author gave it.
-fn restricted(parts: &[RuleNode], filters: &Filters) -> Vec<Rule> {
-    let RuleNode { source, is_fixed, .. } = parts[0];
-    if is_fixed || (!source.head.is_plain() && parts.iter().all(|part| part.rule.normal_head().is_none())) {
+/// What becomes of the one source of `nodes`. If nothing changes, it keeps the form that its author gave it.
+fn restricted(nodes: &[RuleNode], filters: &Filters) -> Vec<Rule> {
+    let RuleNode { source, is_fixed, .. } = nodes[0];
+    if is_fixed || (!source.head.is_plain() && nodes.iter().all(|node| node.rule.normal_head().is_none())) {
         return vec![source.clone()];
     }
-    let restricted = parts.iter().flat_map(|part| restrict::restrict(&part.rule, filters)).collect_vec();
+    let restricted = nodes.iter().flat_map(|node| restrict::restrict(&node.rule, filters)).collect_vec();
     if restricted == source.desugar() {
         vec![source.clone()]
     } else {
@@ -153,7 +146,7 @@ impl Rewriting for StaticFiltering {
         let notes = self.notes(&analysis);
         let Analysis { rules, filters } = analysis;
         let by_source = rules.chunk_by(|a, b| std::ptr::eq(a.source, b.source));
-        let program = program.with_rules(by_source.flat_map(|parts| restricted(parts, &filters)).collect());
+        let program = program.with_rules(by_source.flat_map(|nodes| restricted(nodes, &filters)).collect());
 
         let is_exact = !self.is_conjunctive
             && self.widened(&filters).is_empty()

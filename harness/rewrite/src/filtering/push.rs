@@ -3,15 +3,23 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use rulediff_syntax::{Atom, Dependencies, Predicate};
+use rulediff_syntax::{Atom, Dependencies, Predicate, Rule};
 use rustc_hash::FxHashMap;
 
-use super::RuleNode;
 use super::condition::Condition;
 use super::conjunction::Conjunction;
 use super::filter::Filter;
 use super::ports::{Occurrence, Ports};
 use super::vocabulary::Vocabulary;
+
+/// A rule in normal form.
+pub(super) struct RuleNode<'a> {
+    pub rule: Rule,
+    /// The rule that it came from.
+    pub source: &'a Rule,
+    /// Its source must stay as it is, so none of its atoms is filtered.
+    pub is_fixed: bool,
+}
 
 /// Where a filter is imposed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,12 +7,13 @@ use rulediff_syntax::{Atom, Literal, Program, Rule, Term};
 
 use super::program::{Clause, LogicProgram, general_term};
 
-/// The programs before and after Algorithm 3.
+/// The programs before and after magic sets with equality, which is Tsamoura and Motik's Algorithm 3.
 #[derive(Clone)]
 pub struct Axiomatised(pub(super) Arc<[LogicProgram; 2]>);
 
 impl Axiomatised {
-    /// Each with its axioms, as a rule program in which `=` is an ordinary predicate.
+    /// Returns each of the two with its axioms of equality, as a rule program in which `=` is an ordinary
+    /// predicate.
     pub fn programs(&self) -> [Program; 2] {
         self.0.each_ref().map(|program| {
             let clauses =

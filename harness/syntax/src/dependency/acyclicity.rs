@@ -15,19 +15,21 @@ use crate::{Predicate, Program, Rule, Symbol, Term};
 )]
 #[non_exhaustive]
 pub struct NotWeaklyAcyclic {
+    /// The first dependency that invents a value on a cycle of argument positions.
     pub rule: Rule,
     predicate: Predicate,
     column: usize,
 }
 
 impl Program {
-    /// A function term in a relational head atom invents a value, as an existential variable does. Each
-    /// [part of a head](Rule::head_parts) counts as a dependency of its own, as in our chase.
+    /// Checks that the dependencies are weakly acyclic, so that the chase ends on every database. A function
+    /// term in a relational head atom invents a value, as an existential variable does. Head atoms that share
+    /// no existential variable count as separate dependencies, as in our chase.
     pub fn weakly_acyclic(&self) -> Result<(), Box<NotWeaklyAcyclic>> {
         self.find_special_cycle(true)
     }
 
-    /// The same for a chase that fires a whole head when any part of it is missing.
+    /// Checks weak acyclicity for a chase that fires a whole head when any atom of it is missing.
     #[doc(hidden)]
     pub fn weakly_acyclic_with_whole_heads(&self) -> Result<(), Box<NotWeaklyAcyclic>> {
         self.find_special_cycle(false)

@@ -10,33 +10,14 @@ pub(crate) mod print;
 use std::sync::LazyLock;
 
 pub use self::acyclicity::NotWeaklyAcyclic;
-use crate::read::is_name;
+use crate::symbol::is_name;
 use crate::value::Constant;
 use crate::{Atom, Head, Literal, Predicate, Rule, Symbol, Term, Value, Variables};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Language {
-    #[default]
-    Rules,
-    /// Its answers are certain answers.
-    Dependencies,
-}
-
-impl Language {
-    /// Of the files that rulediff writes.
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Rules => "lp",
-            Self::Dependencies => "dep",
-        }
-    }
-}
 
 static EQUALITY: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("="));
 
 impl Value {
-    /// A constant of a dependency. Two are equal only if their texts are, so `007` is not `7`.
+    /// Reads a constant of a dependency. Two are equal only if their texts are, so `007` is not `7`.
     pub fn of_text(text: &str) -> Self {
         Constant::of_text(text).into()
     }
@@ -55,21 +36,25 @@ impl<'t> Constant<'t> {
 }
 
 impl Predicate {
+    /// Whether it is the `=` of dependencies. In a logic program, `=` is a [`Comparison`](crate::Comparison)
+    /// instead.
     pub fn is_equality(self) -> bool {
         self.name == *EQUALITY
     }
 }
 
 impl Atom {
+    /// Makes the atom `left = right` of a dependency.
     pub fn equality(left: Term, right: Term) -> Self {
         Self::new(*EQUALITY, vec![left, right])
     }
 
+    /// Whether it is an equality of a dependency, and so no relational atom.
     pub fn is_equality(&self) -> bool {
         self.name == *EQUALITY
     }
 
-    /// Its named variables.
+    /// Returns its named variables, in the order in which they first occur.
     pub fn variables(&self) -> Variables {
         let mut variables = Variables::default();
         self.arguments.iter().for_each(|term| term.add_variables(&mut variables));
@@ -78,21 +63,23 @@ impl Atom {
 }
 
 impl Rule {
+    /// Makes the dependency `body -> head`. A variable that only the head has is existential.
     pub fn dependency(body: impl IntoIterator<Item = Atom>, head: Vec<Atom>) -> Self {
         Self { head: Head::Dependency(head), body: body.into_iter().map(Literal::Positive).collect() }
     }
 
-    /// The body atoms that aren't equalities.
+    /// Iterates over the body atoms that aren't equalities.
     pub fn relational_atoms(&self) -> impl Iterator<Item = &Atom> {
         self.body_atoms().filter(|atom| !atom.is_equality())
     }
 
-    /// The variables that are arguments of relational body atoms.
+    /// Returns the variables of a dependency that are arguments of relational body atoms.
     pub fn universal_variables(&self) -> Variables {
         self.relational_atoms().flat_map(|atom| &atom.arguments).filter_map(Term::as_variable).collect()
     }
 
-    /// The head of a dependency, in parts that share no existential variable.
+    /// Splits the head of a dependency into groups of atoms, so that no two groups share an existential
+    /// variable.
     #[doc(hidden)]
     pub fn head_parts(&self) -> Vec<HeadPart> {
         let universal = self.universal_variables();
@@ -114,9 +101,9 @@ impl Rule {
         parts
     }
 
-    /// Whether it is a dependency of the paper's form (6), which the reader brings each one to. It
-    /// is safe, no function term is nested or in a relational body atom, and an existential variable
-    /// is only ever an argument of a relational atom.
+    /// Whether it is a dependency of Tsamoura and Motik's form (6), which the reader brings each one to. It
+    /// is safe, no function term is nested or in a relational body atom, and an existential variable is only
+    /// ever an argument of a relational atom.
     #[doc(hidden)]
     pub fn is_well_formed(&self) -> bool {
         let universal = self.universal_variables();
@@ -140,12 +127,15 @@ impl Rule {
     }
 }
 
-/// Head atoms that existential variables tie together.
+/// Head atoms of a dependency that existential variables tie together, so that the chase must add them at
+/// once.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct HeadPart {
+    /// The atoms, none of which shares an existential variable with an atom outside.
     pub atoms: Vec<Atom>,
-    /// Their variables that the body has too.
+    /// Those of their variables that the body has too.
     pub frontier: Variables,
+    /// Those of their variables that the body lacks, for which the chase invents values.
     pub existential: Variables,
 }

@@ -2,23 +2,47 @@
 
 use crate::{Atom, Term};
 
-/// What is said of each instance of a body.
+/// A statement for the solver that has a body, and takes the place of a head. It applies to each instance of
+/// that body.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Directive {
-    /// `:~ Body. [weight@priority, terms]`. An element of `#minimize` or `#maximize` is one too.
-    Cost { weight: Term, priority: Term, terms: Vec<Term> },
-    /// `#external atom : Body. [value]`, where the value is `false`, `true` or `free`.
-    External { atom: Atom, value: Term },
-    /// `#heuristic atom : Body. [weight@priority, modifier]`. It changes no answer.
-    Heuristic { atom: Atom, weight: Term, priority: Term, modifier: Term },
-    /// `#project atom : Body.` It changes no answer.
+    /// The weak constraint `:~ Body. [weight@priority, terms]`. An element of `#minimize` or `#maximize` is
+    /// one too.
+    Cost {
+        /// What a model pays if the body holds in it.
+        weight: Term,
+        /// The level at which the weight counts. Higher levels are minimised first.
+        priority: Term,
+        /// They tell instances apart. Those that agree in these, the weight and the priority are paid for
+        /// once.
+        terms: Vec<Term>,
+    },
+    /// `#external atom : Body. [value]` gives an atom a truth value that needs no rule.
+    External {
+        /// The atom that is declared external.
+        atom: Atom,
+        /// One of the symbols `false`, `true` and `free`.
+        value: Term,
+    },
+    /// `#heuristic atom : Body. [weight@priority, modifier]` steers the search, and changes no answer.
+    Heuristic {
+        /// The atom on which the solver's decisions are steered.
+        atom: Atom,
+        /// The amount that the modifier applies.
+        weight: Term,
+        /// Of several directives for one atom and modifier, the one with the highest counts.
+        priority: Term,
+        /// What is changed, such as `sign` or `level`.
+        modifier: Term,
+    },
+    /// `#project atom : Body.` names an atom for projected enumeration, and changes no answer.
     Project(Atom),
-    /// `#edge (from, to) : Body.`
+    /// `#edge (from, to) : Body.` adds an edge to a graph that must have no cycle in any model.
     Edge(Term, Term),
 }
 
 impl Directive {
-    /// The atom that it reads as if that stood in its body.
+    /// Returns the atom of a `#heuristic` or a `#project`, which binds variables as if it stood in the body.
     pub fn subject(&self) -> Option<&Atom> {
         match self {
             Self::Heuristic { atom, .. } | Self::Project(atom) => Some(atom),
@@ -26,7 +50,7 @@ impl Directive {
         }
     }
 
-    /// Its outermost terms, from left to right.
+    /// Returns its outermost terms, from left to right.
     pub fn terms(&self) -> Vec<&Term> {
         match self {
             Self::Cost { weight, priority, terms } => [weight, priority].into_iter().chain(terms).collect(),

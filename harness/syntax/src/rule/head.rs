@@ -2,24 +2,28 @@
 
 use crate::{Aggregate, Atom, Directive, Element, Literal, Term};
 
-/// What holds if a body does.
+/// What a rule concludes if its body holds.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Head {
+    /// One atom, which is derived.
     Normal(Atom),
-    /// Two atoms or more.
+    /// Two atoms or more, of which at least one must hold, as in `a | b`.
     Disjunction(Vec<Atom>),
+    /// Atoms of which any subset may hold, as in `{ a; b }`.
     Choice(Vec<Atom>),
+    /// The empty head, which rules out each model in which the body holds.
     Constraint,
-    /// All of these atoms, for some values of the variables that the body doesn't have.
+    /// Atoms that must all hold, for some values of the variables that the body doesn't have.
     Dependency(Vec<Atom>),
-    /// A choice with bounds or conditions, or `#sum { W : p(W) : q(W) } <= 9`.
+    /// A choice with bounds or conditions, or an aggregate such as `#sum { W : p(W) : q(W) } <= 9`.
     #[doc(hidden)]
     Aggregate(Box<WithAtoms<Aggregate>>),
     /// A disjunction with a condition, a negation or a comparison. An element holds if, for some instance of
     /// its condition that holds, each instance of its literals does. One with no condition has one literal.
     #[doc(hidden)]
     Conditional(Box<WithAtoms<Vec<Element>>>),
+    /// A cost or another statement for the solver, which stands in the place of a head.
     #[doc(hidden)]
     Directive(Box<Directive>),
 }
@@ -34,13 +38,21 @@ pub struct WithAtoms<T> {
 /// A [`Head`] for our other crates to match on without a wildcard, so that a new kind fails their build.
 #[derive(Clone, Copy)]
 pub enum HeadView<'a> {
+    /// The one atom that a normal rule derives.
     Normal(&'a Atom),
+    /// Two atoms or more, of which at least one must hold.
     Disjunction(&'a [Atom]),
+    /// Atoms of which any subset may hold.
     Choice(&'a [Atom]),
+    /// The empty head, whose body must not hold.
     Constraint,
+    /// The atoms that a dependency requires, which may have existential variables.
     Dependency(&'a [Atom]),
+    /// A choice with bounds or conditions, or another aggregate in a head.
     Aggregate(&'a Aggregate),
+    /// A disjunction with a condition, a negation or a comparison.
     Conditional(&'a [Element]),
+    /// A cost or another statement for the solver.
     Directive(&'a Directive),
 }
 
@@ -49,7 +61,8 @@ fn derived(elements: &[Element]) -> Vec<Atom> {
 }
 
 impl Head {
-    /// At least one of `atoms` holds: a constraint, a normal head or a disjunction, by their number.
+    /// Makes the head which says that at least one of `atoms` holds. By their number it is a constraint, a
+    /// normal head or a disjunction.
     pub fn one_of(atoms: Vec<Atom>) -> Self {
         match <[Atom; 1]>::try_from(atoms) {
             Ok([atom]) => Self::Normal(atom),
@@ -58,7 +71,8 @@ impl Head {
         }
     }
 
-    /// At least one of `elements` holds. If they are just atoms, the head is a plain one.
+    /// Makes the head which says that at least one of `elements` holds. If they are just atoms, it is a plain
+    /// one.
     #[doc(hidden)]
     pub fn conditional(elements: Vec<Element>) -> Self {
         let atoms = derived(&elements);
@@ -68,7 +82,8 @@ impl Head {
         Self::Conditional(Box::new(WithAtoms { whole: elements, atoms }))
     }
 
-    /// A choice among the atoms of `aggregate`. If there is nothing more to it, the head is a plain one.
+    /// Makes a choice among the atoms of `aggregate`. With no guard, tuple or condition, it is a plain
+    /// [`Head::Choice`].
     #[doc(hidden)]
     pub fn aggregate(aggregate: Aggregate) -> Self {
         let atoms = derived(&aggregate.elements);
@@ -78,6 +93,7 @@ impl Head {
         Self::Aggregate(Box::new(WithAtoms { whole: aggregate, atoms }))
     }
 
+    /// Borrows it as an enum that other crates can match exhaustively.
     #[doc(hidden)]
     pub fn view(&self) -> HeadView<'_> {
         match self {
@@ -92,7 +108,7 @@ impl Head {
         }
     }
 
-    /// The atoms that it may derive.
+    /// Returns the atoms that it may derive, which leaves out negated atoms and those of conditions.
     pub fn atoms(&self) -> &[Atom] {
         match self {
             Self::Normal(atom) => std::slice::from_ref(atom),
@@ -110,23 +126,25 @@ impl Head {
         }
     }
 
+    /// Returns the aggregate of a [`Head::Aggregate`]. A plain choice has none.
     #[doc(hidden)]
     pub fn as_aggregate(&self) -> Option<&Aggregate> {
         if let Self::Aggregate(aggregate) = self { Some(&aggregate.whole) } else { None }
     }
 
+    /// Returns the directive, if the rule is a cost or another statement for the solver.
     #[doc(hidden)]
     pub fn as_directive(&self) -> Option<&Directive> {
         if let Self::Directive(directive) = self { Some(directive) } else { None }
     }
 
-    /// Whether it is nothing but its [`atoms`](Self::atoms).
+    /// Whether it is nothing but its [`atoms`](Self::atoms), with no condition, guard or directive.
     #[doc(hidden)]
     pub fn is_plain(&self) -> bool {
         !matches!(self, Self::Aggregate(_) | Self::Conditional(_) | Self::Directive(_))
     }
 
-    /// The elements of an aggregate, or of a disjunction that isn't plain.
+    /// Returns the elements of an aggregate, or of a disjunction that isn't plain. Other heads have none.
     #[doc(hidden)]
     pub fn elements(&self) -> &[Element] {
         match self {
@@ -141,7 +159,7 @@ impl Head {
         }
     }
 
-    /// The same kind of head over other [`elements`](Self::elements).
+    /// Returns the same kind of head over other [`elements`](Self::elements).
     #[doc(hidden)]
     pub fn with_elements(&self, elements: Vec<Element>) -> Self {
         match self {
@@ -156,7 +174,7 @@ impl Head {
         }
     }
 
-    /// Its outermost terms, from left to right.
+    /// Iterates over its outermost terms, from left to right.
     #[doc(hidden)]
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let (atoms, others): (&[Atom], Vec<&Term>) = match self.view() {
@@ -179,7 +197,7 @@ impl Head {
         atoms.iter().flat_map(|atom| &atom.arguments).chain(others)
     }
 
-    /// The same head with `map` applied to each of its [`terms`](Self::terms).
+    /// Returns a copy with `map` applied to each of its [`terms`](Self::terms).
     #[doc(hidden)]
     pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Term) -> Self {
         match self {
@@ -196,7 +214,7 @@ impl Head {
         }
     }
 
-    /// The same head with `map` applied to each atom in it, also to those of its conditions.
+    /// Returns a copy with `map` applied to each atom in it, also to those of its conditions.
     pub fn map_atoms(&self, mut map: impl FnMut(&Atom) -> Atom) -> Self {
         match self {
             Self::Normal(atom) => Self::Normal(map(atom)),

@@ -1,21 +1,26 @@
 //! The parts of a body.
 
-use super::variables_of;
+use crate::term::variables_of;
 use crate::{Aggregate, Atom, Comparator, Comparison, Element, Sign, Term, Variables};
 
-/// An aggregate or a conditional literal is *nested*: it holds other literals, and those never are.
+/// One conjunct of a body or a condition. An aggregate or a conditional literal is *nested*: it holds other
+/// literals, which are never nested themselves.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Literal {
+    /// An atom that must hold. Matching it binds its variables.
     Positive(Atom),
+    /// An atom under `not`, which must not hold. It binds no variable.
     Negative(Atom),
+    /// A test of two terms, or an equation that binds variables.
     Comparison(Comparison),
-    /// `not not p`.
+    /// An atom under `not not`, which must hold but needs no derivation before the rule applies.
     #[doc(hidden)]
     DoubleNegative(Atom),
+    /// An aggregate with its guards, such as `#count { X : p(X) } > 2`.
     #[doc(hidden)]
     Aggregate(Box<Aggregate>),
-    /// `L : C`. For each instance of `C` that holds, some instance of `L` does.
+    /// The conditional literal `L : C`. For each instance of `C` that holds, some instance of `L` does.
     #[doc(hidden)]
     Conditional(Box<Element>),
 }
@@ -23,26 +28,33 @@ pub enum Literal {
 /// A [`Literal`] for our other crates to match on without a wildcard, so that a new kind fails their build.
 #[derive(Clone, Copy)]
 pub enum LiteralView<'a> {
+    /// An atom that must hold.
     Positive(&'a Atom),
+    /// An atom under `not`.
     Negative(&'a Atom),
+    /// A test of two terms, or an equation that binds variables.
     Comparison(&'a Comparison),
+    /// An atom under `not not`.
     DoubleNegative(&'a Atom),
+    /// An aggregate with its guards and its negations.
     Aggregate(&'a Aggregate),
+    /// A conditional literal `L : C`, as one element.
     Conditional(&'a Element),
 }
 
 impl Literal {
+    /// Makes the literal that compares `left` with `right`.
     pub fn comparison(left: Term, comparator: Comparator, right: Term) -> Self {
         Self::Comparison(Comparison { left, comparator, right })
     }
 
-    /// `#true` or `#false`, as a comparison.
+    /// Makes `#true` or `#false`, as the comparison `0 = 0` or `0 = 1`.
     #[doc(hidden)]
     pub fn boolean(holds: bool) -> Self {
         Self::comparison(Term::integer(0), Comparator::Equal, Term::integer(i64::from(!holds)))
     }
 
-    /// `atom` under so many negations.
+    /// Puts `atom` under as many negations as `sign` says.
     #[doc(hidden)]
     pub fn signed(sign: Sign, atom: Atom) -> Self {
         match sign {
@@ -52,6 +64,7 @@ impl Literal {
         }
     }
 
+    /// Borrows it as an enum that other crates can match exhaustively.
     #[doc(hidden)]
     pub fn view(&self) -> LiteralView<'_> {
         match self {
@@ -64,7 +77,7 @@ impl Literal {
         }
     }
 
-    /// Its atom, with the negations before that.
+    /// Returns its [`atom`](Self::atom), with the negations before that.
     #[doc(hidden)]
     pub fn signed_atom(&self) -> Option<(Sign, &Atom)> {
         match self {
@@ -75,23 +88,28 @@ impl Literal {
         }
     }
 
-    /// Its atom, negated or not. An aggregate or a conditional literal has none of its own.
+    /// Returns its atom, negated or not. A comparison, an aggregate or a conditional literal has none of its
+    /// own.
     pub fn atom(&self) -> Option<&Atom> {
         self.signed_atom().map(|(_, atom)| atom)
     }
 
+    /// Returns its atom, if no `not` stands before that.
     pub fn as_positive(&self) -> Option<&Atom> {
         if let Self::Positive(atom) = self { Some(atom) } else { None }
     }
 
+    /// Returns its atom, if exactly one `not` stands before that.
     pub fn as_negative(&self) -> Option<&Atom> {
         if let Self::Negative(atom) = self { Some(atom) } else { None }
     }
 
+    /// Returns its comparison, if it is one. The guards of an aggregate don't count.
     pub fn as_comparison(&self) -> Option<&Comparison> {
         if let Self::Comparison(comparison) = self { Some(comparison) } else { None }
     }
 
+    /// Returns its aggregate, negated or not, if it is one.
     #[doc(hidden)]
     pub fn as_aggregate(&self) -> Option<&Aggregate> {
         if let Self::Aggregate(aggregate) = self { Some(aggregate) } else { None }
@@ -103,7 +121,8 @@ impl Literal {
         matches!(self, Self::Aggregate(_) | Self::Conditional(_))
     }
 
-    /// The elements of an aggregate, or a conditional literal as one.
+    /// Returns the elements of an aggregate, or a conditional literal as one element. Other literals have
+    /// none.
     #[doc(hidden)]
     pub fn elements(&self) -> &[Element] {
         match self {
@@ -113,13 +132,13 @@ impl Literal {
         }
     }
 
-    /// Its own atom, or those of its elements.
+    /// Iterates over its own atom, or over those of its elements.
     #[doc(hidden)]
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
         self.atom().into_iter().chain(self.elements().iter().flat_map(Element::atoms))
     }
 
-    /// Its terms outside any element: arguments, sides of a comparison, or guards.
+    /// Iterates over its terms outside any element, which are arguments, sides of a comparison, or guards.
     #[doc(hidden)]
     pub fn global_terms(&self) -> impl Iterator<Item = &Term> {
         let sides = self.as_comparison().into_iter().flat_map(|c| [&c.left, &c.right]);
@@ -128,7 +147,8 @@ impl Literal {
         arguments.iter().chain(sides).chain(guards.iter().map(|guard| &guard.term))
     }
 
-    /// The arguments of its atom, the two sides of its comparison, or all that is nested in it.
+    /// Iterates over its outermost terms: the arguments of its atom, the two sides of its comparison, or its
+    /// guards and the terms of its elements.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let nested = self.is_nested().then(|| {
             Box::new(self.elements().iter().flat_map(Element::terms))
@@ -137,7 +157,7 @@ impl Literal {
         self.global_terms().chain(nested.into_iter().flatten())
     }
 
-    /// The same literal with `map` applied to each of its [`terms`](Self::terms).
+    /// Returns a copy with `map` applied to each of its [`terms`](Self::terms).
     pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Term) -> Self {
         match self {
             Self::Positive(atom) => Self::Positive(atom.map_terms(map)),
@@ -149,7 +169,7 @@ impl Literal {
         }
     }
 
-    /// The same literal with `map` applied to each of its [`atoms`](Self::atoms).
+    /// Returns a copy with `map` applied to each of its [`atoms`](Self::atoms).
     #[doc(hidden)]
     pub fn map_atoms(&self, map: &mut dyn FnMut(&Atom) -> Atom) -> Self {
         match self.signed_atom() {
@@ -158,7 +178,7 @@ impl Literal {
         }
     }
 
-    /// The same literal with `map` applied to each of its [`elements`](Self::elements).
+    /// Returns a copy with `map` applied to each of its [`elements`](Self::elements).
     #[doc(hidden)]
     pub fn map_elements(&self, mut map: impl FnMut(&Element) -> Element) -> Self {
         match self {
@@ -172,7 +192,8 @@ impl Literal {
         }
     }
 
-    /// `not` before it, unless it is a conditional literal.
+    /// Returns it with one more `not`, or with the opposite comparator. A conditional literal can't be
+    /// negated.
     #[doc(hidden)]
     pub fn negated(&self) -> Option<Self> {
         Some(match self {
@@ -197,7 +218,7 @@ impl Literal {
         end(low).zip(end(high)).is_none_or(|(low, high)| high.saturating_sub(low) > 1000)
     }
 
-    /// Its named variables, also those that are local to an element.
+    /// Returns its named variables, also those that are local to an element.
     pub fn variables(&self) -> Variables {
         variables_of(self.terms())
     }

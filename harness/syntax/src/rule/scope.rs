@@ -1,6 +1,6 @@
 //! The one walk over a rule that knows its scopes: how each atom is read, and which variables are global.
 
-use super::variables_of;
+use crate::term::variables_of;
 use crate::{Atom, Directive, Element, Head, HeadView, Literal, Names, Rule, Symbol, Term, Variables};
 
 /// How a rule reads an atom.
@@ -8,14 +8,15 @@ use crate::{Atom, Directive, Element, Head, HeadView, Literal, Names, Rule, Symb
 pub enum Polarity {
     /// The rule applies only if the atom holds.
     Positive,
-    /// Under `not` or `not not`, in the body or in the head.
+    /// The atom stands under `not` or `not not`, in the body or in the head.
     Negative,
-    /// In an aggregate or a condition, where its truth may count for the rule or against it.
+    /// The atom stands in an aggregate or a condition, where its truth may count for the rule or against it.
     Nested,
 }
 
 impl Rule {
-    /// The atoms that it reads: those of its body, and those in its head that it doesn't derive.
+    /// Iterates over the atoms that it reads, each with how it is read. They are those of its body, and those
+    /// in its head that it doesn't derive.
     #[doc(hidden)]
     pub fn readings(&self) -> impl Iterator<Item = (&Atom, Polarity)> {
         let has_nested = !self.head.is_plain() || self.body.iter().any(Literal::is_nested);
@@ -40,26 +41,27 @@ impl Rule {
             .collect()
     }
 
-    /// The elements of its head, and then those of its body.
+    /// Iterates over the elements of its head, and then over those of its body.
     #[doc(hidden)]
     pub fn elements(&self) -> impl Iterator<Item = &Element> {
         self.head.elements().iter().chain(self.body.iter().flat_map(Literal::elements))
     }
 
-    /// The same rule with `map` applied to each of its [`elements`](Self::elements).
+    /// Returns a copy with `map` applied to each of its [`elements`](Self::elements).
     #[doc(hidden)]
     pub fn map_elements(&self, mut map: impl FnMut(&Element) -> Element) -> Self {
         let head = self.head.with_elements(self.head.elements().iter().map(&mut map).collect());
         Self { head, body: self.body.iter().map(|literal| literal.map_elements(&mut map)).collect() }
     }
 
-    /// Its terms outside every aggregate element and conditional literal.
+    /// Iterates over its terms outside every aggregate element and conditional literal.
     #[doc(hidden)]
     pub fn global_terms(&self) -> impl Iterator<Item = &Term> {
         self.head.global_terms().into_iter().chain(self.body.iter().flat_map(Literal::global_terms))
     }
 
-    /// The variables that have one value in a whole instance. Any other is local to each element that has it.
+    /// Returns the variables that have one value in a whole instance. Any other is local to each element that
+    /// has it.
     #[doc(hidden)]
     pub fn global_variables(&self) -> Variables {
         variables_of(self.global_terms())
@@ -86,12 +88,12 @@ impl Head {
 }
 
 impl Element {
-    /// Its named variables, global or local.
+    /// Returns its named variables, whether they are global or local.
     pub fn variables(&self) -> Variables {
         variables_of(self.terms())
     }
 
-    /// The same element with a fresh name for each variable that `is_renamed`.
+    /// Returns a copy with a fresh name from `names` for each variable that `is_renamed` picks.
     pub fn renamed(&self, is_renamed: impl Fn(Symbol) -> bool, names: &mut Names) -> Self {
         let renamed = self.variables().into_iter().filter(|variable| is_renamed(*variable));
         renamed.fold(self.clone(), |element, old| {
@@ -103,11 +105,18 @@ impl Element {
 }
 
 impl Literal {
-    /// Those of `globals` that its elements have. It can be evaluated once they have values.
+    /// Returns those of `globals` that its elements have. It can be evaluated once they have values.
     #[doc(hidden)]
     pub fn parameters(&self, globals: &Variables) -> Variables {
         let mut variables = variables_of(self.elements().iter().flat_map(Element::terms));
         variables.retain(|variable| globals.contains(variable));
         variables
+    }
+}
+
+impl Names {
+    /// Starts from the variables of `rule`, in order to invent others.
+    pub fn of_variables(rule: &Rule) -> Self {
+        rule.variables().into_iter().collect()
     }
 }

@@ -24,7 +24,7 @@ const LOOK_AHEAD: usize = 64;
 /// How many rows are read between two looks at the limits.
 const CHECK_EVERY: usize = 1 << 16;
 
-/// So many cells of one part may pass a set before their repeats are dropped.
+/// So many cells of one morsel may pass a set before their repeats are dropped.
 const SORT_EVERY: usize = 1 << 22;
 
 /// What a row takes in its table and its set, for each cell.
@@ -56,7 +56,7 @@ impl Context<'_> {
 
 /// A share of one rule's work in one round.
 #[derive(Clone)]
-pub(crate) struct Part {
+pub(crate) struct Morsel {
     /// The rows for [`Step::Drive`].
     pub delta: Range<usize>,
     /// The step at this depth takes only the `number`th of `of` slices of its rows.
@@ -65,7 +65,7 @@ pub(crate) struct Part {
     pub of: usize,
 }
 
-/// What a thread keeps from one part to the next, so that a small round allocates nothing.
+/// What a thread keeps from one morsel to the next, so that a small round allocates nothing.
 #[derive(Default)]
 pub(crate) struct Buffers {
     /// The rows that the head's set accepted. The caller takes them.
@@ -92,8 +92,8 @@ struct Worker<'a> {
     context: Context<'a>,
     rule: &'a Compiled<'a>,
     plan: &'a Plan,
-    part: &'a Part,
-    /// The depth at which it takes only its part's slice. `None` in a subquery.
+    morsel: &'a Morsel,
+    /// The depth at which it takes only its morsel's slice. `None` in a subquery.
     split: Option<usize>,
     /// `None` in an element, whose tuples all go to `buffers.new`.
     head: Option<&'a Set>,
@@ -132,13 +132,13 @@ pub(crate) fn run(
     context: Context,
     rule: &Compiled,
     plan: &Plan,
-    part: &Part,
+    morsel: &Morsel,
     buffers: &mut Buffers,
 ) -> Result<u64, Stop> {
     let mut cells = std::mem::take(&mut buffers.registers);
     let registers = registers(rule, &mut cells);
     let (head, accounted) = (&context.tables[rule.head.table], buffers.new.len());
-    let mut worker = Worker::new(context, rule, plan, part, Some(&head.set), registers, buffers);
+    let mut worker = Worker::new(context, rule, plan, morsel, Some(&head.set), registers, buffers);
     worker.descend(0).map_err(|stop| {
         stop.while_growing((worker.buffers.new.len() > accounted).then_some(head.predicate))
     })?;
@@ -171,8 +171,8 @@ pub(super) fn run_element(
     let mut cells = std::mem::take(&mut buffers.registers);
     let registers = registers(element, &mut cells);
     registers[..parameters.len()].copy_from_slice(parameters);
-    let (part, before) = (&Part { delta: 0..0, depth: 0, number: 0, of: 1 }, buffers.read());
-    let mut worker = Worker::new(context, element, plan, part, None, registers, buffers);
+    let (morsel, before) = (&Morsel { delta: 0..0, depth: 0, number: 0, of: 1 }, buffers.read());
+    let mut worker = Worker::new(context, element, plan, morsel, None, registers, buffers);
     worker.descend(0)?;
     let tuples = worker.finish();
     buffers.registers = cells;
@@ -185,7 +185,7 @@ impl<'a> Worker<'a> {
         context: Context<'a>,
         rule: &'a Compiled<'a>,
         plan: &'a Plan,
-        part: &'a Part,
+        morsel: &'a Morsel,
         head: Option<&'a Set>,
         registers: &'a mut [Cell],
         buffers: &'a mut Buffers,
@@ -194,8 +194,8 @@ impl<'a> Worker<'a> {
             context,
             rule,
             plan,
-            part,
-            split: (part.of > 1).then_some(part.depth),
+            morsel,
+            split: (morsel.of > 1).then_some(morsel.depth),
             head,
             registers,
             undecided: 0,
@@ -245,7 +245,7 @@ impl<'a> Worker<'a> {
         let Context { tables, values, .. } = self.context;
         let passes = match step {
             Step::Drive { table, slots } => {
-                return self.each_row(tables[*table].cells(self.part.delta.clone()), slots, depth);
+                return self.each_row(tables[*table].cells(self.morsel.delta.clone()), slots, depth);
             }
             Step::Scan { table, view, slots } => {
                 return self.each_row(tables[*table].cells(tables[*table].visible(*view)), slots, depth);
@@ -342,7 +342,7 @@ impl<'a> Worker<'a> {
         if self.split != Some(depth) {
             return cells;
         }
-        let (&Part { number, of, .. }, len) = (self.part, cells.len() / width);
+        let (&Morsel { number, of, .. }, len) = (self.morsel, cells.len() / width);
         &cells[len * number / of * width..len * (number + 1) / of * width]
     }
 
@@ -384,7 +384,8 @@ impl<'a> Worker<'a> {
             match &self.plan.steps[depth + 1..] {
                 [] => return with_width!(head, self.last_loop(cells, column, head)),
                 [last]
-                    if self.part.depth <= depth && slots.iter().all(|slot| matches!(slot, Slot::Bind(_))) =>
+                    if self.morsel.depth <= depth
+                        && slots.iter().all(|slot| matches!(slot, Slot::Bind(_))) =>
                 {
                     if let Step::Lookup { table, index, view, key, .. } = last
                         && let [key] = key[..]

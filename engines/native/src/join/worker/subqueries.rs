@@ -49,7 +49,7 @@ impl<'a> Worker<'a> {
             [Step::Scan { table, view, slots }, _] if binds(slots) => {
                 Some(tables[*table].visible(*view).len())
             }
-            [Step::Drive { slots, .. }, _] if binds(slots) => Some(self.part.delta.len()),
+            [Step::Drive { slots, .. }, _] if binds(slots) => Some(self.morsel.delta.len()),
             _ => None,
         }
     }

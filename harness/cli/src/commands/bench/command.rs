@@ -63,10 +63,7 @@ impl RewriteCommand {
     /// `--drop-in` leaves constants open, and a rewriting that needs their values then changes nothing.
     fn drops_in(&self, chain: &Chain) -> bool {
         self.original.as_ref().is_some_and(|original| {
-            let program = &original.input.program;
-            chain.rewrite(program).is_ok_and(|result| {
-                result.program.rules != program.rules && original.replaced_by(&result.program).is_ok()
-            })
+            chain.drop_in(original).is_some_and(|result| result.rules != original.input.program.rules)
         })
     }
 }

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::ground::symbol_in;
-use super::input::{Input, find_token};
-use super::lints::first_few;
+use crate::read::input::ground::symbol_in;
+use crate::read::input::{Input, find_token};
 use crate::read::text::error::clipped;
+use crate::read::text::hints::first_few;
 use crate::read::text::source::Place;
-use crate::{Aggregate, Directive, Function, Literal, Rule, Symbol, Term};
+use crate::{Aggregate, Directive, Function, Rule, Symbol, Term};
 
 impl Input {
     pub(super) fn aggregate_warnings(&self) -> Vec<String> {
@@ -36,9 +36,7 @@ fn slips(rule: &Rule) -> Vec<(Symbol, &'static str)> {
         slips.extend([weight, priority].into_iter().filter_map(symbol).map(|name| (name, WEIGHT)));
     }
 
-    for Aggregate { function, guards, elements, .. } in
-        rule.body.iter().filter_map(Literal::as_aggregate).chain(rule.head.as_aggregate())
-    {
+    for Aggregate { function, guards, elements, .. } in rule.aggregates() {
         if !matches!(function, Function::Min | Function::Max) {
             slips.extend(guards.iter().filter_map(|guard| symbol(&guard.term)).map(|name| (name, BOUND)));
         }

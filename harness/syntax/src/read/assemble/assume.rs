@@ -4,19 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::ground::Consts;
-use super::input::{Input, find_token};
-use super::lift::Placeholder;
-use super::lints::nearest;
 use super::requirements::as_requirements;
+use crate::read::input::ground::Consts;
+use crate::read::input::lift::Placeholder;
+use crate::read::input::{Input, find_token};
 use crate::read::text::error::{ReadError, clipped};
+use crate::read::text::hints::nearest;
 use crate::read::text::source::Place;
 use crate::read::{Guide, Reader, parse};
 use crate::{Assumptions, Atom, Names, Predicate, Program, Rule, Value};
 
 impl Input {
-    /// What is known of the databases of this program and its rival, whose inputs have been settled. It is `None`
-    /// if every database counts.
+    /// Collects what `guide`, the files of `assumed` and the placeholders say of the databases of this
+    /// program and its rival, the encoding that it is compared with. Their inputs must have been settled. It
+    /// is `None` if every database counts.
     #[doc(hidden)]
     pub fn assumptions(
         &mut self,
@@ -109,9 +110,9 @@ impl Input {
                 let hint = nearest(atom.name.as_str(), inputs.iter().copied()).replace("name is", "input is");
                 error(Some(atom), format!("{} {problem}{hint}", clipped(&atom.predicate().to_string())))
             };
-            let is_foreign =
+            let is_unknown =
                 |atom: &&Atom| !inputs.contains(&atom.predicate()) && !own.contains(&atom.predicate());
-            if let Some(atom) = rule.body_atoms().find(is_foreign) {
+            if let Some(atom) = rule.body_atoms().find(is_unknown) {
                 return Err(about(
                     atom,
                     if known.contains(&atom.predicate()) {

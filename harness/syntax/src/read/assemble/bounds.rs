@@ -6,7 +6,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::input::Input;
+use crate::read::input::Input;
 use crate::{Comparator, Comparison, Literal, Operator, Rule, Symbol, Term, Value, Variables};
 
 /// `X < Y, Y < X` would raise a bound for ever. Each bound is right as soon as it is found.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::input::Input;
-use super::lints::{first_few, nearest};
 use super::rival::facts_of;
 use crate::read::Guide;
+use crate::read::input::Input;
 use crate::read::text::error::{ReadError, clipped};
+use crate::read::text::hints::{first_few, nearest};
 use crate::{Language, Literal, Names, Predicate, Rule};
 
 impl Input {
@@ -28,8 +28,8 @@ impl Input {
         Err(ReadError::new(format!("{flag} is for rule programs, and these are dependencies")))
     }
 
-    /// Leaves this program and its rival no inputs but those of `guide`, and gives warnings. Both have been
-    /// [declared](Self::declare).
+    /// Leaves this program and its rival no inputs but those of `guide`, and returns warnings. Both must have
+    /// been through [`declare`](Self::declare).
     #[doc(hidden)]
     pub fn follow(&mut self, mut rival: Option<&mut Self>, guide: &Guide) -> Result<Vec<String>, ReadError> {
         let (mut warnings, mut none) = (Vec::new(), Self::default());

@@ -4,39 +4,17 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::input::{Input, find_token};
+use crate::read::input::{Input, find_token};
 use crate::read::text::error::clipped;
+use crate::read::text::hints::{first_few, nearest};
 use crate::read::text::source::Place;
 use crate::{Language, Predicate, Value};
 
-/// How many of one kind are spelled out.
-const MOST: usize = 10;
-
-/// The end of a message that suggests the one of `known` that is nearest to `name`.
-pub(in crate::read) fn nearest(name: &str, known: impl IntoIterator<Item = Predicate>) -> String {
-    let name = clipped(name).to_lowercase();
-    let distance =
-        |other: &Predicate| strsim::osa_distance(&name, &clipped(other.name.as_str()).to_lowercase());
-    let found = known.into_iter().min_by_key(distance);
-    found
-        .map(|predicate| format!("; the nearest name is {}", clipped(&predicate.to_string())))
-        .unwrap_or_default()
-}
-
-/// The first few of `items` as `describe` has them, and a count of the rest.
-pub(in crate::read) fn first_few<T>(
-    items: Vec<T>,
-    what: &str,
-    describe: impl Fn(T) -> String,
-) -> Vec<String> {
-    let rest = items.len().checked_sub(MOST + 1).map(|more| format!("{} more {what}", more + 1));
-    items.into_iter().take(MOST).map(describe).chain(rest).collect()
-}
-
 impl Input {
-    /// Warnings on each query or output that names nothing, on each symbol in arithmetic, and, if
-    /// `is_data_whole`, on each body predicate that has neither a rule nor data, and isn't `#defined`.
-    pub fn doubts(&self, is_data_whole: bool) -> Vec<String> {
+    /// Returns warnings about likely mistakes, such as a query or an output that names nothing, or a symbol
+    /// in arithmetic. If `is_data_whole`, no more data will come, so it also warns of each body predicate
+    /// that has neither a rule nor data, and isn't `#defined`.
+    pub fn lints(&self, is_data_whole: bool) -> Vec<String> {
         let Self { program, sources, .. } = self;
         let imported = self.declarations.imported();
         let mut filled: BTreeSet<Predicate> = program.derived();
@@ -60,7 +38,7 @@ impl Input {
             !filled.contains(predicate) && !imported.contains(&predicate.name) && !predicate.is_equality()
         };
 
-        let goals = program.query.iter().chain(program.shows.iter().flatten()).map(|goal| goal.predicate());
+        let goals = program.written_goals().map(|goal| goal.predicate());
         let mut unknown: BTreeSet<Predicate> = goals.filter(is_empty).collect();
         in_bodies().for_each(|(predicate, _)| _ = unknown.remove(&predicate));
         let mut warnings = first_few(Vec::from_iter(unknown), "outputs name nothing", |goal| {
@@ -87,6 +65,11 @@ impl Input {
             ));
         }
         warnings
+    }
+
+    /// Does the same as [`lints`](Self::lints), under the name that release 0.1 has.
+    pub fn doubts(&self, is_data_whole: bool) -> Vec<String> {
+        self.lints(is_data_whole)
     }
 
     fn missing_files(&self) -> Vec<String> {

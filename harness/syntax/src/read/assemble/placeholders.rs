@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::ground::symbol_in;
-use super::input::Input;
-use super::lift::Placeholder;
 use super::unset::can_be_defined;
+use crate::read::input::Input;
+use crate::read::input::ground::symbol_in;
+use crate::read::input::lift::Placeholder;
 use crate::read::text::error::{ReadError, clipped};
 use crate::read::{Guide, Reader};
 use crate::{
@@ -16,7 +16,8 @@ use crate::{
 };
 
 impl Reader {
-    /// Finishes this program and its rival, with the value of each placeholder as an input.
+    /// Finishes this program and its rival, the encoding that it is compared with. Each placeholder, which is
+    /// a constant that `guide` declares or that lacks a value, gets its value from a new input predicate.
     #[doc(hidden)]
     pub fn finish_varied(
         self,
@@ -85,21 +86,13 @@ fn name_in(term: &Term) -> Option<Symbol> {
     symbol_in(value).filter(|name| can_be_defined(*name))
 }
 
-fn aggregates(rule: &Rule) -> impl Iterator<Item = &Aggregate> {
-    rule.head.as_aggregate().into_iter().chain(rule.body.iter().filter_map(Literal::as_aggregate))
-}
-
-fn literals(rule: &Rule) -> impl Iterator<Item = &Literal> {
-    rule.body.iter().chain(rule.elements().flat_map(|element| element.all_literals()))
-}
-
 /// Weights, priorities, and the guards of counts and sums.
 fn numbers(rule: &Rule) -> Vec<&Term> {
     let mut terms = Vec::new();
     if let Some(Directive::Cost { weight, priority, .. }) = rule.head.as_directive() {
         terms.extend([weight, priority]);
     }
-    for aggregate in aggregates(rule).filter(|a| !matches!(a.function, Function::Min | Function::Max)) {
+    for aggregate in rule.aggregates().filter(|a| !matches!(a.function, Function::Min | Function::Max)) {
         terms.extend(aggregate.guards.iter().map(|guard| &guard.term));
         if matches!(aggregate.function, Function::Sum | Function::SumPlus) {
             terms.extend(aggregate.elements.iter().filter_map(|element| element.tuple.first()));
@@ -113,8 +106,8 @@ type Columns = BTreeSet<(Predicate, usize)>;
 /// The terms that are compared with something computed. If another rule computed it, the column may hold
 /// symbols too, so only an order counts.
 fn compared_terms<'a>(rule: &'a Rule, columns: &Columns) -> Vec<&'a Term> {
-    let mut terms = aggregates(rule).flat_map(|a| &a.guards).map(|guard| &guard.term).collect_vec();
-    for c in literals(rule).filter_map(Literal::as_comparison) {
+    let mut terms = rule.aggregates().flat_map(|a| &a.guards).map(|guard| &guard.term).collect_vec();
+    for c in rule.all_literals().filter_map(Literal::as_comparison) {
         let is_order = !matches!(c.comparator, Comparator::Equal | Comparator::NotEqual);
         for (term, other) in [(&c.left, &c.right), (&c.right, &c.left)] {
             let computed = || computed_variables(rule, Some(columns).filter(|_| is_order));
@@ -133,12 +126,14 @@ fn is_computed(term: &Term, computed: &Variables) -> bool {
 /// Those that get their value from an aggregate, from arithmetic, or from one of `columns`.
 fn computed_variables(rule: &Rule, columns: Option<&Columns>) -> Variables {
     let mut computed: Variables =
-        aggregates(rule).flat_map(Aggregate::assigned).filter_map(Term::as_variable).collect();
-    for (column, term) in literals(rule).filter_map(Literal::as_positive).flat_map(cells) {
+        rule.aggregates().flat_map(Aggregate::assigned).filter_map(Term::as_variable).collect();
+    for (column, term) in rule.all_literals().filter_map(Literal::as_positive).flat_map(cells) {
         computed
             .extend(term.as_variable().filter(|_| columns.is_some_and(|columns| columns.contains(&column))));
     }
-    for c in literals(rule).filter_map(Literal::as_comparison).filter(|c| c.comparator == Comparator::Equal) {
+    for c in
+        rule.all_literals().filter_map(Literal::as_comparison).filter(|c| c.comparator == Comparator::Equal)
+    {
         if is_computed(&c.left, &computed) || is_computed(&c.right, &computed) {
             computed.extend([&c.left, &c.right].into_iter().filter_map(Term::as_variable));
         }

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::ground;
-use super::input::Input;
+use crate::read::input::Input;
+use crate::read::input::ground;
 use crate::read::text::error::clipped;
 use crate::{Atom, Database, Fact, Language, Literal, Names, Predicate, Relation, Rule};
 
 impl Input {
-    /// Makes the two ready to be run on the same databases, and gives warnings on `other`.
+    /// Makes this program and another encoding ready to be run on the same databases. It returns warnings
+    /// about `other`, which they call `name`.
     #[doc(hidden)]
     pub fn align_with(&mut self, other: &mut Self, name: &str) -> Vec<String> {
         self.lend_lifted_facts(other);
@@ -31,7 +32,7 @@ impl Input {
             other.program.predicates().intersection(&self.program.predicates()).copied().collect_vec();
         other.schema.extend(shared.into_iter().chain(self.program.inputs()));
         other.declarations.imports.iter_mut().for_each(|import| import.is_missing = false);
-        warnings.extend(other.doubts(true));
+        warnings.extend(other.lints(true));
         warnings
     }
 
@@ -89,7 +90,7 @@ impl Input {
     /// Facts in the programs' own files are their rules if only one of them reads that predicate. On other facts the
     /// two would differ for no fault of either.
     fn keep_unshared_facts(&mut self, other: &mut Self) {
-        let goals = self.program.query.iter().chain(self.program.shows.iter().flatten());
+        let goals = self.program.written_goals();
         let shared: BTreeSet<_> = other.program.mentions().chain(goals.map(Atom::predicate)).collect();
         let [ours, theirs] = [&*self, other].map(|input| {
             BTreeSet::from_iter(input.program.rules.iter().flat_map(Rule::atoms).map(Atom::predicate))

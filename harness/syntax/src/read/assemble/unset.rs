@@ -3,11 +3,11 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::ground::symbol_in;
-use super::input::Input;
-use super::lints::first_few;
 use crate::read::clingo::lexer::{self, Token};
+use crate::read::input::Input;
+use crate::read::input::ground::symbol_in;
 use crate::read::text::error::clipped;
+use crate::read::text::hints::first_few;
 use crate::read::text::source::Place;
 use crate::{Rule, Symbol, Term};
 
@@ -35,8 +35,8 @@ pub(super) fn can_be_defined(name: Symbol) -> bool {
 }
 
 impl Input {
-    /// The symbols that stand in arithmetic or as a bound of an interval, and that no `#const` defines.
-    /// A rule with one never applies.
+    /// Iterates over the symbols that stand in arithmetic or as a bound of an interval, and that no `#const`
+    /// defines. A rule with one never applies.
     #[doc(hidden)]
     pub fn unset_constants(&self) -> impl Iterator<Item = Symbol> {
         self.unset.iter().map(|(name, _)| *name)

@@ -1,6 +1,7 @@
 //! Text to tokens, one at a time.
 
 use crate::read::text::error::{Fault, clipped};
+use crate::symbol::is_word_byte;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::read) enum Kind {
@@ -23,17 +24,6 @@ const PUNCTUATION: [&str; 34] = [
     "(", ")", ",", "..", ".", ":-", ":~", ":", ";", "|", "?", "[", "]", "{", "}", "+", "-", "**", "*", "/",
     "\\+", "\\", "==", "=", "!=", "<>", "<=", "<", ">=", ">", "@", "&", "^", "~",
 ];
-
-pub(in crate::read) fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\''
-}
-
-/// Whether `text` can be written bare as a symbol or a predicate.
-pub(crate) fn is_name(text: &str) -> bool {
-    text.trim_start_matches('_').starts_with(|c: char| c.is_ascii_lowercase())
-        && text.bytes().all(is_word_byte)
-        && text != "not"
-}
 
 /// The token at or after `offset`.
 pub(in crate::read) fn token(text: &str, offset: usize) -> Result<Token<'_>, Fault> {

@@ -4,10 +4,11 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::lexer::{is_word_byte, skip_blanks};
+use super::lexer::skip_blanks;
 use crate::read::text::interner::{Interned, Interner};
 use crate::read::text::limits::MAX_ARITY;
 use crate::read::text::shares::{LEAST_BYTES, Share, in_shares};
+use crate::symbol::is_word_byte;
 use crate::value::Constant;
 use crate::{Cell, Database, Language, Predicate, Relation, Threads};
 

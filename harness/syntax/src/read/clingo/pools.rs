@@ -1,9 +1,5 @@
 //! Pools, as in `p(1;2)`. What has pools stands for one thing for each choice of alternatives.
 
-use itertools::Itertools;
-
-use super::statements::as_atom;
-use super::terms::Parser;
 use crate::read::text::error::Fault;
 use crate::{Atom, Literal, Term};
 
@@ -21,58 +17,12 @@ pub(in crate::read) fn is_pool(term: &Term) -> bool {
     matches!(term, Term::Apply(name, _) if name.as_str() == POOL)
 }
 
-impl Parser<'_> {
-    /// Pays for a copy of `terms`, in so many atoms.
-    pub(super) fn spend<'t>(
-        &mut self,
-        atoms: usize,
-        terms: impl IntoIterator<Item = &'t Term>,
-    ) -> Result<(), Fault> {
-        self.allowance.spend(atoms, terms, self.statement_start)
+/// The atom that the term at `offset` is. It may be a pool of atoms.
+pub(in crate::read) fn as_atom(term: Term, offset: usize) -> Result<Atom, Fault> {
+    if is_pool(&term) || matches!(&term, Term::Minus(inner) if is_pool(inner)) {
+        return Ok(Atom::new(POOL, vec![term]));
     }
-
-    /// The terms that `term` stands for.
-    pub(super) fn unpool(&mut self, term: Term) -> Result<Vec<Term>, Fault> {
-        if is_pool(&term) {
-            return term
-                .children()
-                .map(|alternative| self.unpool(alternative.clone()))
-                .flatten_ok()
-                .collect();
-        }
-        if !self.has_pool || !term.contains(&is_pool) {
-            return Ok(vec![term]);
-        }
-        let rebuild = |row: Vec<Term>| {
-            let mut row = row.into_iter();
-            term.map_children(|child| row.next().unwrap_or_else(|| child.clone()))
-        };
-        Ok(self.rows(term.children().cloned().collect())?.into_iter().map(rebuild).collect())
-    }
-
-    /// The sequences that `terms` stand for.
-    pub(super) fn rows(&mut self, terms: Vec<Term>) -> Result<Vec<Vec<Term>>, Fault> {
-        if !self.has_pool || !terms.iter().any(|term| term.contains(&is_pool)) {
-            return Ok(vec![terms]);
-        }
-        let columns: Vec<Vec<Term>> = terms.into_iter().map(|term| self.unpool(term)).try_collect()?;
-        columns.into_iter().multi_cartesian_product().map(|row| self.spend(1, &row).map(|()| row)).collect()
-    }
-
-    /// The atoms that the term at `offset` stands for.
-    pub(super) fn atoms(&mut self, term: Term, offset: usize) -> Result<Vec<Atom>, Fault> {
-        self.unpool(term)?.into_iter().map(|term| as_atom(term, offset)).collect()
-    }
-
-    /// Each way to take one conjunction of each of `parts`.
-    pub(super) fn conjunctions(&mut self, parts: Vec<Alternatives>) -> Result<Alternatives, Fault> {
-        if parts.iter().all(|part| part.len() == 1) {
-            return Ok(vec![parts.into_iter().flatten().flatten().collect()]);
-        }
-        let join = |parts: Vec<&Vec<Literal>>| {
-            let literals = parts.into_iter().flatten().cloned().collect_vec();
-            self.spend(literals.len(), literals.iter().flat_map(Literal::terms)).map(|()| literals)
-        };
-        parts.iter().multi_cartesian_product().map(join).collect()
-    }
+    Atom::of_term(term).ok_or_else(|| {
+        Fault::new(offset, "expected an atom or a comparison; a predicate's name starts in lower case")
+    })
 }

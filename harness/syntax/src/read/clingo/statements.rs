@@ -3,11 +3,12 @@
 use itertools::Itertools;
 
 use super::lexer::{self, Kind};
-use super::pools::{Alternatives, POOL, is_pool};
+use super::pools::{Alternatives, as_atom};
 use super::terms::Parser;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::check_arity;
 use crate::read::text::token::Cursor;
+use crate::rule::classical;
 use crate::shown::SHOWN_TERM;
 use crate::{Atom, Head, Literal, Predicate, Rule, Symbol, Term, Value};
 
@@ -183,35 +184,4 @@ impl Parser<'_> {
 /// A goal is matched against facts, so it can't hold one.
 pub(in crate::read) fn is_operation(term: &Term) -> bool {
     matches!(term, Term::Minus(_) | Term::Binary(..) | Term::Interval(..))
-}
-
-/// Classical negation makes a predicate of its own, whose name has the sign in it.
-fn classical(name: Symbol) -> Symbol {
-    if name.as_str().is_empty() { name } else { Symbol::new(&format!("-{name}")) }
-}
-
-pub(crate) fn as_atom(term: Term, offset: usize) -> Result<Atom, Fault> {
-    let atom = match term {
-        Term::Value(Value::Symbol(name)) => Atom::new(name, Vec::new()),
-        Term::Function(name, arguments) => Atom::new(name, arguments),
-        Term::Minus(ref inner) if is_pool(inner) => Atom::new(POOL, vec![term]),
-        _ if is_pool(&term) => Atom::new(POOL, vec![term]),
-        Term::Minus(inner) => match *inner {
-            Term::Function(name, arguments) => Atom::new(classical(name), arguments),
-            _ => Atom::new("", Vec::new()),
-        },
-        Term::Value(ref value) if value.is_extreme() => Atom::new("", Vec::new()),
-        Term::Value(Value::Compound(c)) => Atom::new(
-            if c.is_negated() { classical(c.name()) } else { c.name() },
-            c.arguments().iter().cloned().map(Term::Value).collect(),
-        ),
-        _ => Atom::new("", Vec::new()),
-    };
-    if atom.name.as_str().is_empty() {
-        return Err(Fault::new(
-            offset,
-            "expected an atom or a comparison; a predicate's name starts in lower case",
-        ));
-    }
-    Ok(atom)
 }

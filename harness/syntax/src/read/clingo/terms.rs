@@ -27,7 +27,7 @@ pub(in crate::read) struct Parser<'a> {
     /// The current statement has a pool.
     pub(super) has_pool: bool,
     /// It has a list, `\+` or a function on strings, which clingo lacks, or a chain of comparisons, which clingo 5.4 does.
-    pub(super) has_own_syntax: bool,
+    pub has_own_syntax: bool,
     /// For what pools stand for.
     pub(super) allowance: Allowance,
 }

@@ -2,29 +2,13 @@
 
 use itertools::Itertools;
 
+use super::disjunction::{Disjunction, conjunction};
 use super::tree::Node;
 use super::{File, nemo};
 use crate::read::Syntax;
 use crate::read::text::error::Fault;
-use crate::read::text::limits::{Allowance, check_rule_length};
+use crate::read::text::limits::check_rule_length;
 use crate::{Comparator, Literal, Term};
-
-pub(super) type Body = Vec<Literal>;
-pub(super) type Disjunction = Vec<Body>;
-
-/// The bodies that take one alternative from each of `parts`.
-pub(super) fn conjunction(
-    parts: &[Disjunction],
-    allowance: &mut Allowance,
-    offset: usize,
-) -> Result<Disjunction, Fault> {
-    let join = |parts: Vec<&Body>| {
-        let body = parts.into_iter().flatten().cloned().collect_vec();
-        check_rule_length(body.len(), offset)?;
-        allowance.spend(body.len(), body.iter().flat_map(Literal::terms), offset).map(|()| body)
-    };
-    parts.iter().multi_cartesian_product().map(join).collect()
-}
 
 impl<'a> File<'a, '_> {
     /// The disjunctive normal form.

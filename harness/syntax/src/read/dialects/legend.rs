@@ -13,15 +13,18 @@ use crate::{Atom, Predicate, Symbol, Value};
 const MARK: &str = "rulediff:";
 const END: &str = "the rest prints the answers";
 
-/// Each pair is the engine's, and ours.
+/// The comments in a translated program that say what the engine's names and values stand for.
 pub struct Legend {
+    /// Each of the engine's names for a relation, with our predicate.
     pub predicates: Vec<(Symbol, Predicate)>,
+    /// Each of the engine's values that stands for another, with our value.
     pub values: Vec<(Value, Value)>,
+    /// The outputs of the program, under our names.
     pub goals: Vec<Atom>,
 }
 
 impl Legend {
-    /// Lines that start with `comment`.
+    /// Prints it as lines that each start with `comment`, the engine's mark for a comment.
     pub fn lines(&self, comment: &str) -> String {
         let predicates = self.predicates.iter().map(|(theirs, ours)| format!("predicate {theirs} is {ours}"));
         let values = self.values.iter().map(|(theirs, ours)| format!("value {theirs} is {ours}"));
@@ -32,7 +35,7 @@ impl Legend {
         lines.map(|line| format!("{comment} {MARK} {}\n", encoded(line.trim_end()))).collect()
     }
 
-    /// The line after which a file has nothing of the program.
+    /// Prints the comment line after which a file has nothing more of the program.
     pub fn end(comment: &str) -> String {
         format!("{comment} {MARK} {END}\n")
     }

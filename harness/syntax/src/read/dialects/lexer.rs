@@ -71,7 +71,7 @@ fn skip_blanks(text: &str, mut at: usize, syntax: Syntax) -> Result<usize, Fault
     loop {
         let rest = text[at..].trim_start();
         at = text.len() - rest.len();
-        at += if rest.starts_with(if syntax == Syntax::Souffle { "//" } else { "%" }) {
+        at += if rest.starts_with(syntax.comment_mark()) {
             rest.find('\n').unwrap_or(rest.len())
         } else if let Some(inside) = rest.strip_prefix("/*") {
             4 + inside.find("*/").ok_or_else(|| Fault::new(at, "this comment is never closed with `*/`"))?

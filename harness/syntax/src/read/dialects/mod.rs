@@ -1,7 +1,10 @@
 //! Programs in the syntaxes of Soufflé, Nemo and Prolog. The first has a reader of its own. The other two are read as trees
 //! of operators, and differ in their directives and in what some operators mean.
 
+mod arithmetic;
 mod bodies;
+mod declarations;
+mod disjunction;
 mod legend;
 mod lexer;
 mod negations;
@@ -14,19 +17,18 @@ mod tree;
 use crate::read::text::token::Cursor;
 use std::collections::HashMap;
 
-use self::bodies::Disjunction;
+pub(super) use self::declarations::Declarations;
+use self::disjunction::Disjunction;
 pub use self::legend::Legend;
 use self::lexer::Kind;
-pub(super) use self::nemo::Iris;
 use self::tree::{Node, Parser};
 use crate::read::Syntax;
-use crate::read::assemble::imports::Declarations;
-use crate::read::clingo::lexer::is_name;
 use crate::read::clingo::statements::Statement;
-use crate::read::drop_in::outline::Role;
+use crate::read::outline::Role;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::Allowance;
 use crate::read::text::source::Place;
+use crate::symbol::is_name;
 use crate::{Names, Predicate, Rule, Symbol, Term, Value};
 
 /// What the files of one program share.
@@ -68,7 +70,7 @@ impl Dialects {
         source: usize,
         text: &str,
     ) -> Result<Vec<(Statement, usize)>, Fault> {
-        let (legend, end) = Legend::read(text, if syntax == Syntax::Souffle { "//" } else { "%" })?;
+        let (legend, end) = Legend::read(text, syntax.comment_mark())?;
         // A program that goes back to its engine keeps that engine's names and values.
         let is_original = self.declarations.outline.is_some();
         let (legend, end) = if is_original { (None, text.len()) } else { (legend, end) };

@@ -1,11 +1,13 @@
 //! What trees mean as terms and atoms. An operation that is not exactly one of ours is refused.
 
+use super::File;
 use super::lexer::{Kind, Token};
-use super::tree::Node;
-use super::{File, Iris};
+use super::nemo::Iris;
+use super::tree::{Node, unknown};
 use crate::read::Syntax;
-use crate::read::clingo::lexer::{self, is_name};
+use crate::read::clingo::lexer;
 use crate::read::text::error::{Fault, clipped};
+use crate::symbol::is_name;
 use crate::value::{CONS, NIL};
 use crate::{Atom, Operator, Symbol, Term, Value};
 
@@ -166,9 +168,4 @@ impl<'a> File<'a, '_> {
             _ => return Err(unknown(node)),
         })
     }
-}
-
-pub(super) fn unknown(node: &Node) -> Fault {
-    let kind = if node.is_call { "the function" } else { "in a term, the operator" };
-    node.unsupported(&format!("{kind} `{}`", clipped(node.token.text)))
 }

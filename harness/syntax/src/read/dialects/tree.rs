@@ -3,7 +3,7 @@
 use super::lexer::{self, Kind, Token};
 use crate::MAX_DEPTH;
 use crate::read::Syntax;
-use crate::read::text::error::Fault;
+use crate::read::text::error::{Fault, clipped};
 use crate::read::text::token::Cursor;
 
 /// An operator with its operands, a call with its arguments, or a leaf. A list is `[` with its elements
@@ -188,4 +188,9 @@ impl<'a> Parser<'a> {
         self.expect("]")?;
         Node::new(opening, children, false)
     }
+}
+
+pub(super) fn unknown(node: &Node) -> Fault {
+    let kind = if node.is_call { "the function" } else { "in a term, the operator" };
+    node.unsupported(&format!("{kind} `{}`", clipped(node.token.text)))
 }

@@ -7,12 +7,12 @@ use crate::read::Input;
 use crate::{Comparator, Linear, Literal, Names, Operator, Rule, Symbol, Term, Variables};
 
 /// Says what an engine can't express, and in which rule.
-pub(in crate::read) fn inexpressible(engine: &str, rule: &Rule) -> impl Fn(&str) -> NoDropIn {
+pub(super) fn inexpressible(engine: &str, rule: &Rule) -> impl Fn(&str) -> NoDropIn {
     move |what| NoDropIn::Inexpressible(format!("{engine} has no way to say {what}, in {rule}"))
 }
 
 /// The user's names for relations, and names beside those for the invented ones.
-pub(in crate::read) struct Relations {
+pub(super) struct Relations {
     theirs: FxHashMap<Symbol, Symbol>,
     taken: Names,
 }
@@ -30,7 +30,7 @@ impl Relations {
 }
 
 /// For each variable of `rule`, the user's name or else what `invent` makes of ours. No two get the same.
-pub(in crate::read) fn variable_names(
+pub(super) fn variable_names(
     input: &Input,
     rule: &Rule,
     invent: impl Fn(&str) -> String,
@@ -43,17 +43,17 @@ pub(in crate::read) fn variable_names(
 }
 
 /// The same desugared rule for an engine that doesn't solve `p(X+1)` for `X`. It becomes `p(V), X = V-1`.
-pub(in crate::read) fn solved(mut rule: Rule) -> Rule {
+pub(super) fn solved(mut rule: Rule) -> Rule {
     let mut names = Names::of_variables(&rule);
     loop {
         let grounded = grounded(&rule);
         let open = |literal: &Literal| {
             let mut found = None;
             for pattern in patterns(literal, &grounded) {
-                visit_parts(pattern, &mut |part| {
-                    let linear = part.linear().filter(|linear| !grounded.contains(&linear.variable));
-                    found = found.take().or(linear.map(|linear| (part.clone(), linear)));
-                });
+                for leaf in pattern.leaves() {
+                    let linear = leaf.linear().filter(|linear| !grounded.contains(&linear.variable));
+                    found = found.take().or(linear.map(|linear| (leaf.clone(), linear)));
+                }
             }
             found
         };
@@ -92,7 +92,7 @@ fn grounded(rule: &Rule) -> Variables {
     while before.replace(grounded.len()) != Some(grounded.len()) {
         for literal in &rule.body {
             for pattern in patterns(literal, &grounded) {
-                visit_parts(pattern, &mut |part| grounded.extend(part.as_variable()));
+                grounded.extend(pattern.leaves().into_iter().filter_map(Term::as_variable));
             }
         }
     }
@@ -107,12 +107,4 @@ fn patterns<'a>(literal: &'a Literal, grounded: &Variables) -> Vec<&'a Term> {
         .chain(literal.as_positive().into_iter().flat_map(|atom| &atom.arguments))
         .chain(literal.as_aggregate().into_iter().flat_map(|aggregate| aggregate.assigned()))
         .collect()
-}
-
-/// Visits what stands in the fields of a record, however deep.
-fn visit_parts<'a>(term: &'a Term, visit: &mut impl FnMut(&'a Term)) {
-    match term {
-        Term::Function(_, fields) => fields.iter().for_each(|field| visit_parts(field, visit)),
-        other => visit(other),
-    }
 }

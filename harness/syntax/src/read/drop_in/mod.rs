@@ -7,37 +7,38 @@
 
 mod clingo;
 mod copies;
-pub(super) mod datalog;
-pub(super) mod outline;
+mod datalog;
+mod nemo;
+mod souffle;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::outline::{Outline, Role};
-use super::dialects::{nemo, souffle};
+use super::outline::{Outline, Role};
 use super::text::source::Place;
 use super::{Input, ReadError, Reader, Syntax};
 use crate::{Atom, Dependencies, Language, Polarity, Predicate, Program, Rule};
 
 /// A program that was read in order to be given back rewritten.
 pub struct Original {
-    /// It has no data.
+    /// The program with its constants left open, and with no data.
     pub input: Input,
 }
 
 /// Why a result can't take the original's place.
 #[derive(Debug, thiserror::Error)]
 pub enum NoDropIn {
-    /// Another rewriting may well give a result that is in the engine's class.
+    /// The engine doesn't run programs of the result's class. Another rewriting may well give one that it
+    /// does.
     #[error("{0}")]
     OutsideClass(String),
-    /// The engine's syntax has no way to say something in it.
+    /// The engine's syntax has no way to say something that the result has.
     #[error("{0}")]
     Inexpressible(String),
 }
 
 /// What is written anew.
 #[derive(Default)]
-pub(super) struct Printed {
+struct Printed {
     /// The lines of each rule.
     pub rules: Vec<String>,
     /// What goes at the end.
@@ -96,28 +97,23 @@ fn refusal(why: &str) -> ReadError {
 
 impl Input {
     /// Of a program that [`Reader::finish_original`] has read.
-    pub(super) fn outline(&self) -> &Outline {
+    fn outline(&self) -> &Outline {
         self.declarations.outline.as_ref().expect("an original has an outline")
     }
 }
 
 impl Original {
-    /// The syntax that it is written in.
+    /// Returns the syntax that it is written in, which a result is written in too.
     pub fn syntax(&self) -> Syntax {
         self.input.outline().syntax
     }
 
-    /// What starts a comment.
-    pub fn comment_mark(&self) -> &'static str {
-        if self.input.outline().syntax == Syntax::Souffle { "//" } else { "%" }
-    }
-
-    /// The instance files, which are no part of the result.
+    /// Iterates over the names of the instance files, which hold only facts and are no part of the result.
     pub fn left_out(&self) -> impl Iterator<Item = &str> {
         self.input.outline().instances.iter().map(|source| self.input.sources.0[*source].name.as_str())
     }
 
-    /// The original's text, with the rules of `result` in place of its own.
+    /// Returns the original's text, with the rules of `result` in place of its own.
     pub fn replaced_by(&self, result: &Program) -> Result<String, NoDropIn> {
         let (input, outline) = (&self.input, self.input.outline());
         if input.program.language == Language::Dependencies {
@@ -140,8 +136,8 @@ impl Original {
         let rules = copies::resolved(input, result)?;
         let (changed, new) = self.difference(&rules);
         let Printed { rules: texts, mut trailer } = match outline.syntax {
-            Syntax::Souffle => souffle::printer::print(input, &new)?,
-            Syntax::Nemo => nemo::printer::print(input, &new, &rules)?,
+            Syntax::Souffle => souffle::print(input, &new)?,
+            Syntax::Nemo => nemo::print(input, &new, &rules)?,
             _ => clingo::print(input, &new, &rules),
         };
 
@@ -158,7 +154,9 @@ impl Original {
         for (rule, text) in new.iter().zip(&texts) {
             *homes.get(&head_of(rule)).and_then(|home| edits.get_mut(home)).unwrap_or(&mut homeless) += text;
         }
-        edits.extend(self.lost_hints(&new, &rules).map(|place| (place, String::new())));
+        if !outline.inlined.is_empty() {
+            edits.extend(self.lost_hints(&new, &rules).map(|place| (place, String::new())));
+        }
 
         trailer.insert_str(0, &homeless);
         let gap = if trailer.is_empty() { "" } else { "\n" };

@@ -1,7 +1,8 @@
 //! The tokens of a guide: those of clingo, arrows, and sorts such as that of `N$i`.
 
-use crate::read::clingo::lexer::{self, Kind, Token, is_word_byte};
+use crate::read::clingo::lexer::{self, Kind, Token};
 use crate::read::text::error::{Fault, clipped};
+use crate::symbol::is_word_byte;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sort {

@@ -10,18 +10,19 @@ use std::path::Path;
 
 use self::formula::{Formula, Parser};
 use self::lexer::Sort;
-use super::assemble::lints::nearest;
 use super::clingo::lexer::{Kind, integer};
 use super::text::decode::{self, Encoding};
 use super::text::error::{Fault, ReadError, clipped};
 use super::text::limits::check_arity;
 use super::text::token::Cursor;
+use crate::read::text::hints::nearest;
 use crate::{Predicate, Symbol};
 
-/// A `.ug` file.
+/// A user guide in anthem's `.ug` format. It declares a program's inputs and outputs, and states assumptions
+/// about the inputs.
 #[derive(Default)]
 pub struct Guide {
-    /// What was read, but perhaps not as the user meant it.
+    /// Messages about what was read, but perhaps not as the user meant it.
     pub warnings: Vec<String>,
     pub(super) name: String,
     text: String,

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, is_integer_variable};
-use crate::read::assemble::ground::Consts;
-use crate::read::assemble::lift::variable_for;
+use crate::read::input::ground::Consts;
+use crate::read::input::lift::variable_for;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::MAX_FORMULA_SIZE;
 use crate::{Comparator, Literal, Names, Symbol, Term, Variables};

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::cells::{self, Doubt};
+use super::cells::{self, Lint};
 use super::files::Table;
 use super::format::{DataFormat, Ragged};
 use super::rows::Rows;
-use crate::read::assemble::imports::Column;
+use crate::read::imports::Column;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::interner::{Interned, Interner};
 use crate::read::text::shares::Share;
@@ -90,12 +90,12 @@ impl<'t> Body<'t> {
     fn cell(&mut self, layout: &Layout, rows: &Rows<'t>, i: usize) -> Result<Cell, Fault> {
         let keeps_spaces = rows.is_trimmed && layout.table.is_verbatim && layout.columns[i] == Column::Text;
         let text = if keeps_spaces { self.with_spaces(rows, i) } else { rows.cell(i) };
-        let (constant, doubt) = match layout.language {
+        let (constant, lint) = match layout.language {
             Language::Rules => cells::constant(text, layout.columns[i], layout.format),
             Language::Dependencies => (Constant::of_text(text), None),
         };
         let cell = self.interner.cell(constant);
-        doubt.map_or(Ok(()), |doubt| self.note(doubt, cell, layout, rows, text))?;
+        lint.map_or(Ok(()), |lint| self.note(lint, cell, layout, rows, text))?;
         Ok(cell)
     }
 
@@ -113,36 +113,36 @@ impl<'t> Body<'t> {
     #[inline(never)]
     fn note(
         &mut self,
-        doubt: Doubt,
+        lint: Lint,
         cell: Cell,
         layout: &Layout,
         rows: &Rows,
         text: &'t str,
     ) -> Result<(), Fault> {
         let say = |what: &str| format!("`{}` {what}", clipped(text));
-        match doubt {
-            Doubt::Padded => self.padded.push((cell, text, rows.offset)),
-            Doubt::TooLarge => {
+        match lint {
+            Lint::Padded => self.padded.push((cell, text, rows.offset)),
+            Lint::TooLarge => {
                 self.remark("large", rows, || say("doesn't fit in 64 bits, so it is read as a string"))
             }
-            Doubt::NoInteger => self.remark("number", rows, || {
+            Lint::NoInteger => self.remark("number", rows, || {
                 say("is no integer, so it is read as a string; --strings says that this is meant")
             }),
-            Doubt::Respelt => {
+            Lint::Respelt => {
                 self.remark("respelt", rows, || say("is read as an integer; --strings keeps it as text"))
             }
-            Doubt::Rounded => self.remark("rounded", rows, || {
+            Lint::Rounded => self.remark("rounded", rows, || {
                 say("is read as an integer, but a spreadsheet may have rounded it; --strings keeps it as text")
             }),
-            Doubt::Empty => self.remark("empty", rows, || {
+            Lint::Empty => self.remark("empty", rows, || {
                 "an empty cell is read as the empty string; --strings says that this is meant".to_owned()
             }),
-            Doubt::HasComma => {
+            Lint::HasComma => {
                 let problem = "has a decimal comma or a thousands separator, and numbers here are plain integers; \
                                --strings reads it as a string";
                 return Err(Fault::new(rows.offset, say(problem)));
             }
-            Doubt::NoNumber => {
+            Lint::NoNumber => {
                 let hint = (rows.offset == layout.first)
                     .then(|| format!("; if this row is a header, pass --header={}", layout.table.stem));
                 let problem = say("is no integer, but the program declares a number here");

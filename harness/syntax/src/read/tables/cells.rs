@@ -3,14 +3,14 @@
 use std::num::IntErrorKind::{NegOverflow, PosOverflow};
 
 use super::format::{Cells, DataFormat, LeadingZeros};
-use crate::read::assemble::imports::Column;
-use crate::read::clingo::lexer::is_name;
 use crate::read::clingo::plain_facts::plain_number;
+use crate::read::imports::Column;
+use crate::symbol::is_name;
 use crate::value::Constant;
 
 /// Why a cell may not be what it was meant to be.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Doubt {
+pub(super) enum Lint {
     /// `007`, which was read as 7.
     Padded,
     TooLarge,
@@ -32,7 +32,7 @@ pub(super) fn constant<'t>(
     cell: &'t str,
     column: Column,
     format: &DataFormat,
-) -> (Constant<'t>, Option<Doubt>) {
+) -> (Constant<'t>, Option<Lint>) {
     if column == Column::Text {
         return (Constant::String(cell), None);
     }
@@ -43,7 +43,7 @@ pub(super) fn constant<'t>(
 }
 
 /// The same for a column that may hold numbers.
-fn any_constant<'t>(cell: &'t str, column: Column, format: &DataFormat) -> (Constant<'t>, Option<Doubt>) {
+fn any_constant<'t>(cell: &'t str, column: Column, format: &DataFormat) -> (Constant<'t>, Option<Lint>) {
     let string = || Constant::String(cell);
     let digits = cell.strip_prefix(['-', '+']).unwrap_or(cell);
     let is_padded = digits.len() > 1 && digits.starts_with('0');
@@ -51,17 +51,17 @@ fn any_constant<'t>(cell: &'t str, column: Column, format: &DataFormat) -> (Cons
     match (column, cell.parse::<i64>()) {
         (Column::Any, Ok(n)) if is_padded => match format.leading_zeros {
             Some(LeadingZeros::Keep) => (string(), None),
-            settled => (Constant::Integer(n), settled.is_none().then_some(Doubt::Padded)),
+            settled => (Constant::Integer(n), settled.is_none().then_some(Lint::Padded)),
         },
         (_, Ok(n)) => (Constant::Integer(n), None),
-        (Column::Integer | Column::Unsigned, Err(_)) => (string(), Some(Doubt::NoNumber)),
+        (Column::Integer | Column::Unsigned, Err(_)) => (string(), Some(Lint::NoNumber)),
         (_, Err(error)) if matches!(error.kind(), PosOverflow | NegOverflow) && is_digits(digits) => {
-            (string(), Some(Doubt::TooLarge))
+            (string(), Some(Lint::TooLarge))
         }
         _ if !is_settled && !cell.starts_with('_') && is_name(cell) => (Constant::Symbol(cell), None),
         _ if cell.starts_with(|c: char| c.is_ascii_alphabetic()) => (string(), None),
-        _ if !is_settled && cell.is_empty() => (string(), Some(Doubt::Empty)),
-        _ if !is_settled && let Some((n, doubt)) = whole_number(cell) => (Constant::Integer(n), Some(doubt)),
+        _ if !is_settled && cell.is_empty() => (string(), Some(Lint::Empty)),
+        _ if !is_settled && let Some((n, lint)) = whole_number(cell) => (Constant::Integer(n), Some(lint)),
         _ => (string(), if is_settled { None } else { as_number(cell) }),
     }
 }
@@ -71,7 +71,7 @@ fn is_digits(text: &str) -> bool {
 }
 
 /// The integer that a spreadsheet wrote with a decimal point or an exponent.
-fn whole_number(cell: &str) -> Option<(i64, Doubt)> {
+fn whole_number(cell: &str) -> Option<(i64, Lint)> {
     let (mantissa, power) = cell.split_once("E+").or_else(|| cell.split_once("e+")).unwrap_or((cell, "0"));
     let (signed, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
     let whole = signed.strip_prefix(['-', '+']).unwrap_or(signed);
@@ -84,20 +84,20 @@ fn whole_number(cell: &str) -> Option<(i64, Doubt)> {
         .bytes()
         .all(|digit| digit == b'0')
         .then(|| format!("{signed}{shifted:0<power$}").parse().ok())??;
-    let doubt = if mantissa == cell && fraction.len() == 3 && whole.len() <= 3 && n != 0 {
-        Doubt::HasComma
+    let lint = if mantissa == cell && fraction.len() == 3 && whole.len() <= 3 && n != 0 {
+        Lint::HasComma
     } else if power > mantissa.len().saturating_sub(signed.len() + 1) {
-        Doubt::Rounded
+        Lint::Rounded
     } else {
-        Doubt::Respelt
+        Lint::Respelt
     };
-    Some((n, doubt))
+    Some((n, lint))
 }
 
 /// Whether it looks like a number as spreadsheets write them. Dates and addresses don't.
-fn as_number(cell: &str) -> Option<Doubt> {
+fn as_number(cell: &str) -> Option<Lint> {
     if !cell.is_ascii() && cell.chars().all(char::is_numeric) {
-        return Some(Doubt::NoInteger);
+        return Some(Lint::NoInteger);
     }
     let unsigned = cell.trim_start_matches(['-', '+', '−', '(']).trim_end_matches(['-', ')']);
     let mantissa =
@@ -105,5 +105,5 @@ fn as_number(cell: &str) -> Option<Doubt> {
     let groups: Vec<&str> = mantissa.split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).take(12).collect();
     let inner = groups.get(1..groups.len() - 1).unwrap_or_default();
     let is_number = groups.iter().all(|group| is_digits(group)) && inner.iter().all(|group| group.len() == 3);
-    is_number.then_some(if cell.contains(',') { Doubt::HasComma } else { Doubt::NoInteger })
+    is_number.then_some(if cell.contains(',') { Lint::HasComma } else { Lint::NoInteger })
 }

@@ -1,49 +1,20 @@
 //! The files that hold a program's outputs.
 
-use std::io::{self, Write};
-use std::path::{Component, PathBuf};
+use std::path::Component;
 
-use flate2::write::GzEncoder;
 use itertools::Itertools;
 
 use crate::listing::TableStyle;
-use crate::read::assemble::imports::Declarations;
-use crate::read::assemble::input::Input;
+use crate::read::dialects::Declarations;
+use crate::read::input::Input;
+use crate::read::output_file::OutputFile;
 use crate::read::text::error::{Fault, ReadError, clipped};
 use crate::read::text::source::Place;
-use crate::{Database, Predicate, Threads, Value};
-
-/// The file of one output relation.
-pub struct OutputFile {
-    /// Within the folder of the results.
-    pub path: PathBuf,
-    /// What comes before `rows`: a header, or all of a file that has no such rows.
-    pub(in crate::read) text: String,
-    pub(in crate::read) rows: Option<(Predicate, TableStyle)>,
-    pub(in crate::read) is_zipped: bool,
-}
-
-impl OutputFile {
-    /// Writes its relation in `model` to `out`, in large pieces.
-    pub fn write(&self, model: &Database, threads: Threads, mut out: impl Write) -> io::Result<()> {
-        let write = |out: &mut dyn Write| {
-            out.write_all(self.text.as_bytes())?;
-            self.rows
-                .iter()
-                .try_for_each(|(predicate, style)| model.write_table(*predicate, style, threads, out))
-        };
-        if !self.is_zipped {
-            return write(&mut out);
-        }
-        let mut encoder = GzEncoder::new(out, flate2::Compression::default());
-        write(&mut encoder)?;
-        encoder.try_finish()
-    }
-}
+use crate::{Database, Predicate, Value};
 
 impl Input {
-    /// A file for each output relation in `model`. Soufflé's `.output` and
-    /// Nemo's `@export` get the files that those engines write, and any other output gets CSV.
+    /// Plans a file for each output relation in `model`. Soufflé's `.output` and Nemo's `@export` get the
+    /// files that those engines write, and any other output gets CSV.
     #[doc(hidden)]
     pub fn output_files(&self, model: &Database) -> Result<Vec<OutputFile>, ReadError> {
         let outputs = self.program.goals().iter().map(|goal| goal.predicate()).unique().collect_vec();

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use crate::Symbol;
-use crate::read::assemble::imports::{Declarations, Import};
-use crate::read::assemble::input::Input;
+use crate::read::dialects::Declarations;
+use crate::read::imports::Import;
+use crate::read::input::Input;
 use crate::read::text::decode::unzipped;
 use crate::read::text::error::ReadError;
 

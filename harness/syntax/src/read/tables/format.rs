@@ -13,6 +13,7 @@ pub enum Cells {
     /// A lower-case identifier is a symbol, and anything else a string.
     #[default]
     Detect,
+    /// Every such cell is a string, even a lower-case identifier.
     Strings,
 }
 
@@ -20,18 +21,19 @@ pub enum Cells {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ragged {
+    /// The row is left out.
     Skip,
-    /// A short one gets empty strings.
+    /// A short row is filled up with empty strings.
     Pad,
 }
 
-/// What `007` is.
+/// How a cell such as `007` is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LeadingZeros {
-    /// A string.
+    /// It is the string `"007"`.
     Keep,
-    /// The integer 7.
+    /// It is the integer 7.
     Drop,
 }
 
@@ -39,19 +41,26 @@ pub enum LeadingZeros {
 #[derive(Clone, Debug)]
 pub struct PerFile<T>(BTreeMap<Option<String>, T>);
 
-/// Settles what a data file leaves open. Where something is left open that matters, it is an error.
+/// The user's settings for reading data files. If a file leaves something open that matters, and no setting
+/// decides it, reading fails.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DataFormat {
+    /// Whether cells that look like identifiers are symbols or strings.
     pub cells: Cells,
+    /// Whether the first row of a file names its columns, and so is no data.
     pub has_header: PerFile<bool>,
-    /// Lines before the table, such as a title.
+    /// How many lines, such as a title, stand before the table.
     pub skipped_rows: PerFile<usize>,
+    /// The byte between two cells, in place of the one that the file's extension suggests.
     pub delimiter: PerFile<u8>,
+    /// What to do with a row that has too few or too many cells.
     pub ragged: Option<Ragged>,
+    /// Whether a number with leading zeros is an integer or a string.
     pub leading_zeros: Option<LeadingZeros>,
+    /// The encoding of the files that have no byte-order mark. With `None`, it is guessed.
     pub encoding: Option<Encoding>,
-    /// Those that read a large file.
+    /// How many threads may read a large file.
     #[doc(hidden)]
     pub threads: Threads,
 }

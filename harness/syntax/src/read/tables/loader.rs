@@ -9,7 +9,7 @@ use super::format::DataFormat;
 use super::header::{Suspicion, suspicion};
 use super::rows::Rows;
 use super::zeros::Zeros;
-use crate::read::assemble::imports::Column;
+use crate::read::imports::Column;
 use crate::read::text::decode::read_file;
 use crate::read::text::error::{Fault, ReadError};
 use crate::read::text::shares::{Share, in_shares};
@@ -116,7 +116,7 @@ impl<'a> Loader<'a> {
         if relation.rows > 0 {
             self.database.relations.insert(Predicate::new(table.name, arity), relation);
         }
-        suspicion.map_or(Ok(()), |suspicion| self.doubt_first_row(suspicion, has_header, stem, first))
+        suspicion.map_or(Ok(()), |suspicion| self.lint_first_row(suspicion, has_header, stem, first))
     }
 
     /// Adds the row at which `rows` stands, and all after it.
@@ -146,7 +146,7 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    fn doubt_first_row(
+    fn lint_first_row(
         &mut self,
         suspicion: Suspicion,
         has_header: Option<bool>,

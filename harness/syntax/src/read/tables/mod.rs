@@ -16,19 +16,37 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-pub use self::export::OutputFile;
 use self::files::Table;
 pub use self::format::{Cells, DataFormat, LeadingZeros, PerFile, Ragged};
 use self::loader::Loader;
-use crate::read::assemble::input::Input;
-use crate::read::assemble::lints::{first_few, nearest};
 use crate::read::chasebench::is_identifier;
-use crate::read::clingo::lexer::is_name;
+use crate::read::input::Input;
 use crate::read::text::error::{ReadError, clipped};
+use crate::read::text::hints::{first_few, nearest};
+use crate::symbol::is_name;
 use crate::{Language, Predicate, Symbol};
 
+impl Input {
+    /// Adds the data files of `folders`, and those that the program imports. In a rule program, data for
+    /// a derived predicate goes to a new input predicate, which a new rule copies from.
+    pub fn add_data(&mut self, folders: &[impl AsRef<Path>], format: &DataFormat) -> Result<(), ReadError> {
+        if folders.is_empty() && self.declarations.imports.is_empty() {
+            return Ok(());
+        }
+        let before = self.row_counts();
+        load(self, &folders.iter().map(AsRef::as_ref).collect_vec(), format)?;
+        self.settle_imported_names(&before);
+        self.program.defined.extend(self.database.relations.keys());
+        if self.program.language == Language::Rules {
+            self.split_off_data();
+            self.forbid_contradictions();
+        }
+        Ok(())
+    }
+}
+
 /// Adds the data files of `folders`, and those that the program imports, to the database.
-pub(super) fn load(input: &mut Input, folders: &[&Path], format: &DataFormat) -> Result<(), ReadError> {
+fn load(input: &mut Input, folders: &[&Path], format: &DataFormat) -> Result<(), ReadError> {
     let mut tables = files::find(folders, input)?;
     check_names(&tables, input, format)?;
     drop_results(&mut tables, input);

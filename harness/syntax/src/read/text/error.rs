@@ -9,10 +9,11 @@ const CONTEXT: usize = 50;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Location {
+    /// The path of the file, or the name that was given to a text.
     pub file: String,
-    /// From 1.
+    /// The number of the line, counted from 1.
     pub line: usize,
-    /// From 1, in characters.
+    /// The position in the line, counted in characters from 1.
     pub column: usize,
     excerpt: String,
     caret: usize,
@@ -41,7 +42,7 @@ impl Location {
         Self { file: file.to_owned(), line, column: column + 1, excerpt, caret }
     }
 
-    /// `message` at this place, with the source line under it.
+    /// Formats `message` with this place before it, and with the source line and a caret under it.
     pub fn annotate(&self, message: impl fmt::Display) -> String {
         let Self { file, line, column, excerpt, caret } = self;
         let margin = " ".repeat(line.to_string().len());
@@ -54,9 +55,11 @@ impl Location {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadError {
+    /// What is wrong, in words for the user and without the place.
     pub message: String,
+    /// Where it is wrong, unless the error is about no single place.
     pub location: Option<Box<Location>>,
-    /// The input may be right, but it passes one of our limits.
+    /// Whether the input may be right, and only passes one of rulediff's limits.
     pub is_limit: bool,
 }
 

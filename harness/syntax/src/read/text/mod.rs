@@ -2,6 +2,7 @@
 
 pub(super) mod decode;
 pub(super) mod error;
+pub(super) mod hints;
 pub(super) mod interner;
 pub(super) mod limits;
 pub(super) mod shares;

@@ -7,21 +7,21 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::ground::{self, Consts};
-use super::input::Input;
-use super::lift::{Placeholder, lift};
-use super::lints::first_few;
-use super::provenance::Provenance;
 use super::unset;
 use crate::read::clingo::lexer::Kind;
-use crate::read::clingo::own_text::Written;
 use crate::read::clingo::plain_facts::{self, Run};
 use crate::read::clingo::pools;
 use crate::read::clingo::statements::{Statement, is_operation};
 use crate::read::clingo::terms::Parser;
 use crate::read::dialects::Dialects;
 use crate::read::dialects::souffle::macros;
+use crate::read::input::Input;
+use crate::read::input::Written;
+use crate::read::input::ground::{self, Consts};
+use crate::read::input::lift::{Placeholder, lift};
+use crate::read::input::provenance::Provenance;
 use crate::read::text::error::{Fault, ReadError, clipped};
+use crate::read::text::hints::first_few;
 use crate::read::text::limits::{check_arity, check_rule};
 use crate::read::text::source::{Place, Sources};
 use crate::read::text::token::Cursor;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Collected;
 use crate::Atom;
-use crate::read::drop_in::outline::{Outline, Role};
+use crate::read::outline::{Outline, Role};
 
 impl Collected {
     pub(super) fn outline(&mut self) -> Option<&mut Outline> {

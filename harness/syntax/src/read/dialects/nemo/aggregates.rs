@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use crate::read::dialects::File;
-use crate::read::dialects::bodies::Disjunction;
+use crate::read::dialects::disjunction::Disjunction;
 use crate::read::dialects::tree::Node;
 use crate::read::text::error::{Fault, clipped};
 use crate::{Aggregate, Atom, Comparator, Element, Function, Guard, Literal, Rule, Term, Variables};

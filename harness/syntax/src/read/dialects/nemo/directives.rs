@@ -1,10 +1,10 @@
 //! Nemo's directives.
 
 use super::Export;
-use crate::read::assemble::imports::{Column, Import};
 use crate::read::dialects::File;
 use crate::read::dialects::lexer::{Kind, Token};
 use crate::read::dialects::tree::{Node, Parser};
+use crate::read::imports::{Column, Import};
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::source::Place;
 use crate::read::text::token::Cursor;

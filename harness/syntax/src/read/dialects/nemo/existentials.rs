@@ -4,12 +4,11 @@ use itertools::Itertools;
 
 use super::aggregates::is_aggregate;
 use crate::dependency::normalise::normalise;
-use crate::read::assemble::input::Input;
 use crate::read::clingo::statements::Statement;
 use crate::read::dialects::File;
-use crate::read::dialects::bodies::Disjunction;
-use crate::read::text::error::{Fault, ReadError, clipped};
-use crate::{Atom, Comparator, Head, Language, Literal, LiteralView, Names, Rule, Symbol, Term, Variables};
+use crate::read::dialects::disjunction::Disjunction;
+use crate::read::text::error::{Fault, clipped};
+use crate::{Atom, Comparator, Head, Literal, LiteralView, Names, Rule, Symbol, Term, Variables};
 
 impl File<'_, '_> {
     pub(super) fn existential_rule(
@@ -50,31 +49,12 @@ impl File<'_, '_> {
     }
 }
 
-impl Input {
-    /// Makes each rule a dependency, and each fact data, if there is an existential rule.
-    pub(in crate::read) fn turn_into_dependencies(&mut self) -> Result<(), ReadError> {
-        if !self.declarations.has_existentials {
-            return Ok(());
-        }
-        let mut names = Names::of_predicates(&self.program);
-        let (rules, places) = (std::mem::take(&mut self.program.rules), std::mem::take(&mut self.places));
-        for (rule, place) in rules.into_iter().zip(places.into_iter().chain(std::iter::repeat(None))) {
-            if let Some(fact) = rule.normal_head().filter(|_| rule.is_fact()).and_then(Atom::as_fact) {
-                self.program.defined.insert(fact.predicate());
-                self.database.extend([fact]);
-                continue;
-            }
-            let (source, offset) = place.map_or((0, 0), |place| (place.0, place.1));
-            let dependencies = as_dependencies(&rule, &mut names, offset);
-            self.program.rules.extend(dependencies.map_err(|fault| self.sources.locate(source, fault))?);
-            self.places.resize(self.program.rules.len(), place);
-        }
-        (self.program.language, self.provenance) = (Language::Dependencies, Default::default());
-        Ok(())
-    }
-}
-
-fn as_dependencies(rule: &Rule, names: &mut Names, offset: usize) -> Result<Vec<Rule>, Fault> {
+/// The dependencies that say the same as `rule`, which stands at `offset`.
+pub(in crate::read) fn as_dependencies(
+    rule: &Rule,
+    names: &mut Names,
+    offset: usize,
+) -> Result<Vec<Rule>, Fault> {
     if let Some(construct) = construct_beyond(rule) {
         return Err(beyond(offset, construct));
     }

@@ -6,9 +6,10 @@ use itertools::Itertools;
 
 use crate::Operator::{self, *};
 use crate::read::dialects::File;
+use crate::read::dialects::arithmetic::is_zero;
 use crate::read::dialects::lexer::{Kind, Token};
-use crate::read::dialects::terms::unknown;
 use crate::read::dialects::tree::Node;
+use crate::read::dialects::tree::unknown;
 use crate::read::text::error::Fault;
 use crate::{Comparator, Literal, Symbol, Term, Value};
 
@@ -52,17 +53,12 @@ fn plus(term: Term, n: i64) -> Term {
 }
 
 /// `term`, but undefined where that is no number.
-pub(in crate::read::dialects) fn numeric(term: Term) -> Term {
+pub(in crate::read) fn numeric(term: Term) -> Term {
     if term.computes_integer() || term.as_value().and_then(Value::as_integer).is_some() {
         term
     } else {
         plus(term, 0)
     }
-}
-
-/// 0 to the power of 0 is 1, and to any higher power it is 0.
-fn is_zero(term: Term) -> Term {
-    Term::binary(Power, Term::integer(0), Term::absolute(term))
 }
 
 fn not(test: Term) -> Term {
@@ -79,7 +75,7 @@ fn fold(operator: Operator, operands: &[Term], alone: Term) -> Term {
 }
 
 /// `true` or `false`, in a program that will be given back to Nemo. They are no names, and have no place in the order.
-pub(super) fn truth_value(holds: bool) -> Term {
+pub(in crate::read) fn truth_value(holds: bool) -> Term {
     Term::Apply(holds.to_string().as_str().into(), Vec::new())
 }
 

@@ -6,13 +6,13 @@ mod existentials;
 mod exports;
 mod functions;
 mod iris;
-pub(in crate::read) mod printer;
 
+pub(in crate::read) use self::existentials::as_dependencies;
 pub(in crate::read) use self::exports::Export;
-pub(super) use self::functions::numeric;
-pub(in crate::read) use self::iris::Iris;
+pub(in crate::read) use self::functions::{numeric, truth_value};
+pub(in crate::read) use self::iris::{IRI, Iris};
 use super::File;
-use super::bodies::Disjunction;
+use super::disjunction::Disjunction;
 use crate::read::text::error::Fault;
 use crate::{Atom, Rule};
 

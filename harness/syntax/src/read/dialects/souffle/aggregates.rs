@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::clauses::{Clause, Conjunction, Level};
 use super::schema::Type;
 use super::tree::{Form, Node};
-use crate::read::dialects::bodies::Disjunction;
+use crate::read::dialects::disjunction::Disjunction;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::MAX_AGGREGATE_DEPTH;
 use crate::{
@@ -78,7 +78,7 @@ fn is_scanned(conjunction: &Conjunction) -> bool {
 }
 
 /// Whether no two of `variables` are the same, or are made so by `aliases`.
-pub(super) fn are_distinct(mut variables: Vec<Symbol>, mut aliases: Vec<(Symbol, Symbol)>) -> bool {
+pub(in crate::read) fn are_distinct(mut variables: Vec<Symbol>, mut aliases: Vec<(Symbol, Symbol)>) -> bool {
     while let Some((old, new)) = aliases.pop() {
         let names = variables.iter_mut().chain(aliases.iter_mut().flat_map(|(a, b)| [a, b]));
         names.filter(|name| **name == old).for_each(|name| *name = new);

@@ -8,7 +8,7 @@ use super::Lowering;
 use super::inference::{Typing, padded};
 use super::schema::Type;
 use super::tree::{Form, Node};
-use crate::read::dialects::bodies::{self, Disjunction};
+use crate::read::dialects::disjunction::{self, Disjunction};
 use crate::read::dialects::plain_variable;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::check_rule_length;
@@ -101,7 +101,7 @@ impl<'a> Clause<'a, '_> {
     }
 
     pub fn product(&mut self, parts: &[Disjunction]) -> Result<Disjunction, Fault> {
-        bodies::conjunction(parts, &mut self.program.allowance, self.offset)
+        disjunction::conjunction(parts, &mut self.program.allowance, self.offset)
     }
 
     fn literals(&mut self, node: &'a Node, is_negated: bool) -> Result<Vec<Literal>, Fault> {

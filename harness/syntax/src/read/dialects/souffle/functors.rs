@@ -8,6 +8,7 @@ use super::schema::{NIL, Type};
 use super::tree::{Form, Node};
 use crate::Comparator::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
 use crate::Operator::{self, Add, And, Divide, Multiply, Or, Power, Remainder, Subtract, Xor};
+use crate::read::dialects::arithmetic::is_zero;
 use crate::read::text::error::{Fault, clipped};
 use crate::{Literal, Term, Value};
 
@@ -24,11 +25,6 @@ fn from(n: i64, operator: Operator, term: Term) -> Term {
 
 fn test(left: &Term, comparator: Comparator, right: &Term) -> Literal {
     Literal::comparison(left.clone(), comparator, right.clone())
-}
-
-/// 1 for 0, and else 0.
-fn logical_not(term: Term) -> Term {
-    from(0, Power, Term::absolute(term))
 }
 
 impl<'a> Clause<'a, '_> {
@@ -112,7 +108,7 @@ impl<'a> Clause<'a, '_> {
             // Our own minus would negate a symbol too.
             ("-", _) => self.narrowed(from(0, Subtract, a), own),
             ("bnot", _) => from(if own == Type::Unsigned { ALL_BITS } else { -1 }, Xor, a),
-            ("lnot", _) => logical_not(a),
+            ("lnot", _) => is_zero(a),
             ("strlen", _) => by(Operator::ByteLength, a, 0),
             ("to_string", Type::Text)
             | ("to_number", Type::Number | Type::Unknown)
@@ -144,9 +140,9 @@ impl<'a> Clause<'a, '_> {
             "band" => Term::binary(And, a, b),
             "bor" => Term::binary(Or, a, b),
             "bxor" => Term::binary(Xor, a, b),
-            "land" => logical_not(Term::binary(Add, logical_not(a), logical_not(b))),
-            "lor" => logical_not(Term::binary(Multiply, logical_not(a), logical_not(b))),
-            "lxor" => Term::absolute(Term::binary(Subtract, logical_not(a), logical_not(b))),
+            "land" => is_zero(Term::binary(Add, is_zero(a), is_zero(b))),
+            "lor" => is_zero(Term::binary(Multiply, is_zero(a), is_zero(b))),
+            "lxor" => Term::absolute(Term::binary(Subtract, is_zero(a), is_zero(b))),
             "bshl" => self.wrapped(Term::binary(Multiply, a, from(2, Power, places(b))), own),
             // Our division rounds towards zero, so it is done on a number that isn't negative.
             "bshr" if own != Type::Unsigned => {

@@ -3,21 +3,20 @@
 //! After any `macros`, each file is read into a `tree`, by `parser` and `statements`. Once all are, the instances of
 //! `components` are written out and the `schema` is known. Then `clauses` become rules, with their `functors` and
 //! `aggregates`, by the types that `inference` finds. `transfers` and `values` are about data files. For a
-//! drop-in result, functors stay `uninterpreted`, and the `printer` writes rules back.
+//! drop-in result, functors stay `uninterpreted`, so that they can be written back.
 
-mod aggregates;
+pub(in crate::read) mod aggregates;
 mod clauses;
 mod components;
 mod functors;
 mod inference;
 pub(in crate::read) mod macros;
 mod parser;
-pub(in crate::read) mod printer;
-mod schema;
+pub(in crate::read) mod schema;
 mod statements;
 mod transfers;
 mod tree;
-mod uninterpreted;
+pub(in crate::read) mod uninterpreted;
 mod values;
 
 use std::collections::HashMap;
@@ -32,9 +31,9 @@ pub(in crate::read) use self::transfers::Files;
 use self::tree::{Component, Direction, Item, Setting};
 use self::uninterpreted::Functors;
 use super::{Dialects, Printed};
-use crate::read::assemble::imports::Column;
 use crate::read::clingo::statements::Statement;
-use crate::read::drop_in::outline::Role;
+use crate::read::imports::Column;
+use crate::read::outline::Role;
 use crate::read::text::error::Fault;
 use crate::read::text::limits::Allowance;
 use crate::read::text::source::Place;

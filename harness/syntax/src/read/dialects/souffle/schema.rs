@@ -7,16 +7,16 @@ use itertools::Itertools;
 
 use super::components::{Scope, Scoped};
 use super::tree::{Attribute, Definition, Statement};
-use crate::read::assemble::imports::Column;
 use crate::read::dialects::plain_name;
+use crate::read::imports::Column;
 use crate::{Names, Symbol};
 
 /// What Soufflé's `nil` is to us. A record is a tuple, and a branch a function term.
-pub(super) const NIL: &str = "nil";
+pub(in crate::read) const NIL: &str = "nil";
 
 /// The base of a type. Its subtypes make no difference to a result.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Type {
+pub(in crate::read) enum Type {
     Number,
     Unsigned,
     Text,
@@ -52,7 +52,7 @@ impl Type {
     }
 }
 
-pub(super) struct Branch {
+pub(in crate::read) struct Branch {
     /// Our function symbol.
     pub ours: Symbol,
     pub of: Type,
@@ -61,7 +61,7 @@ pub(super) struct Branch {
 
 /// What has attributes or fields, by its whole name.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) enum Owner {
+pub(in crate::read) enum Owner {
     Relation(Symbol),
     Record(Symbol),
     Branch(Symbol),
@@ -70,12 +70,12 @@ pub(super) enum Owner {
 #[derive(Default)]
 pub(in crate::read) struct Schema {
     /// The whole names of the types of attributes and fields.
-    pub(super) declared: HashMap<Owner, Vec<Symbol>>,
+    pub(in crate::read) declared: HashMap<Owner, Vec<Symbol>>,
     /// The types that are declared to include each.
     supertypes: HashMap<Symbol, Vec<Symbol>>,
     types: HashMap<Symbol, Type>,
     pub(super) records: HashMap<Symbol, Vec<Type>>,
-    pub(super) branches: HashMap<Symbol, Branch>,
+    pub(in crate::read) branches: HashMap<Symbol, Branch>,
     /// The names and the types of the attributes.
     pub(super) relations: HashMap<Symbol, (Vec<Symbol>, Vec<Type>)>,
 }
@@ -163,7 +163,7 @@ impl Schema {
     }
 
     /// The base of the type with this whole name.
-    pub(super) fn base(&self, whole: Symbol) -> Type {
+    pub(in crate::read) fn base(&self, whole: Symbol) -> Type {
         self.types.get(&whole).copied().unwrap_or_else(|| primitive(whole))
     }
 
@@ -173,7 +173,7 @@ impl Schema {
     }
 
     /// Whether the declarations say that each value of `narrow` is one of `wide`.
-    pub(super) fn is_subtype(&self, narrow: Symbol, wide: Symbol) -> bool {
+    pub(in crate::read) fn is_subtype(&self, narrow: Symbol, wide: Symbol) -> bool {
         let (mut reached, mut done) = (IndexSet::from([narrow]), 0);
         while let Some(next) = reached.get_index(done) {
             reached.extend(self.supertypes.get(next).into_iter().flatten());

@@ -6,7 +6,7 @@ use super::tree::{Attribute, Component, Definition, Direction, Item, Reference, 
 use crate::Symbol;
 use crate::read::Syntax;
 use crate::read::dialects::lexer::{Kind, Token};
-use crate::read::drop_in::outline::Role;
+use crate::read::outline::Role;
 use crate::read::text::error::{Fault, clipped};
 use crate::read::text::limits::MAX_COMPONENT_DEPTH;
 use crate::read::text::source::Place;

@@ -10,7 +10,7 @@ use super::uninterpreted::Functors;
 use super::values::Writer;
 use crate::listing::TableStyle;
 use crate::read::OutputFile;
-use crate::read::assemble::imports::Import;
+use crate::read::imports::Import;
 use crate::read::text::error::{Fault, ReadError, clipped};
 use crate::read::text::source::Place;
 use crate::{Database, Predicate, Symbol, Value};
@@ -18,7 +18,7 @@ use crate::{Database, Predicate, Symbol, Value};
 /// What a Soufflé program says of its files.
 #[derive(Default)]
 pub(in crate::read) struct Files {
-    pub(super) schema: Schema,
+    pub schema: Schema,
     /// The relations that are declared, and that no file is read for. By our names, as is the next.
     pub closed: HashSet<Symbol>,
     /// The imports with records or branches, with their own names.
@@ -26,7 +26,7 @@ pub(in crate::read) struct Files {
     pub exports: Vec<Export>,
     /// Its arithmetic is plain, and so is right only while each result fits in 32 bits.
     pub may_wrap: bool,
-    pub(super) functors: Functors,
+    pub functors: Functors,
 }
 
 /// One `.output`.

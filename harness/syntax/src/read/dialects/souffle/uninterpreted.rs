@@ -10,7 +10,7 @@ use crate::read::text::error::Fault;
 use crate::{Names, Symbol, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Notation {
+pub(in crate::read) enum Notation {
     Operator,
     Call,
     /// `match` or `contains`. Its function gives 1 or 0.
@@ -21,7 +21,7 @@ pub(super) enum Notation {
 
 /// One meaning of a functor. A constant that takes the place of an operand has to be written for that operand's type.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Functor {
+pub(in crate::read) struct Functor {
     pub name: &'static str,
     pub notation: Notation,
     pub operands: Vec<Type>,
@@ -30,7 +30,7 @@ pub(super) struct Functor {
 
 /// The functor that each function symbol stands for.
 #[derive(Default)]
-pub(super) struct Functors {
+pub(in crate::read) struct Functors {
     meanings: HashMap<Symbol, Functor>,
     symbols: HashMap<Functor, Symbol>,
     names: Names,

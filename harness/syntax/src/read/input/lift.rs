@@ -31,7 +31,7 @@ pub(in crate::read) fn variable_for(name: Symbol) -> String {
 }
 
 /// Binds the [variables](Placeholder::variable) of `placeholders` in `rule`, and says whether it had any.
-pub(super) fn lift(rule: &mut Rule, placeholders: &[Placeholder]) -> bool {
+pub(in crate::read) fn lift(rule: &mut Rule, placeholders: &[Placeholder]) -> bool {
     let variables = rule.variables();
     let (mut names, mut values) = (Names::of_variables(rule), Variables::default());
     for placeholder in placeholders.iter().filter(|p| variables.contains(&p.variable())) {

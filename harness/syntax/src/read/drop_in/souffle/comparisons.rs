@@ -3,11 +3,11 @@
 
 use itertools::Itertools;
 
-use super::super::schema::Type;
-use super::super::uninterpreted::Notation;
 use super::typing::constructor;
 use super::{Clause, Obstacle};
 use crate::Comparator::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+use crate::read::dialects::souffle::schema::Type;
+use crate::read::dialects::souffle::uninterpreted::Notation;
 use crate::{Operator, Symbol, Term, Value};
 
 /// A part of a body.

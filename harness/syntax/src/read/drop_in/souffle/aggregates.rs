@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::super::aggregates::are_distinct;
 use super::comparisons::Test;
 use super::{Clause, Obstacle};
+use crate::read::dialects::souffle::aggregates::are_distinct;
 use crate::{Aggregate, Atom, Comparator, Element, Function, Literal, Sign, Term, Variables};
 
 impl Clause<'_> {

@@ -4,15 +4,15 @@
 //! that doesn't ask for the text pays nothing for it.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::lexer::{self, Kind};
-use super::statements::Statement;
-use super::terms::Parser;
-use crate::read::assemble::input::Input;
+use crate::read::clingo::lexer::{self, Kind};
+use crate::read::clingo::statements::Statement;
+use crate::read::clingo::terms::Parser;
+use crate::read::input::Input;
+use crate::read::input::ground::symbol_in;
 use crate::read::text::source::Place;
 use crate::read::text::token::Cursor;
 use crate::shown::SHOWN_TERM;
@@ -21,20 +21,11 @@ use crate::{Atom, Clingo, Database, Head, Predicate, Program, Rule, Symbol, Valu
 /// A program as its author wrote it. What clingo prints for it are the program's outputs.
 #[derive(Clone, Debug)]
 pub struct OwnText {
-    /// All files, with the constants, the outputs and the data that the command line added.
+    /// The text of all files, with the constants, the outputs and the data that the command line added.
     pub whole: String,
-    /// The same without the facts of the input's database, to be run with any other that [fits](Self::fits).
+    /// That text without the facts of the input's database, to be run with any other database that
+    /// [fits](Self::fits).
     pub rules: String,
-}
-
-/// What is noted of files that are all in clingo's syntax.
-pub(in crate::read) struct Written {
-    /// How many of the sources are files.
-    pub files: usize,
-    /// The sources that are definitions from `--const`.
-    pub overrides: Range<usize>,
-    /// What the files show. If the program's outputs are others by now, these statements must go.
-    pub shows: Option<Vec<Atom>>,
 }
 
 impl OwnText {
@@ -53,8 +44,9 @@ impl OwnText {
 }
 
 impl Input {
-    /// The text that was read, for clingo. It follows what this type's methods did to the program, and any
-    /// change of its outputs, but no other change to the fields `program` and `database`.
+    /// Returns the text that was read, for clingo to read by itself. It follows what this type's methods did
+    /// to the program, and any change of its outputs, but no other change to the fields `program` and
+    /// `database`.
     ///
     /// It is `None` where clingo would read the text otherwise than we mean to, or not at all:
     /// - a file is in another syntax, or has a list, `\+`, a function on strings or a chain of comparisons;
@@ -230,8 +222,6 @@ fn defined_names(text: &str) -> FxHashSet<Symbol> {
 
 fn holds_any(value: &Value, names: &FxHashSet<Symbol>) -> bool {
     let mut found = false;
-    value.visit(&mut |value| {
-        found |= crate::read::assemble::ground::symbol_in(value).is_some_and(|s| names.contains(&s))
-    });
+    value.visit(&mut |value| found |= symbol_in(value).is_some_and(|s| names.contains(&s)));
     found
 }

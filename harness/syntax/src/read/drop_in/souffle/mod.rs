@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::comparisons::Test;
 use self::typing::{Types, Variables};
+use super::datalog::{Relations, inexpressible, solved, variable_names};
+use super::{NoDropIn, Printed};
 use crate::read::Input;
-use crate::read::drop_in::datalog::{Relations, inexpressible, solved, variable_names};
-use crate::read::drop_in::{NoDropIn, Printed};
 use crate::{Atom, Comparator, Literal, LiteralView, Names, Operator, Predicate, Rule, Symbol, Term};
 
 /// What Soufflé can't express.
@@ -31,7 +31,7 @@ struct Clause<'a> {
     rule: &'a Rule,
 }
 
-pub(in crate::read) fn print(input: &Input, rules: &[Rule]) -> Result<Printed, NoDropIn> {
+pub(super) fn print(input: &Input, rules: &[Rule]) -> Result<Printed, NoDropIn> {
     let Some(files) = &input.declarations.souffle else { return Ok(Printed::default()) };
     let parts = rules.iter().map(|rule| rule.desugar().into_iter().map(solved).collect_vec()).collect_vec();
     let (mut relations, mut printed) = (Relations::of(input), Printed::default());

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::super::schema::{NIL, Type};
-use super::super::uninterpreted::Notation;
 use super::typing::constructor;
 use super::{Clause, Obstacle};
+use crate::read::dialects::souffle::schema::{NIL, Type};
+use crate::read::dialects::souffle::uninterpreted::Notation;
 use crate::{Operator, Symbol, Term, Value};
 
 impl Clause<'_> {

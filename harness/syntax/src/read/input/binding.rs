@@ -1,7 +1,7 @@
 //! Variables that are confined by other variables, as `X` is in `1 <= X <= N` and in `p(X+N)`. They would be safe
 //! with a number for `N`, and here they get literals that bind them.
 
-use crate::rule::variables_of;
+use crate::term::variables_of;
 use crate::{Comparator, Literal, Names, Operator, Symbol, Term, Variables};
 
 /// Adds literals that follow from the others and bind more variables. It gives all that are then bound, with

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::functions::{numeric, truth_value};
+use super::datalog::{Relations, inexpressible, solved, variable_names};
+use super::{NoDropIn, Printed};
 use crate::read::Input;
-use crate::read::drop_in::datalog::{Relations, inexpressible, solved, variable_names};
-use crate::read::drop_in::{NoDropIn, Printed};
+use crate::read::dialects::nemo::{numeric, truth_value};
 use crate::{
     Aggregate, Atom, Comparator, Comparison, Function, Literal, LiteralView, Names, Operator, Predicate,
     Rule, Symbol, Term, Value,
@@ -37,7 +37,7 @@ struct Printer<'a> {
 }
 
 /// `rules` are those of `all` the result's rules that have to be written.
-pub(in crate::read) fn print(input: &Input, rules: &[Rule], all: &[Rule]) -> Result<Printed, NoDropIn> {
+pub(super) fn print(input: &Input, rules: &[Rule], all: &[Rule]) -> Result<Printed, NoDropIn> {
     let mut printer = Printer {
         input,
         relations: Relations::of(input),

@@ -1,31 +1,38 @@
 //! What is done to a program between reading its rules and running it.
 
+pub(super) mod binding;
+pub(super) mod ground;
+mod iris;
+pub(super) mod lift;
+pub(super) mod provenance;
+
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::ops::Range;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::imports::{Declarations, Import};
-use super::lift::Placeholder;
-use super::provenance::Provenance;
+use self::lift::Placeholder;
+use self::provenance::Provenance;
 use crate::read::clingo::lexer;
-use crate::read::clingo::own_text::Written;
-use crate::read::tables::{self, DataFormat};
+use crate::read::dialects::Declarations;
+use crate::read::imports::Import;
 use crate::read::text::error::{Location, ReadError, clipped};
 use crate::read::text::source::{Place, Sources};
 use crate::{
-    Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, Term, active_domain,
+    Atom, Database, Head, Language, Literal, Names, Predicate, Program, Rule, Symbol, Term, active_domain,
 };
 
 /// A program and its data, as they were read.
 #[derive(Default)]
 pub struct Input {
+    /// The rules and outputs of all files, with the value of each `#const` filled in.
     pub program: Program,
+    /// The facts of the input predicates, from the program's text and from any data files that were added.
     pub database: Database,
-    /// What was read, but perhaps not as the user meant it.
+    /// Messages about what was read, but perhaps not as the user meant it.
     pub warnings: Vec<String>,
-    /// What was decided for the user.
+    /// Messages that tell the user what was decided for them, such as which constants are varied.
     #[doc(hidden)]
     pub notes: Vec<String>,
     pub(in crate::read) sources: Sources,
@@ -58,24 +65,17 @@ pub struct Input {
     pub(in crate::read) written: Option<Written>,
 }
 
-impl Input {
-    /// Adds the data files of `folders`, and those that the program imports. In a rule program, data for
-    /// a derived predicate goes to a new input predicate, which a new rule copies from.
-    pub fn add_data(&mut self, folders: &[impl AsRef<Path>], format: &DataFormat) -> Result<(), ReadError> {
-        if folders.is_empty() && self.declarations.imports.is_empty() {
-            return Ok(());
-        }
-        let before = self.row_counts();
-        tables::load(self, &folders.iter().map(AsRef::as_ref).collect_vec(), format)?;
-        self.settle_imported_names(&before);
-        self.program.defined.extend(self.database.relations.keys());
-        if self.program.language == Language::Rules {
-            self.split_off_data();
-            self.forbid_contradictions();
-        }
-        Ok(())
-    }
+/// What is noted of files that are all in clingo's syntax.
+pub(in crate::read) struct Written {
+    /// How many of the sources are files.
+    pub files: usize,
+    /// The sources that are definitions from `--const`.
+    pub overrides: Range<usize>,
+    /// What the files show. If the program's outputs are others by now, these statements must go.
+    pub shows: Option<Vec<Atom>>,
+}
 
+impl Input {
     /// Adds `:- p(X), -p(X).` for each classically negated predicate, as clingo does.
     pub(in crate::read) fn forbid_contradictions(&mut self) {
         let atoms = self.program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate());
@@ -129,12 +129,13 @@ impl Input {
         given
     }
 
+    /// Returns the data files that the program's own directives ask for.
     #[doc(hidden)]
     pub fn imports(&self) -> &[Import] {
         &self.declarations.imports
     }
 
-    /// Our name for the predicate that the program's own syntax calls `theirs`.
+    /// Returns our name for the predicate that the program's own syntax calls `theirs`.
     #[doc(hidden)]
     pub fn our_name(&self, theirs: &str) -> Symbol {
         self.declarations.names.get(theirs).copied().unwrap_or_else(|| theirs.into())
@@ -204,7 +205,7 @@ impl Input {
         Ok(())
     }
 
-    /// Where `rule` was written, if it was.
+    /// Finds the place where `rule` was written. It is `None` for a rule that the reader or a rewriting made.
     pub fn locate(&self, rule: &Rule) -> Option<Location> {
         let index = self.program.rules.iter().position(|candidate| candidate == rule)?;
         Some(self.sources.location((*self.places.get(index)?)?))

@@ -7,10 +7,10 @@ use std::collections::VecDeque;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::super::Files;
-use super::super::schema::{NIL, Owner, Schema, Type};
-use super::super::uninterpreted::Functor;
 use crate::read::Input;
+use crate::read::dialects::souffle::Files;
+use crate::read::dialects::souffle::schema::{NIL, Owner, Schema, Type};
+use crate::read::dialects::souffle::uninterpreted::Functor;
 use crate::{Aggregate, Atom, Element, Function, Literal, Predicate, Rule, Symbol, Term, Value};
 
 /// The type of each variable.

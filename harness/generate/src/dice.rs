@@ -6,15 +6,17 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::Profile;
 use crate::features::{Feature, NESTED_SHARES, SHARES, TYPED_SHARES};
+use crate::profile::Profile;
 
+/// A stream of random choices that is the same on every machine.
 pub(crate) struct Dice {
     random: ChaCha8Rng,
     features: Vec<Feature>,
 }
 
 impl Dice {
+    /// For one case of a profile, with only such features as the profile allows.
     pub fn new(profile: Profile, seed: u64, index: u64) -> Self {
         let mut dice = Self::named(profile.name(), seed, index);
         if profile == Profile::Positive {
@@ -29,6 +31,7 @@ impl Dice {
         dice
     }
 
+    /// The `name` keeps apart the streams that share a seed and an index.
     pub fn named(name: &str, seed: u64, index: u64) -> Self {
         let mut key = [0; 32];
         let parts = seed.to_le_bytes().into_iter().chain(index.to_le_bytes()).chain(name.bytes());
@@ -46,10 +49,12 @@ impl Dice {
         }
     }
 
+    /// The rest of the case does without this feature.
     pub fn switch_off(&mut self, unwanted: Feature) {
         self.features.retain(|feature| *feature != unwanted);
     }
 
+    /// Whether the case drew this feature.
     pub fn has(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
     }
@@ -59,6 +64,7 @@ impl Dice {
         self.has(feature) && self.percent(share)
     }
 
+    /// True in `share` of 100 calls.
     pub fn percent(&mut self, share: u32) -> bool {
         self.random.random_ratio(share, 100)
     }
@@ -71,6 +77,7 @@ impl Dice {
         self.random.random_range(range)
     }
 
+    /// One of the options, or `None` if there is none.
     pub fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
         options.choose(&mut self.random).cloned()
     }

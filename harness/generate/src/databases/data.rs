@@ -22,6 +22,7 @@ const BOUNDS: [i64; 8] = [
     i64::MIN,
 ];
 
+/// The input predicates of a case, and the values that their columns draw on.
 pub(crate) struct Schema {
     /// Every value that a column draws on.
     pub values: Vec<Value>,
@@ -36,6 +37,7 @@ struct Input {
 }
 
 impl Schema {
+    /// Two to four inputs, of which the first has two columns.
     pub fn random(dice: &mut Dice) -> Self {
         let least = if dice.has(NegativeIntegers) { dice.integer(-4..=-1) } else { dice.integer(0..=1) };
         let mut integers = (least..least + dice.integer(4..=8)).map(Value::Integer).collect_vec();
@@ -74,6 +76,7 @@ impl Schema {
         self.inputs.iter().map(|input| input.predicate)
     }
 
+    /// Fresh rows for each input, about as many as the schema says.
     pub fn database(&self, dice: &mut Dice) -> Database {
         let rows = self.inputs.iter().flat_map(|input| std::iter::repeat_n(input, input.rows));
         rows.map(|input| input.fact(dice, &[])).sorted().dedup().collect()

@@ -37,6 +37,7 @@ struct Editor<'a> {
 }
 
 impl Material {
+    /// The predicates and values of a seed. With `may_guess`, an edit may bring in a guess.
     pub fn of(program: &Program, database: &Database, may_guess: bool) -> Self {
         let given = database.iter().flat_map(|fact| fact.arguments);
         Self {

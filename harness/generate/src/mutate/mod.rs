@@ -15,8 +15,9 @@ use rulediff_syntax::{Class, Database, Directive, Program, Rule};
 use self::edits::Material;
 use self::seeds::Seed;
 pub use self::seeds::Seeds;
+use crate::case::Case;
+use crate::databases::for_program::ForProgram;
 use crate::dice::Dice;
-use crate::{Case, ForProgram};
 
 /// A longer seed is cut down to some of its rules.
 const MAX_RULES: usize = 24;

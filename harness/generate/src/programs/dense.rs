@@ -2,9 +2,12 @@
 
 use rulediff_syntax::{Atom, Construct, Database, Fact, Language, Literal, Program, Rule, Symbol, Term};
 
+use crate::case::Case;
+use crate::databases::for_program::ForProgram;
 use crate::dice::Dice;
+use crate::profile::Profile;
+use crate::programs::small;
 use crate::programs::{encodings, naming};
-use crate::{Case, ForProgram, Profile, small};
 
 /// Parts are added until there are so many rules. With more, an optimiser's time goes up steeply.
 const RULES: usize = 12;
@@ -21,7 +24,7 @@ pub fn generate_dense(profile: Profile, seed: u64, index: u64) -> Case {
             return naming::disguise(dice, case);
         }
     }
-    let first = small(profile, seed, index);
+    let first = small::case(profile, seed, index);
     if profile == Profile::Functions || first.program.language != Language::Rules {
         return first;
     }
@@ -32,7 +35,7 @@ pub fn generate_dense(profile: Profile, seed: u64, index: u64) -> Case {
         Profile::Aggregates | Profile::Encodings => Profile::Aggregates,
         _ => Profile::Stratified,
     };
-    let others = (0..).map(|_| small(rest, dice.integer(0..=i64::MAX) as u64, index));
+    let others = (0..).map(|_| small::case(rest, dice.integer(0..=i64::MAX) as u64, index));
     let is_small = |case: &Case| {
         let constants = case.program.constants();
         let values = case.databases.iter().flat_map(|database| database.dictionary().entries());

@@ -30,6 +30,7 @@ struct Builder<'a> {
     edge: Predicate,
 }
 
+/// A program with a ground query, which is true on `database` in about two cases of three.
 pub(crate) fn program(dice: &mut Dice, schema: &Schema, database: &Database) -> Program {
     let (constructors, bottom) = dice.one_of(&TYPES);
     let constants = (0..3).map(|_| dice.one_of(&schema.values)).collect();

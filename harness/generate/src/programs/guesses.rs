@@ -5,10 +5,10 @@ use rulediff_api::{Engine, Limits, Task};
 use rulediff_reference::Reference;
 use rulediff_syntax::{Atom, Database, Head, Literal, Predicate, Program, Rule, Term};
 
-use crate::Profile;
 use crate::databases::data::Schema;
 use crate::dice::Dice;
 use crate::features::Feature::Negation;
+use crate::profile::Profile;
 use crate::programs::layers::Layers;
 use crate::programs::outputs;
 use crate::rule::Known;

@@ -21,6 +21,7 @@ const MAX_STEPS: u64 = 4096;
 const MAX_FACTS: usize = 80;
 const MAX_GUESSED_FACTS: usize = 12;
 
+/// A program while it grows from the bottom up, with its facts on the first database.
 pub(crate) struct Layers<'a> {
     values: &'a [Value],
     pub rules: Vec<Rule>,
@@ -44,6 +45,7 @@ impl<'a> Layers<'a> {
         layers
     }
 
+    /// Draws components until `wanted` of them have been kept.
     pub fn add_components(&mut self, dice: &mut Dice, mut wanted: usize) {
         while wanted > 0 {
             wanted -= usize::from(self.component(dice).and_then(|rules| self.add(rules)).is_some());

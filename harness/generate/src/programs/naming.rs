@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Predicate, Symbol};
 
-use crate::Case;
+use crate::case::Case;
 use crate::dice::Dice;
 use crate::features::Feature::OddNames;
 

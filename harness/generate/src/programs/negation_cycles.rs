@@ -1,10 +1,10 @@
 //! A few predicates that call and negate each other at random, on three values. Layered programs
-//! seldom have such knots, and they are where tabling and the preprocessing of solvers go wrong.
+//! seldom have such cycles, and they are where tabling and the preprocessing of solvers go wrong.
 
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Database, Head, Literal, Predicate, Program, Rule, Term, Value};
 
-use crate::Case;
+use crate::case::Case;
 use crate::dice::Dice;
 
 pub(crate) fn case(dice: &mut Dice, is_disjunctive: bool) -> Case {
@@ -45,7 +45,7 @@ pub(crate) fn case(dice: &mut Dice, is_disjunctive: bool) -> Case {
         rule
     };
     let mut program = Program::new((0..count + dice.count(1..=4)).map(|i| rule(dice, i)).collect());
-    // An even loop that one rule depends on, so that the knot is tied in one model and not in another.
+    // An even loop that one rule depends on, so that a cycle closes in one model and not in another.
     let [on, off] = ["on", "off"].map(|name| Atom::new(name, Vec::new()));
     let has_switch = dice.percent(70);
     if has_switch {

@@ -5,7 +5,7 @@
 use itertools::Itertools;
 use rulediff_syntax::{Atom, Names, Operator, Predicate, Program, Rule, Term};
 
-use crate::Case;
+use crate::case::Case;
 use crate::dice::Dice;
 use crate::features::Feature::{Division, InlineArithmetic};
 

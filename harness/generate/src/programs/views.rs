@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use rulediff_syntax::{Atom, Directive, Element, Literal, Names, Rule};
 
-use crate::Case;
+use crate::case::Case;
 use crate::dice::Dice;
 
 /// In some cases, makes rules with the newer constructs read `view` for `p`, and adds `view(X) :- p(X).`

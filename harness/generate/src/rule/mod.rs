@@ -35,6 +35,7 @@ struct Variable {
     is_computed: bool,
 }
 
+/// A rule while it is written. Each variable has a witness: its value in an instance that is to fire.
 pub(crate) struct Draft<'a> {
     dice: &'a mut Dice,
     values: &'a [Value],

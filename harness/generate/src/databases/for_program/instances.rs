@@ -34,6 +34,7 @@ pub(super) struct Instance<'a> {
 }
 
 impl<'a> Instance<'a> {
+    /// Draws a domain for each sort. The graphs will be mostly of the family `graph`.
     pub fn new(program: &'a ForProgram, dice: &'a mut Dice, graph: Graph) -> Self {
         let pools = program.sorts.pools(dice, program.language);
         let is_forward = dice.percent(85);
@@ -48,6 +49,7 @@ impl<'a> Instance<'a> {
         instance
     }
 
+    /// Rows for each form of input fact.
     pub fn facts(&mut self) -> Vec<Fact> {
         let mut facts = Vec::new();
         for form in &self.program.forms {

@@ -120,6 +120,7 @@ impl ForProgram {
 
     /// A database of a few values, with rows that make some rules fire and some rows more.
     pub(crate) fn planted(&self, seed: u64, index: u64) -> Database {
+        // The name is part of the seed, so another would change every database.
         let dice = &mut Dice::named("suited", seed, index);
         let pools = self.sorts.pools(dice, self.language);
         let keeps_samples = dice.percent(25);

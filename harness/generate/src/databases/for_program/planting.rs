@@ -18,6 +18,7 @@ pub(super) struct Planting<'a> {
     pub program: &'a ForProgram,
     pub dice: &'a mut Dice,
     pub pools: Pools,
+    /// The database so far.
     pub facts: Vec<Fact>,
     /// How many instances of elements it has tried to plant.
     pub elements: usize,
@@ -34,6 +35,7 @@ impl<'a> Planting<'a> {
         self.plant(number, &self.program.rules[number], 0)
     }
 
+    /// One from the pool of the sort of `place`.
     pub fn value(&mut self, place: Place) -> Value {
         self.dice.one_of(&self.pools[self.program.sorts.of(place)])
     }

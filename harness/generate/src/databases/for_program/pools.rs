@@ -10,6 +10,7 @@ use crate::dice::Dice;
 pub(super) type Pools = Vec<Vec<Value>>;
 
 impl Sorts {
+    /// A few values for each sort, with function terms where the rules take those apart.
     pub fn pools(&self, dice: &mut Dice, language: Language) -> Pools {
         let mut pools = self.all.iter().map(|sort| sort.pool(dice, language)).collect_vec();
         self.nest(dice, &mut pools, &[30, 60, 100, 100]);

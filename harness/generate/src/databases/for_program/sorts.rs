@@ -10,6 +10,7 @@ pub(super) const MAX_SIZE: u32 = 64;
 
 /// Places that are joined, compared or computed from each other are of one sort. Sorts are numbered from 0.
 pub(super) struct Sorts {
+    /// The number of the sort of each place.
     pub places: HashMap<Place, usize>,
     pub all: Vec<Sort>,
 }
@@ -35,6 +36,7 @@ pub(super) struct Sort {
     pub shapes: BTreeMap<Functor, Vec<usize>>,
     /// Whether arithmetic applies to it, or it holds weights.
     pub is_arithmetic: bool,
+    /// Whether the order of its values matters, as with `<` and `#min`.
     pub is_ordered: bool,
     /// The factor and the offset of each linear term over it.
     pub linear: BTreeSet<(i64, i64)>,
@@ -53,6 +55,7 @@ pub(super) struct Functor {
 }
 
 impl Functor {
+    /// The value that has this functor around `arguments`.
     pub fn apply(&self, arguments: Vec<Value>) -> Value {
         let value = Value::function(self.name, arguments);
         self.is_negated.then(|| value.negate()).flatten().unwrap_or(value)
@@ -85,10 +88,12 @@ impl Sort {
 }
 
 impl Sorts {
+    /// The number of the sort of `place`, which must be one of the program's.
     pub fn of(&self, place: Place) -> usize {
         self.places[&place]
     }
 
+    /// The sort of each column, from left to right.
     pub fn columns(&self, predicate: Predicate) -> impl Iterator<Item = usize> {
         (0..predicate.arity).map(move |column| self.of(Place::Column(predicate, column)))
     }

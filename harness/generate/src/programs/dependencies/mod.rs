@@ -1,20 +1,21 @@
 //! The profiles `tgd` and `second-order`: a few weakly acyclic dependencies, and queries that were
 //! chosen for having answers, most of all answers that need an equality.
 
-mod draft;
+mod vocabulary;
 
 use rulediff_api::{Engine, Limits, Task};
 use rulediff_reference::Reference;
 use rulediff_syntax::{Atom, Database, Fact, Program, Rule};
 
-use self::draft::Vocabulary;
-use crate::Case;
+use self::vocabulary::Vocabulary;
+use crate::case::Case;
 use crate::dice::Dice;
 
 /// The oracle's work on a database, beyond which a draft is given up.
 const STEPS: u64 = 40_000;
 const DRAFTS: usize = 6;
 
+/// Dependencies with a query, and three databases on which the oracle's chase ends.
 pub(crate) fn case(dice: &mut Dice, is_second_order: bool) -> Case {
     // Some engines have no equality, and they need cases too.
     let has_equalities = dice.percent(if is_second_order { 85 } else { 65 });

@@ -41,6 +41,7 @@ impl<'a> Body<'a> {
         if self.literals.is_empty() { "#true".to_owned() } else { self.literals.join("; ") }
     }
 
+    /// A free name whose letter shows the sort. The caller must bind it.
     pub fn new_variable(&mut self, sort: Sort) -> String {
         let letters: &[&str] = match sort {
             Sort::Item => &["X", "Y", "Z"],
@@ -59,6 +60,7 @@ impl<'a> Body<'a> {
         name
     }
 
+    /// The bound variables of this sort.
     pub fn of_sort(&self, sort: Sort) -> Vec<String> {
         self.variables.iter().filter(|(_, other)| *other == sort).map(|(name, _)| name.clone()).collect()
     }
@@ -175,6 +177,7 @@ impl<'a> Body<'a> {
         }
     }
 
+    /// Between a bound variable and another of its sort, or a constant. `None` if nothing is bound.
     pub fn comparison(&mut self) -> Option<String> {
         let (variable, sort) = self.dice.pick(&self.variables)?;
         let others = self.of_sort(sort).into_iter().filter(|other| *other != variable).collect_vec();

@@ -16,9 +16,10 @@ use rulediff_syntax::{Database, Predicate, Program, Rule, Value, parse};
 
 use self::body::Body;
 use self::instance::{Relation, Sort};
+use crate::case::Case;
 use crate::dice::Dice;
 use crate::features::Feature::*;
-use crate::{Case, guards};
+use crate::guards;
 
 /// What one statement may take on the planted model, and the whole program on any of its databases.
 const STATEMENT_STEPS: u64 = 40_000;

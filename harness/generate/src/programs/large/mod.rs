@@ -8,12 +8,13 @@ mod typed;
 use rulediff_syntax::{Atom, Database, Language, Predicate, Program, Rule, Term, Value, parse, parse_model};
 
 use self::shapes::Shape;
+use crate::case::Case;
 use crate::databases::data::Schema;
 use crate::dice::Dice;
 use crate::features::Feature;
+use crate::profile::Profile;
 use crate::programs::layers::Layers;
 use crate::rule::Known;
-use crate::{Case, Profile};
 
 /// One case in so many is large.
 const ONE_IN: usize = 48;

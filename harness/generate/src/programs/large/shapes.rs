@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use crate::Profile;
 use crate::dice::Dice;
 use crate::features::Feature::{Negation, Symbols};
+use crate::profile::Profile;
 
 /// Rules that derive `far/1` from `seed/1`, which holds the keys 1, 2 and 3, by way of `bulk`.
 ///
@@ -15,6 +15,7 @@ pub(super) struct Shape {
     pub bulk_arity: usize,
     /// With blanks between them.
     pub facts: String,
+    /// The one fact on which `far(1)` turns.
     pub pivot: String,
 }
 

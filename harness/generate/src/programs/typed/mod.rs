@@ -14,9 +14,10 @@ use rulediff_syntax::{
 
 use self::rule::{Draft, Relation, facts_for};
 use self::schema::{Schema, Type};
+use crate::case::Case;
 use crate::dice::Dice;
 use crate::features::Feature::*;
-use crate::{Case, guards};
+use crate::guards;
 
 /// A predicate that needs more steps or facts than this is drawn again.
 const MAX_STEPS: u64 = 4096;

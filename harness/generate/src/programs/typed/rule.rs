@@ -24,6 +24,7 @@ pub(super) struct Relation {
 pub(super) struct Variable {
     pub name: Symbol,
     pub of: Type,
+    /// Its value in the instance of the rule that is to fire on the first database.
     pub witness: Value,
 }
 
@@ -95,6 +96,7 @@ impl<'a> Draft<'a> {
     }
 
     /// The same, and if a few draws find one, with a fact that has a value of the witness.
+    /// Adds a positive atom of `relation` to the body.
     pub fn joinable(&mut self) -> &'a Relation {
         let drawn = [(); 4].map(|()| self.lower());
         drawn.into_iter().find(|relation| !self.joining(relation).is_empty()).unwrap_or(drawn[0])
@@ -122,6 +124,7 @@ impl<'a> Draft<'a> {
         self.body.push(Literal::Positive(atom));
     }
 
+    /// Adds the comparison to the body, now and then written from right to left.
     pub fn compare(&mut self, left: Term, comparator: Comparator, right: Term) {
         self.body.push(if self.dice.percent(25) {
             Literal::comparison(right, comparator.mirrored(), left)
@@ -257,6 +260,7 @@ impl<'a> Draft<'a> {
         arguments
     }
 
+    /// The rule with this head, perhaps with its body shuffled.
     pub fn finish(mut self, name: Symbol, arguments: Vec<Term>) -> Rule {
         if self.dice.uses(Shuffling, 50) {
             self.dice.shuffle(&mut self.body);

@@ -82,6 +82,7 @@ pub(super) struct Schema {
 }
 
 impl Type {
+    /// Whether its values are strings.
     pub fn is_text(self) -> bool {
         matches!(self, Self::Text | Self::Numeral | Self::Pattern)
     }
@@ -189,6 +190,7 @@ impl Schema {
         dice.one_of(&self.column_types)
     }
 
+    /// None for numbers and texts.
     pub fn constructors(&self, of: Type) -> &[Constructor] {
         if let Type::Declared(i) = of { &self.declared[i] } else { &[] }
     }

@@ -6,22 +6,23 @@ use rulediff_syntax::{
     Answer, Comparator, Database, Directive, Function, Guard, Predicate, Sign, Value, parse, parse_model,
 };
 
+use crate::case::Case;
 use crate::dice::Dice;
 use crate::features::Feature::*;
-use crate::{Case, guards};
+use crate::guards;
 
 const MAX_STEPS: u64 = 200_000;
-/// The data decides these two, so a grounder simplifies the knot differently on each database.
+/// The data decides these two, so a grounder simplifies the program differently on each database.
 const INPUTS: [&str; 2] = ["f", "g"];
 
 pub(crate) fn case(dice: &mut Dice) -> Case {
-    // In a knot with one model, no aggregate both passes and fails.
+    // In a program with one model, no aggregate both passes and fails.
     let least_models = dice.one_of(&[0, 1, 1, 1, 2, 2, 3, 3, 3, 3]);
     let is_tight = dice.percent(40);
     let least_models = if is_tight { least_models / 2 } else { least_models };
     loop {
-        let text = Knot::new(dice, is_tight).text();
-        let input = parse(&text).expect("each knot is a program");
+        let text = Builder::new(dice, is_tight).text();
+        let input = parse(&text).expect("what is drawn is a program");
         let mut program = input.program;
         program.defined.extend(INPUTS.map(|name| Predicate::new(name, 0)));
         program.defined.extend(program.inputs());
@@ -44,7 +45,7 @@ pub(crate) fn case(dice: &mut Dice) -> Case {
     }
 }
 
-struct Knot<'a> {
+struct Builder<'a> {
     dice: &'a mut Dice,
     atoms: Vec<String>,
     /// Whether the atoms include `p(1)` to `p(3)`, over which an element may range.
@@ -53,7 +54,7 @@ struct Knot<'a> {
     is_tight: bool,
 }
 
-impl<'a> Knot<'a> {
+impl<'a> Builder<'a> {
     fn new(dice: &'a mut Dice, is_tight: bool) -> Self {
         let has_variables = dice.percent(30);
         let atoms =
@@ -152,10 +153,12 @@ impl<'a> Knot<'a> {
                 let function = self.dice.one_of(&functions);
                 self.aggregate(function, true)
             }
-            8..12 if self.is_tight || self.dice.has(ConditionalHeads) => self.several(1..=3, "; ", |knot| {
-                let literal = knot.head_literal();
-                knot.conditional(literal, 55)
-            }),
+            8..12 if self.is_tight || self.dice.has(ConditionalHeads) => {
+                self.several(1..=3, "; ", |builder| {
+                    let literal = builder.head_literal();
+                    builder.conditional(literal, 55)
+                })
+            }
             12 => self.several(2..=3, "; ", Self::atom),
             13 => String::new(),
             _ => self.atom(),

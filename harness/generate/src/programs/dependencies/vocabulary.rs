@@ -59,6 +59,7 @@ impl Vocabulary {
         }
     }
 
+    /// A few rows of each input, and now and then one of a derived predicate.
     pub fn database(&self, dice: &mut Dice) -> Database {
         let mut database = Database::default();
         let mut sizes =
@@ -73,6 +74,7 @@ impl Vocabulary {
         database
     }
 
+    /// Two to six weakly acyclic tuple-generating dependencies, and with `has_equalities` one to three others.
     pub fn dependencies(&self, dice: &mut Dice, has_equalities: bool) -> Program {
         let mut program = Program::of_dependencies(Vec::new());
         let (tuple_generating, equality_generating) =
@@ -92,6 +94,7 @@ impl Vocabulary {
         program
     }
 
+    /// A conjunctive query called `q` and `number`, mostly over what `program` derives.
     pub fn query(&self, dice: &mut Dice, program: &Program, number: usize) -> Rule {
         let body = self.body(dice, program, 80, &[1, 2, 2, 2, 3, 3]);
         let variables = variables(&body);

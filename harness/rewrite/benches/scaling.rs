@@ -1,12 +1,32 @@
 //! How much longer reading and each rewriting take on 100,000 rules than on 10,000.
+//!
+//!     cargo bench --profile release -p rulediff-rewrite --bench scaling
+//!     BENCH_ALL=1 cargo bench --profile release -p rulediff-rewrite --bench scaling -- 'guesses/magic'
+//!
+//! Throughput is in rules a second. Ten times the rules take at most 15 times as long if the throughput on the longer
+//! program is at least two thirds of that on the shorter.
 
+use std::cell::LazyCell;
 use std::hint::black_box;
-use std::time::Instant;
+use std::time::Duration;
 
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use rulediff_syntax::{Input, Reader, STACK_BYTES};
 
 const SIZES: [usize; 2] = [10_000, 100_000];
-const ROUNDS: usize = 5;
+/// When the benchmark is only tested.
+const TEST_SIZES: [usize; 2] = [12, 120];
+
+/// A step on a shape takes about half a minute, so without `BENCH_ALL` only these are timed.
+const USUAL: [(&str, &str); 7] = [
+    ("strata", "reading"),
+    ("strata", "casf"),
+    ("strata", "project"),
+    ("strata", "magic"),
+    ("one recursion", "edt"),
+    ("one recursion", "magic-dynamic"),
+    ("dependencies", "relevance"),
+];
 
 /// The `i`th rule of a program, and what follows the last.
 struct Shape {
@@ -96,47 +116,62 @@ fn read(file: &str, text: &str) -> Input {
     input
 }
 
-/// Prints the round with the median ratio. `work` says whether it applied. A machine's speed drifts, so a round
-/// times both sizes one after the other, and for about as long: the small program runs ten times.
-fn compare(shape: &str, step: &str, work: impl Fn(usize) -> bool) {
-    // As with criterion, a word on the command line picks some of the rows.
-    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    if wanted.is_some_and(|wanted| !format!("{shape}/{step}").contains(&wanted)) {
+impl Shape {
+    fn text(&self, rules: usize) -> String {
+        (0..rules).map(|i| (self.rule)(i) + "\n").collect::<String>() + self.end
+    }
+}
+
+fn scaling(criterion: &mut Criterion, shape: &Shape, sizes: [usize; 2]) {
+    let is_wanted =
+        |step: &str| std::env::var_os("BENCH_ALL").is_some() || USUAL.contains(&(shape.name, step));
+    // Lazy, so that what a filter leaves out costs nothing.
+    let texts = sizes.map(|rules| LazyCell::new(move || shape.text(rules)));
+    let inputs = texts.each_ref().map(|text| LazyCell::new(move || read(shape.file, text)));
+
+    let mut group = criterion.benchmark_group(shape.name);
+    group.sampling_mode(SamplingMode::Flat);
+    // One size right after the other, since a machine's speed drifts.
+    let mut time = |step: &str, prepare: &dyn Fn(usize), work: &dyn Fn(usize)| {
+        for (i, rules) in sizes.into_iter().enumerate().filter(|_| is_wanted(step)) {
+            group.throughput(Throughput::Elements(rules as u64));
+            group.bench_function(BenchmarkId::new(step, rules), |bencher| {
+                prepare(i);
+                bencher.iter(|| work(i));
+            });
+        }
+    };
+    time("reading", &|i| _ = LazyCell::force(&texts[i]), &|i| drop(black_box(read(shape.file, &texts[i]))));
+
+    // The other syntaxes are here for their readers.
+    if !["a.lp", "a.dep"].contains(&shape.file) {
         return;
     }
-    let time = |size: usize| {
-        let (started, runs) = (Instant::now(), SIZES[1] / SIZES[size]);
-        (0..runs).all(|_| work(size)).then(|| started.elapsed().as_secs_f64() / runs as f64)
-    };
-    let rounds: Option<Vec<(f64, f64)>> = (0..ROUNDS).map(|_| Some((time(0)?, time(1)?))).collect();
-    let Some(mut rounds) = rounds else { return };
-    rounds.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
-    let (small, large) = rounds[ROUNDS / 2];
-    println!("{shape:<14}{step:<19}{small:>8.3}{large:>8.3}{:>7.1}", large / small);
+    let short = read(shape.file, &shape.text(TEST_SIZES[0])).program;
+    for rewriting in rulediff_rewrite::all() {
+        // sf's filters may grow exponentially; casf is its polynomial form.
+        if !["none", "sf"].contains(&rewriting.name())
+            && rewriting.contract().language == short.language
+            && rewriting.rewrite(&short).is_ok()
+        {
+            let rewrite =
+                |i: usize| rewriting.rewrite(&inputs[i].program).expect("it took the short program");
+            time(rewriting.name(), &|i| _ = LazyCell::force(&inputs[i]), &|i| drop(black_box(rewrite(i))));
+        }
+    }
 }
 
 fn main() {
-    // `cargo test --all-targets` runs this too, and shouldn't wait for it.
-    if !std::env::args().any(|argument| argument == "--bench") {
-        return;
-    }
-    let all = || {
-        println!("{:<33}{:>8}{:>8}{:>7}", "seconds on", SIZES[0], SIZES[1], "ratio");
-        for Shape { name, file, rule, end } in SHAPES {
-            let texts = SIZES.map(|rules| (0..rules).map(|i| rule(i) + "\n").collect::<String>() + end);
-            compare(name, "reading", |size| !read(file, &texts[size]).program.rules.is_empty());
-            let inputs = texts.map(|text| read(file, &text));
-            // sf's filters may grow exponentially; casf is its polynomial form.
-            let rewritings = rulediff_rewrite::all()
-                .into_iter()
-                .filter(|rewriting| !["none", "sf"].contains(&rewriting.name()));
-            for rewriting in rewritings.filter(|rewriting| {
-                (file == "a.lp" || file == "a.dep")
-                    && rewriting.contract().language == inputs[0].program.language
-            }) {
-                compare(name, rewriting.name(), |size| rewriting.rewrite(&inputs[size].program).is_ok());
-            }
-        }
+    let has_flag = |flag: &str| std::env::args().any(|argument| argument == flag);
+    let sizes = if has_flag("--bench") && !has_flag("--test") { SIZES } else { TEST_SIZES };
+    let all = move || {
+        let mut criterion = Criterion::default()
+            .sample_size(10)
+            .warm_up_time(Duration::from_millis(300))
+            .measurement_time(Duration::from_secs(2))
+            .configure_from_args();
+        SHAPES.iter().for_each(|shape| scaling(&mut criterion, shape, sizes));
+        criterion.final_summary();
     };
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(all);
     thread.expect("a thread can be started").join().expect("it doesn't panic");

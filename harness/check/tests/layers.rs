@@ -118,9 +118,10 @@ fn imports_follow_the_order_of_lib_rs() {
 /// A folder counts as one module among its neighbours. Its files may extend the types of its `mod.rs`.
 #[test]
 fn neighbours_import_each_other_only_where_their_types_are_recursive() {
-    let crates: [(&str, &[&str]); 7] = [
+    let crates: [(&str, &[&str]); 8] = [
         ("harness/syntax", &["rule::aggregate", "rule::literal"]),
         ("harness/rewrite", &[]),
+        ("harness/generate", &[]),
         ("harness/mutants", &[]),
         ("engines/api", &[]),
         ("engines/native", &[]),

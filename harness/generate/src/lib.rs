@@ -16,10 +16,13 @@ mod strategy;
 mod benchmark;
 mod mutate;
 mod programs;
+#[doc(hidden)]
+pub mod shrink;
 
 mod rule;
 
 mod databases;
+mod grounding;
 mod guards;
 
 mod dice;

@@ -8,9 +8,7 @@ mod splice;
 use std::path::Path;
 
 use itertools::Itertools;
-use rulediff_api::{Engine, Limits, Task};
-use rulediff_reference::Reference;
-use rulediff_syntax::{Class, Database, Directive, Program, Rule};
+use rulediff_syntax::{Class, Database, Program, Rule};
 
 use self::edits::Material;
 use self::seeds::Seed;
@@ -18,13 +16,10 @@ pub use self::seeds::Seeds;
 use crate::case::Case;
 use crate::databases::for_program::ForProgram;
 use crate::dice::Dice;
+use crate::grounding::{has_plain_externals, is_finite};
 
 /// A longer seed is cut down to some of its rules.
 const MAX_RULES: usize = 24;
-
-/// A mutant that needs more than this on a database counts as infinite there.
-const MAX_STEPS: u64 = 100_000;
-const MAX_VALUES: usize = 200;
 
 /// After so many mutants that can't be kept, the case is the seed itself.
 const TRIES: usize = 12;
@@ -73,11 +68,7 @@ impl Seeds {
         let given = with_data(&mut program, given);
         let made = ForProgram::new(&program, &[], &given);
         let databases = [given, made.database(seed, 2 * index), made.database(seed, 2 * index + 1)];
-        let relaxed = relaxed(&program);
-        let ends = |database: &Database| {
-            [&program].into_iter().chain(&relaxed).all(|program| is_finite(program, database))
-        };
-        let databases = databases.into_iter().filter(ends).collect_vec();
+        let databases = databases.into_iter().filter(|database| is_finite(&program, database)).collect_vec();
         (!databases.is_empty()).then_some(Case { program, databases })
     }
 }
@@ -103,37 +94,4 @@ fn with_data(program: &mut Program, database: Database) -> Database {
     program.defined.clear();
     program.defined = program.inputs();
     database.iter().filter(|fact| program.defined.contains(&fact.predicate())).collect()
-}
-
-/// An external may be true only if no rule derives it and facts decide its body. Else grounders differ on it.
-fn has_plain_externals(program: &Program) -> bool {
-    let derived = program.derived();
-    program.rules.iter().all(|rule| {
-        let Some(Directive::External { atom, value }) = rule.head.as_directive() else { return true };
-        let definitions = program.rules.iter().flat_map(|rule| rule.head.atoms());
-        value.to_string() == "false"
-            || (["true", "free"].contains(&&*value.to_string())
-                && definitions.filter(|head| head.predicate() == atom.predicate()).count() == 1
-                && rule.body_atoms().all(|atom| !derived.contains(&atom.predicate())))
-    })
-}
-
-/// Without its recursive aggregates and conditions, if it has any. A grounder may take those to hold where the oracle sees that they can't.
-fn relaxed(program: &Program) -> Option<Program> {
-    let (mut relaxed, dependencies) = (program.clone(), program.dependencies());
-    for (rule, old) in relaxed.rules.iter_mut().zip(&program.rules) {
-        rule.body.retain(|literal| {
-            !literal.is_nested() || !literal.atoms().any(|atom| dependencies.is_recursive(old, atom))
-        });
-        if !rule.unsafe_variables().is_empty() {
-            *rule = old.clone();
-        }
-    }
-    (relaxed != *program).then_some(relaxed)
-}
-
-fn is_finite(program: &Program, database: &Database) -> bool {
-    let mut limits = Limits::default();
-    (limits.steps, limits.values) = (Some(MAX_STEPS), Some(MAX_VALUES));
-    Reference.run(Task::new(&program.showing_all(), database), &limits).is_ok()
 }

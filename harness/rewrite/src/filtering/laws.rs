@@ -26,6 +26,18 @@ impl Arbitrary for Case {
         let body = comparisons[..*g.choose(&[1, 2, 2, 3]).unwrap()].concat();
         Self(parse(&format!("p(X,Y) :- p(X,Y), q(Z){body}.")).unwrap().program.rules.remove(0))
     }
+
+    /// Drops one comparison, and keeps at least one.
+    fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
+        let rule = self.0.clone();
+        let without = move |i: usize| {
+            let mut shorter = rule.clone();
+            shorter.body.remove(i);
+            Self(shorter)
+        };
+        let length = self.0.body.len();
+        Box::new((2..length).filter(move |_| length > 3).map(without))
+    }
 }
 
 fn universe() -> Vec<Value> {
@@ -80,6 +92,16 @@ fn meaning(filter: &Filter, vocabulary: &Vocabulary) -> std::collections::BTreeS
 
 fn check(law: impl Testable) {
     QuickCheck::new().rng(Gen::from_size_and_seed(10, 1)).tests(300).quickcheck(law);
+}
+
+#[test]
+fn a_case_shrinks_down_to_one_comparison() {
+    let case = |body: &str| {
+        Case(parse(&format!("p(X,Y) :- p(X,Y), q(Z), {body}.")).unwrap().program.rules.remove(0))
+    };
+    let smaller = |body: &str| case(body).shrink().map(|case| case.0).collect_vec();
+    assert_eq!(smaller("X < Y, Z = 1"), [case("Z = 1").0, case("X < Y").0]);
+    assert!(smaller("X < Y").is_empty());
 }
 
 #[test]

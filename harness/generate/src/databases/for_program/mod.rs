@@ -15,6 +15,7 @@ mod patterns;
 mod planting;
 mod pools;
 mod sorts;
+mod typing;
 mod usage;
 mod values;
 mod variation;
@@ -33,6 +34,7 @@ use self::instances::Instance;
 use self::patterns::Reading;
 use self::planting::Planting;
 use self::sorts::{Place, Sorts};
+pub(crate) use self::typing::is_typed;
 use crate::dice::Dice;
 
 /// Databases for one program.

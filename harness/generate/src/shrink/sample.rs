@@ -7,8 +7,10 @@ use rulediff_syntax::{Atom, Database, Fact, Program, Rule, Value};
 
 /// A program with one database.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Sample {
+pub struct Sample {
+    /// The rules and the outputs.
     pub program: Program,
+    /// The database as a list, from which runs of facts can be cut.
     pub facts: Vec<Fact>,
 }
 
@@ -33,6 +35,7 @@ impl Sample {
         self
     }
 
+    /// The facts as an engine takes them.
     pub fn database(&self) -> Database {
         self.facts.iter().cloned().collect()
     }

@@ -10,22 +10,27 @@ use super::sample::Sample;
 use super::{elements, predicates, rules, values};
 
 /// What the shrinker needs to know of the fault that it preserves.
-pub(crate) trait Probe {
+pub trait Probe {
+    /// Whether the fault shows on `sample`. If it does, shrinking goes on from there.
     fn fails(&mut self, sample: &Sample) -> bool;
     /// The facts that hold, as far as the oracle can tell.
     fn model(&self, sample: &Sample) -> Vec<Fact>;
     /// The predicates whose facts differed when it last failed.
     fn culprits(&self) -> BTreeSet<Predicate>;
+    /// Whether to stop with what has been reached.
     fn is_out_of_time(&self) -> bool;
 }
 
+/// What the shrinker may change.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scope {
+pub enum Scope {
+    /// The rules, the outputs and the facts. In the end, predicates and variables get plain names.
     All,
     /// The same, but the predicates keep their names.
     Named,
     /// Each new program takes a second to try, so edits with many candidates are left out.
     FewProbes,
+    /// The facts alone.
     Data,
 }
 
@@ -39,7 +44,7 @@ struct Shrinker<'a> {
 }
 
 /// Tries ever smaller variants of `sample`. The last on which `probe` fails is the result.
-pub(crate) fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
+pub fn shrink(sample: Sample, scope: Scope, probe: &mut dyn Probe) {
     let mut shrinker = Shrinker {
         class: sample.program.class().max(Class::Stratified),
         keeps_program: scope == Scope::Data,

@@ -3,6 +3,6 @@
 mod elements;
 mod predicates;
 mod rules;
-pub(crate) mod sample;
-pub(crate) mod shrinker;
+pub mod sample;
+pub mod shrinker;
 mod values;

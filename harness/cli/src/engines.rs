@@ -11,6 +11,7 @@ use crate::exit::Failure;
 use crate::options::Global;
 use crate::terminal;
 
+/// The engine whose answers the others are held to.
 pub const ORACLE: &str = "reference";
 
 /// Each with what it runs. A new embedded engine is one line here.
@@ -39,8 +40,11 @@ enum Whereabouts {
 
 /// An engine that has a name here. It is looked for only when it is wanted, since that can start a process.
 pub struct Entry {
+    /// As `--engine` takes it.
     pub name: String,
+    /// The programs that it takes, in words for `rulediff engines`.
     pub runs: String,
+    /// Whether its adapter has been tested against the real engine.
     pub is_verified: bool,
     variant: Option<&'static str>,
     whereabouts: Whereabouts,
@@ -77,9 +81,11 @@ fn every_clingo() -> impl Iterator<Item = Arc<dyn Engine>> {
     Kind::named("clingo").into_iter().flat_map(Kind::find_all).map(Arc::from)
 }
 
+/// Every engine that has a name here, whether or not it is installed.
 pub struct Engines(pub Vec<Entry>);
 
 impl Engines {
+    /// Reads the config file, and starts no process.
     pub fn find(global: &Global) -> Result<Self, Failure> {
         let builds = config::builds(global)?;
         let entry = |name: &str, runs: &str, whereabouts| Entry {
@@ -119,6 +125,7 @@ impl Engines {
         Ok(Self(entries))
     }
 
+    /// If there is none, the error lists the names, or says how to install the engine.
     pub fn named(&self, name: &str) -> Result<Arc<dyn Engine>, Failure> {
         match self.0.iter().find(|entry| entry.name == name) {
             Some(entry) => entry.find().map_err(Failure::bad_input),

@@ -57,6 +57,7 @@ pub struct Scenario {
 }
 
 impl Scenario {
+    /// Generates the benchmark into `--out`, which must be new or empty.
     pub fn write(&self, seed: u64) -> Result<Exit, Failure> {
         let (Some(mut parameters), Some(out)) =
             (self.benchmark.as_deref().and_then(Parameters::preset), &self.out)

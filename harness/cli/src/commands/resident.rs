@@ -32,6 +32,7 @@ pub struct Arguments {
     jobs: NonZeroUsize,
 }
 
+/// Loads the data, and answers jobs until standard input closes.
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let (engine, requests) = (engines::embedded_named(&arguments.engine)?, requests()?);
     let (clock, mut reader) = (Clock::start(), reader(arguments.jobs));

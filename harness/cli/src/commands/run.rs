@@ -69,6 +69,7 @@ impl From<Mode> for rulediff_api::Mode {
     }
 }
 
+/// Reads, rewrites and evaluates the program, and prints its outputs.
 pub fn run(mut arguments: Arguments, global: &Global) -> Result<Exit, Failure> {
     arguments.files.threads = Threads::new(options::jobs(arguments.jobs));
     let engine = Engines::find(global)?.named(&arguments.engine)?;

@@ -36,6 +36,7 @@ pub(crate) fn certain_answers(task: Task, budget: &mut Budget) -> Result<Outcome
     let (facts, values, representatives) = Default::default();
     let mut chase = Chase { program, facts, values, representatives, nulls: 0 };
     for fact in database.iter() {
+        budget.step()?;
         let row = chase.facts.entry(fact.predicate()).or_default();
         row.insert(fact.arguments.into_iter().map(Element::Constant).collect());
     }

@@ -8,13 +8,15 @@ default:
 fuzz *flags:
     cargo run --release -- fuzz "$@"
 
-# Time the benchmark suites, and write their tables and plots to out/bench.
+# Time the benchmark suites for under five minutes, and write their tables and plots to out/bench.
 bench *flags:
     cargo run --release -- bench "$@"
 
+# Run all tests.
 test:
     cargo test --workspace
 
+# Check the formatting, and run clippy.
 lint:
     cargo fmt --check
     bash .ci/no-wildcard-arms --workspace --all-targets
@@ -26,6 +28,12 @@ engines:
 # Write the tables of docs/known-faults.md from corpora/faults.
 faults:
     tables=$(cargo run --quiet -- faults) && start=$(sed '/^## /,$d' docs/known-faults.md) && printf '%s\n\n%s\n' "$start" "$tables" >docs/known-faults.md
+
+# Renew corpora/answers.tsv, after a change to a suite. It needs clingo and Soufflé, and about half an hour.
+answers:
+    cargo run --release -- bench --engine native,clingo,souffle,tabled --repetitions 1 --time 30m --timeout 2m --out out/answers
+    cargo run --release -- report --answers out/answers >out/answers/answers.tsv
+    mv out/answers/answers.tsv corpora/answers.tsv
 
 # Measure the fuzzer: how many cases it needs to catch each planted fault.
 mutants seed="1":

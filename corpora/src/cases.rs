@@ -9,18 +9,22 @@ use serde::Deserialize;
 
 static CASES: Dir = include_dir!("$CARGO_MANIFEST_DIR/cases");
 
+/// One file of `corpora/cases`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Case {
+    /// The name of its file, without `.toml`.
     #[serde(skip)]
     pub name: String,
     /// Where the expected values come from.
     pub source: String,
     /// The rules and outputs.
     pub program: String,
+    /// The facts.
     #[serde(default)]
     pub data: String,
+    /// Unsafe variables range over the constants, as with `--active-domain`.
     #[serde(default)]
     pub active_domain: bool,
     /// The original is unsafe, or never ends on this data, so only the rewritings under `with` are run.
@@ -29,8 +33,9 @@ pub struct Case {
     /// `sf` and `casf` are expected to do under `with` what they do with `--filters none`, as in a paper that has no other filters.
     #[serde(default)]
     pub comparisons_only: bool,
+    /// The atoms of each right model.
     pub models: Vec<Vec<String>>,
-    /// By rewriting.
+    /// What is expected of each rewriting, by its name.
     #[serde(default)]
     pub with: BTreeMap<String, Expected>,
 }
@@ -50,6 +55,7 @@ pub struct Expected {
 }
 
 impl Case {
+    /// Reads its rules and facts.
     pub fn input(&self) -> Result<Input, ReadError> {
         let mut reader = Reader::default();
         reader.text(&self.name, format!("{}\n{}", self.program, self.data));
@@ -64,6 +70,7 @@ impl Case {
     }
 }
 
+/// All cases, in the order of their names.
 pub fn cases() -> Vec<Case> {
     crate::embedded(&CASES).map(|(name, case)| Case { name, ..case }).collect()
 }

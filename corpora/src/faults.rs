@@ -12,8 +12,10 @@ static FAULTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/faults");
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct KnownFault {
+    /// The name of its file, without `.toml`.
     #[serde(skip)]
     pub name: String,
+    /// What goes wrong, as the heading of a report.
     pub title: String,
     /// Where it is tracked.
     pub upstream: Option<String>,
@@ -40,12 +42,15 @@ pub struct KnownFault {
     pub switches: Vec<String>,
     /// The versions in which it was seen. They decide nothing: a build has it if it fails on the witness.
     pub versions: Vec<String>,
+    /// How a run that meets it fails.
     pub symptom: Symptom,
+    /// What a program needs in order to meet it.
     pub trigger: Trigger,
-    /// Besides the one that its trigger may have.
+    /// A change to the program that makes it go away, besides the one that its trigger may have.
     pub cure: Option<Cure>,
-    /// The witness: a program that shows it, and that program's right models.
+    /// The witness: a program that shows it.
     pub program: String,
+    /// The right models of the witness.
     pub models: Vec<Vec<String>>,
     /// Witnesses for the variants and builds that have the fault, but not on `program`.
     #[serde(default)]

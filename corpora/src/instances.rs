@@ -7,44 +7,79 @@ use itertools::Itertools;
 use rulediff_generate::Parameters;
 use rulediff_syntax::{Atom, DataFormat, Database, Input, Language, Program, Reader, Rule};
 
+use crate::data::Data;
 use crate::scenarios::{Scenario, name, scenarios};
-use crate::{Data, Scale, Workload, wordnet};
+use crate::{Scale, Workload, wordnet};
 
 pub(crate) type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// An instance that is not loaded yet.
 pub struct Plan<'a> {
+    /// What the tables call its data.
     pub label: String,
+    /// The name of the ladder that it is a rung of. Data that stands alone is a ladder of one rung.
+    pub ladder: String,
     workload: &'a Workload,
     data: Data,
     scenario: Option<Scenario>,
 }
 
+/// A workload at one size, ready to be run.
 #[non_exhaustive]
 pub struct Instance {
-    /// With all its queries.
+    /// The rules, with all queries.
     pub program: Program,
+    /// The facts.
     pub database: Database,
     /// If there are any, a rewriting is timed on each of them, and `none` on the whole.
     pub queries: Vec<(String, Program)>,
-    /// With its unit.
+    /// Its place on a plot's axis, and the unit of that.
     pub size: (u64, &'static str),
-    /// On the user's own files.
+    /// What the readers had to say about the user's own files.
     pub warnings: Vec<String>,
 }
 
 impl Workload {
-    /// `chasebench` is the folder for scenarios that the suite gives none for.
+    /// Why it lacks some or all of its instances at `scale`, if it does.
+    #[doc(hidden)]
+    pub fn omission(&self, scale: Scale, chasebench: Option<&Path>) -> Option<String> {
+        let Some(all) = self.data.get(&scale) else {
+            let is_meant = self.data.keys().any(|scale| *scale != Scale::Short);
+            return is_meant.then(|| format!("it has no {scale} scale"));
+        };
+        let reason = all.iter().find_map(|sizes| match &sizes.first {
+            Data::Scenarios { folder: None, .. } if chasebench.is_none() => {
+                Some("name a folder of ChaseBench's scenarios with --chasebench")
+            }
+            data => data.lacks_wordnet().then_some("install Debian's package wordnet-base"),
+        });
+        reason.map(str::to_owned)
+    }
+
+    /// Its data at `scale`, each with the label that the suite gives it.
+    fn rungs(&self, scale: Scale) -> Result<Vec<(Data, Option<String>)>> {
+        if self.data.is_empty() {
+            return Ok(vec![(Data::Files { files: Vec::new(), facts: None, header: None }, None)]);
+        }
+        let mut rungs = Vec::new();
+        for sizes in self.data.get(&scale).into_iter().flatten().filter(|sizes| !sizes.first.lacks_wordnet())
+        {
+            rungs.extend(sizes.rungs()?.into_iter().map(|data| (data, sizes.label.clone())));
+        }
+        Ok(rungs)
+    }
+
+    /// Its instances at `scale`. `chasebench` is the folder for scenarios that the suite gives none for.
     #[doc(hidden)]
     pub fn plans(&self, scale: Scale, chasebench: Option<&Path>) -> Result<Vec<Plan<'_>>> {
-        let own = [Data::Files { label: None, files: Vec::new(), facts: None, header: None }];
-        let sizes =
-            if self.data.is_empty() { &own } else { self.data.get(&scale).map_or(&[][..], |all| all) };
         let mut plans = Vec::new();
-        for data in sizes.iter().filter(|data| !data.lacks_wordnet()) {
-            let plan = |label, scenario| Plan { label, workload: self, data: data.clone(), scenario };
-            let Data::Scenarios { folder, .. } = data else {
-                plans.push(plan(data.label(), None));
+        for (data, given) in self.rungs(scale)? {
+            let plan = |label: String, scenario| {
+                let ladder = data.ladder().filter(|_| given.is_none()).unwrap_or_else(|| label.clone());
+                Plan { label, ladder, workload: self, data: data.clone(), scenario }
+            };
+            let Data::Scenarios { folder, .. } = &data else {
+                plans.push(plan(given.clone().unwrap_or_else(|| data.label()), None));
                 continue;
             };
             let Some(root) =
@@ -65,13 +100,22 @@ impl Workload {
 }
 
 impl Plan<'_> {
+    /// A number that grows as the data does along its ladder.
+    pub fn height(&self) -> f64 {
+        self.data.height().max(1.0)
+    }
+
     /// Reads the rules alone, so that a mistake in them shows before anything is timed.
     pub fn check(&self) -> Result<()> {
         let (program, random) = (self.read(&[])?.program, self.data.predicates());
         let (inputs, derived) = (program.inputs(), program.derived());
+        if let Data::EdgeList(list) = &self.data {
+            let path = self.workload.folder.join(&list.file);
+            path.metadata().map_err(|error| format!("can't read {}: {error}", path.display()))?;
+        }
         match random.iter().find(|predicate| !inputs.contains(predicate)) {
             Some(predicate) if derived.contains(predicate) => {
-                Err(format!("{predicate} has rules, so it can't get random facts").into())
+                Err(format!("{predicate} has rules, so it can't get the facts of the data").into())
             }
             Some(predicate) => {
                 let (name, inputs) = (predicate.to_string(), inputs.iter().take(20).join(", "));
@@ -81,7 +125,7 @@ impl Plan<'_> {
         }
     }
 
-    /// `most_queries` limits a scenario further than its suite does.
+    /// Makes or reads the data. `most_queries` limits a scenario further than its suite does.
     pub fn load(&self, seed: u64, most_queries: usize) -> Result<Instance> {
         let mut warnings = Vec::new();
         let (program, database, queries) = match (&self.data, &self.scenario) {
@@ -117,11 +161,13 @@ impl Plan<'_> {
                 }
                 input.program.defined.extend(self.data.predicates());
                 warnings = [std::mem::take(&mut input.warnings), input.lints(true)].concat();
-                let generated = if let Data::Wordnet { folder } = &self.data {
-                    let folder = folder.as_ref().map(|own| self.workload.folder.join(own));
-                    wordnet::read(&wordnet::nouns(folder.as_deref()))?
-                } else {
-                    self.data.generate(seed)
+                let generated = match &self.data {
+                    Data::Wordnet { folder, graph } => {
+                        let folder = folder.as_ref().map(|own| self.workload.folder.join(own));
+                        wordnet::read(&wordnet::nouns(folder.as_deref()), graph.as_deref())?
+                    }
+                    Data::EdgeList(list) => list.read(&self.workload.folder, &mut warnings)?,
+                    random => random.generate(seed),
                 };
                 let own = std::mem::replace(&mut input.database, generated);
                 if input.database.is_empty() {

@@ -6,24 +6,28 @@
 //! assert!(edt.workloads[0].rewritings.contains(&"edt".to_owned()));
 //! ```
 
+mod answers;
 mod cases;
+mod data;
+mod edge_list;
 mod faults;
 mod instances;
+mod published;
 mod scenarios;
+mod sizes;
 mod suites;
 mod wordnet;
-mod workloads;
 
 use include_dir::{Dir, File};
 use serde::de::DeserializeOwned;
 pub use suites::{Scale, Suite, Workload, suites};
 #[doc(hidden)]
 pub use {
+    answers::{RecordedAnswer, recorded_answer},
     cases::{Case, Expected, cases},
     faults::{Cure, KnownFault, Symptom, Trigger, known_faults},
     instances::{Instance, Plan},
-    suites::Published,
-    workloads::Data,
+    published::{Published, PublishedRows},
 };
 
 /// The TOML files of a folder, each with its name. A test reads them all, so none can be malformed.

@@ -1,11 +1,16 @@
-//! From repetitions to medians and spreads.
+//! From repetitions to medians, spreads and ratios.
 
 use std::hash::Hash;
 
 use itertools::Itertools;
 use polars::prelude::*;
 
-use crate::{Measurement, ReportError, Status, frame};
+use crate::rows::{Measurement, NEAR_START_UP, Status};
+use crate::statistics::Estimate;
+use crate::{ReportError, frame};
+
+/// An engine and a rewriting.
+pub(crate) type Line<'a> = (&'a str, &'a str);
 
 pub(crate) struct Workload<'a> {
     /// Its first row.
@@ -18,6 +23,7 @@ pub(crate) struct Workload<'a> {
 pub(crate) struct Cell<'a> {
     /// The first that failed, or else the first.
     pub run: &'a Measurement,
+    pub runs: Vec<&'a Measurement>,
     /// `None` if any failed.
     pub times: Option<Times>,
 }
@@ -36,16 +42,28 @@ pub(crate) struct Times {
     pub compiling: Option<f64>,
 }
 
-impl Times {
-    /// Without loading, where the engine tells that apart.
-    pub fn of_query(self) -> f64 {
-        self.evaluation.map_or(self.median, |evaluation| evaluation + self.rewriting.unwrap_or(0.0))
-    }
+/// A run's time without loading, where the engine tells that apart.
+fn query_seconds(run: &Measurement) -> Option<f64> {
+    run.evaluation_seconds
+        .map(|evaluation| evaluation + run.rewriting_seconds.unwrap_or(0.0))
+        .or(run.wall_seconds)
 }
 
 impl Cell<'_> {
     pub fn is_published(&self) -> bool {
         self.run.status == Status::Published
+    }
+
+    /// Whether its time is mostly that of starting the engine, and so gives no ratio.
+    pub fn is_near_start_up(&self) -> bool {
+        self.times
+            .zip(self.run.start_up_seconds)
+            .is_some_and(|(times, start_up)| times.median < NEAR_START_UP * start_up)
+    }
+
+    /// Its time as the answer to one query of many, for which the data is loaded only once.
+    pub fn query_time(&self) -> Option<Estimate> {
+        self.times.and_then(|_| Estimate::of(self.runs.iter().filter_map(|run| query_seconds(run))))
     }
 }
 
@@ -55,15 +73,24 @@ impl<'a> Workload<'a> {
         self.cells.iter().map(|cell| key(cell.run)).unique().collect()
     }
 
+    /// The same, without a paper's figures.
+    pub fn ours<T: Clone + Eq + Hash>(&self, key: impl Fn(&'a Measurement) -> T) -> Vec<T> {
+        self.cells.iter().filter(|cell| !cell.is_published()).map(|cell| key(cell.run)).unique().collect()
+    }
+
     /// One for each query.
-    pub fn select(&self, data: &str, engine: &str, rewriting: &str) -> Vec<&Cell<'a>> {
+    pub fn select(&self, data: &str, (engine, rewriting): Line) -> Vec<&Cell<'a>> {
         let is_it =
             |run: &Measurement| run.data == data && run.engine == engine && run.rewriting == rewriting;
         self.cells.iter().filter(|cell| is_it(cell.run)).collect()
     }
 
-    pub fn cell(&self, data: &str, engine: &str, rewriting: &str) -> Option<&Cell<'a>> {
-        self.select(data, engine, rewriting).first().copied()
+    pub fn cell(&self, data: &str, line: Line) -> Option<&Cell<'a>> {
+        self.select(data, line).first().copied()
+    }
+
+    pub fn is(&self, suite: &str, workload: &str) -> bool {
+        self.first.suite == suite && self.first.workload == workload
     }
 
     pub fn has_queries(&self) -> bool {
@@ -74,48 +101,46 @@ impl<'a> Workload<'a> {
         let Measurement { suite, workload, title, .. } = self.first;
         format!("{suite}: {}", if title.is_empty() { workload } else { title })
     }
-}
 
-/// The rows in their run's order, and with engines and data named so that no median mixes unlike runs.
-pub(crate) fn told_apart(measurements: &[Measurement]) -> Vec<Measurement> {
-    let mut rows = measurements.to_vec();
-    rows.sort_by_key(|row| row.position);
-    let of_data: [Mark; 2] =
-        [|row| format!(", seed {}", row.seed), |row| format!(", input {:.6}", row.input)];
-    // Each query has an input of its own, but a seed is the same for all.
-    for (mark, by_query) in of_data.into_iter().zip([false, true]) {
-        let query = |row: &Measurement| if by_query { row.query.clone() } else { String::new() };
-        mark_where_unlike(&mut rows, query, mark, |row| &mut row.data);
+    /// The rewriting that speed-ups are over.
+    pub fn original(&self) -> &'a str {
+        &self.first.rewriting
     }
-    let of_engines: [Mark; 5] = [
-        |row| format!(" {}", row.engine_version),
-        |row| format!(" on {}", row.machine),
-        |row| format!(", {} threads", row.threads),
-        |row| format!(", rulediff {}", row.rulediff_version),
-        |row| format!(" at {}", row.commit),
-    ];
-    for mark in of_engines {
-        mark_where_unlike(&mut rows, |row| row.engine.clone(), mark, |row| &mut row.engine);
+
+    /// The engine that the others are set against: `native`, or else the first with a time.
+    pub fn base_engine(&self) -> Option<&'a str> {
+        let timed = self.cells.iter().filter(|cell| cell.times.is_some() && !cell.is_published());
+        timed.map(|cell| cell.run.engine.as_str()).find_or_first(|engine| *engine == "native")
     }
-    rows
-}
 
-type Mark = fn(&Measurement) -> String;
+    /// The name of each of its ladders, with the labels of its data from small to large.
+    pub fn ladders(&self) -> Vec<(&'a str, Vec<&'a str>)> {
+        let data = self.ours(|run| (run.ladder.as_str(), run.data.as_str()));
+        let rungs =
+            |name| data.iter().filter(|(ladder, _)| *ladder == name).map(|(_, label)| *label).collect();
+        data.iter().map(|(ladder, _)| *ladder).unique().map(|name| (name, rungs(name))).collect()
+    }
 
-/// Appends `mark` to `name` in each row that shares its instance and its `key` with a row of another mark.
-fn mark_where_unlike(
-    rows: &mut [Measurement],
-    key: impl Fn(&Measurement) -> String,
-    mark: Mark,
-    name: fn(&mut Measurement) -> &mut String,
-) {
-    let group = |row: &Measurement| [row.suite.clone(), row.workload.clone(), row.data.clone(), key(row)];
-    let is_ours = |row: &Measurement| row.status != Status::Published;
-    let marks =
-        rows.iter().filter(|row| is_ours(row)).map(|row| (group(row), mark(row))).unique().into_group_map();
-    for row in rows.iter_mut().filter(|row| is_ours(row) && marks[&group(row)].len() > 1) {
-        let mark = mark(row);
-        name(row).push_str(&mark);
+    /// How many times as long `over` takes on `data` as `under`. With queries, it is the geometric mean over them.
+    /// There is none if a run failed, or if a time is near start-up.
+    pub fn ratio(&self, data: &str, over: Line, under: Line) -> Option<Estimate> {
+        let has_queries = self.has_queries();
+        let time = |cell: &&Cell| match has_queries && cell.run.evaluation_seconds.is_some() {
+            true => cell.query_time(),
+            false if cell.is_near_start_up() || (has_queries && cell.is_published()) => None,
+            false => {
+                cell.times.and_then(|_| Estimate::of(cell.runs.iter().filter_map(|run| run.wall_seconds)))
+            }
+        };
+        let mean = |line| {
+            Estimate::geometric_mean(&self.select(data, line).iter().map(time).collect::<Option<Vec<_>>>()?)
+        };
+        Some(mean(over)? / mean(under)?)
+    }
+
+    /// How many times as fast `rewriting` makes `engine` on `data`.
+    pub fn speed_up(&self, data: &str, (engine, rewriting): Line) -> Option<Estimate> {
+        self.ratio(data, (engine, self.original()), (engine, rewriting))
     }
 }
 
@@ -154,7 +179,7 @@ pub(crate) fn workloads(measurements: &[Measurement]) -> Result<Vec<Workload<'_>
             evaluation,
             compiling,
         });
-        Ok(Cell { run: failed.unwrap_or(runs[0]), times: times.filter(|_| failed.is_none()) })
+        Ok(Cell { run: failed.unwrap_or(runs[0]), runs, times: times.filter(|_| failed.is_none()) })
     };
     let workload = |group: &DataFrame| {
         let cells = group
@@ -165,10 +190,4 @@ pub(crate) fn workloads(measurements: &[Measurement]) -> Result<Vec<Workload<'_>
         Ok(Workload { first: runs(group)?[0], cells })
     };
     frame.partition_by_stable(KEYS[..2].iter().copied(), false)?.iter().map(workload).collect()
-}
-
-/// The lower one, where there are two.
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let sorted = values.into_iter().sorted_by(f64::total_cmp).collect_vec();
-    sorted.get(sorted.len().checked_sub(1)? / 2).copied()
 }

@@ -4,58 +4,86 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use itertools::Itertools;
-use serde::Serialize;
 use serde_json::json;
 
 use crate::aggregate::{self, Workload};
-use crate::plot::{self, Plot};
-use crate::table::{self, Table, latex, markdown};
-use crate::{Measurement, Report, ReportError, Status, frame, page, printable, write_whole};
+use crate::comparison::Comparison;
+use crate::document::{self, Item, Section};
+use crate::rows::{Measurement, Status};
+use crate::statistics::rounded;
+use crate::{Report, ReportError, frame, labels, page, papers, plot, table, write_whole};
 
 const METHOD: &str = "Times are wall-clock seconds of whole processes, loading included, unless a table says \
-    otherwise: the median, ± half the range of the repetitions. Only a run whose answer was verified has a time.";
+    otherwise: the median, ± half the range of the repetitions. Only a run whose answer was verified has a time. A ratio is \
+    one of medians, with its 95% confidence interval in brackets. The interval covers the noise between repetitions, and not \
+    the choice of data or machine.";
 
-#[derive(Serialize)]
-struct Section {
-    title: String,
-    tables: Vec<Table>,
-    /// With their files' names.
-    plots: Vec<Plot>,
-}
+/// With more workloads than this, a terminal gets only the summaries.
+const FEW_WORKLOADS: usize = 9;
 
-/// Writes `report.html`, `.md`, `.tex`, `.csv` and `.parquet`, and the plots, into `folder`.
+/// Writes `report.html`, `.md`, `.tex`, `.csv` and `.parquet`, `ratios.csv` and the plots into `folder`.
 pub fn report(measurements: &[Measurement], folder: &Path) -> Result<Report, ReportError> {
-    report_with_notes(measurements, &[], folder)
+    report_with(measurements, &[], None, folder)
 }
 
-/// The same, with `notes` on what the measurements lack.
-pub fn report_with_notes(
+/// The same, with `notes` on what the measurements lack, and opening with a `comparison` of builds.
+/// The text for the terminal has neither.
+pub fn report_with(
     measurements: &[Measurement],
     notes: &[String],
+    comparison: Option<&Comparison>,
     folder: &Path,
 ) -> Result<Report, ReportError> {
-    let (rows, mut taken) = (aggregate::told_apart(measurements), HashSet::new());
-    let sections: Vec<Section> =
-        aggregate::workloads(&rows)?.iter().map(|workload| section(workload, &mut taken)).try_collect()?;
-    let facts = notes.iter().cloned().chain(provenance(measurements)).collect_vec();
-    let html =
-        page::render("benchmarks.html", json!({"method": METHOD, "facts": facts, "sections": sections}))?;
+    let (rows, mut taken) = (labels::told_apart(measurements), HashSet::new());
+    let workloads = aggregate::workloads(&rows)?;
+    let mut sections = Vec::from_iter(comparison.map(Comparison::section));
+    let start = sections.len();
+    sections.extend(summaries(&workloads, notes));
+    let summaries = start..sections.len();
+    sections.push(Section {
+        title: "Method".to_owned(),
+        text: METHOD.to_owned(),
+        items: provenance(measurements),
+        ..Section::default()
+    });
+    for workload in &workloads {
+        sections.push(section(workload, &mut taken)?);
+    }
+
     let documents = [
-        ("report.html", html.into_bytes()),
-        ("report.md", in_markdown(&facts, &sections).into_bytes()),
-        ("report.tex", in_latex(&facts, &sections).into_bytes()),
+        ("report.html", page::render("benchmarks.html", json!({"sections": sections}))?.into_bytes()),
+        ("report.md", document::in_markdown(&sections).into_bytes()),
+        ("report.tex", document::in_latex(&sections).into_bytes()),
         ("report.csv", frame::csv(measurements)?),
         ("report.parquet", frame::parquet(measurements)?),
+        ("ratios.csv", table::ratios_csv(&workloads)?),
     ];
     let plots =
         sections.iter().flat_map(|section| &section.plots).map(|(name, svg)| (&**name, svg.as_bytes()));
     let files = documents.iter().map(|(name, bytes)| (*name, &bytes[..])).chain(plots);
     let files = files.map(|(name, bytes)| write_whole(&folder.join(name), bytes)).try_collect()?;
-    let for_terminal = |Section { title, tables, .. }: &Section| {
-        let tables = tables.iter().filter(|table| !table.is_detail);
-        format!("# {}\n\n{}", printable(title), tables.map(Table::for_terminal).join(""))
-    };
-    Ok(Report { text: sections.iter().map(for_terminal).join(""), files })
+    // In a terminal, what matters most comes last.
+    let details = sections[summaries.end + 1..].iter().filter(|_| workloads.len() <= FEW_WORKLOADS);
+    let shown = details.chain(sections[summaries].iter().rev().filter(|section| section.title != LACKS));
+    Ok(Report { text: shown.map(Section::for_terminal).join(""), files })
+}
+
+/// The command prints these as warnings.
+const LACKS: &str = "What this run lacks";
+
+/// What a report opens with.
+fn summaries(workloads: &[Workload], notes: &[String]) -> Vec<Section> {
+    let with_tables = |title: &str, tables| Section { title: title.to_owned(), tables, ..Section::default() };
+    let with_items = |title: &str, items| Section { title: title.to_owned(), items, ..Section::default() };
+    let note = |note: &String| Item::new("Note:", note);
+    let sections = [
+        with_tables("Wrong answers and crashes", table::faults(workloads)),
+        with_items("What was found", papers::claims(workloads)),
+        with_items(LACKS, notes.iter().map(note).collect()),
+        with_tables("The papers' tables", papers::tables(workloads)),
+        with_tables("Each suite at a glance", table::of_suites(workloads)),
+    ];
+    sections.into_iter().filter(|section| !section.is_empty()).collect()
 }
 
 /// `taken` has the names of the plots so far.
@@ -70,20 +98,25 @@ fn section(workload: &Workload, taken: &mut HashSet<String>) -> Result<Section, 
         }
         *name = stem + ".svg";
     }
-    Ok(Section { title: workload.title(), tables: table::of(workload), plots })
+    Ok(Section { title: workload.title(), tables: table::of(workload), plots, ..Section::default() })
 }
 
 /// What was measured, and where.
-fn provenance(measurements: &[Measurement]) -> Vec<String> {
+fn provenance(measurements: &[Measurement]) -> Vec<Item> {
     let (published, ours): (Vec<_>, Vec<_>) =
         measurements.iter().partition(|row| row.status == Status::Published);
     let all = |what: &str, rows: &[&Measurement], text: fn(&Measurement) -> String| {
         let texts = rows.iter().map(|row| text(row)).filter(|text| !text.is_empty()).unique().join("; ");
-        (!texts.is_empty()).then(|| format!("{what}: {texts}"))
+        (!texts.is_empty()).then(|| Item::new(format!("{what}:"), texts))
     };
     let lines = [
         all("Machine", &ours, |row| row.machine.clone()),
         all("Engines", &ours, |row| format!("{} {}", row.engine, row.engine_version)),
+        all("Start-up (s)", &ours, |row| {
+            row.start_up_seconds
+                .map(|seconds| format!("{} {}", row.engine, rounded(seconds)))
+                .unwrap_or_default()
+        }),
         all("rulediff", &ours, |row| row.rulediff_version.clone()),
         all("Commit", &ours, |row| row.commit.clone()),
         all("Seed", &ours, |row| row.seed.to_string()),
@@ -94,31 +127,4 @@ fn provenance(measurements: &[Measurement]) -> Vec<String> {
         }),
     ];
     lines.into_iter().flatten().collect()
-}
-
-fn in_markdown(facts: &[String], sections: &[Section]) -> String {
-    let mut text = format!("# rulediff benchmarks\n\n{METHOD}\n\n");
-    text.extend(facts.iter().map(|fact| format!("- {}\n", markdown(fact))));
-    for Section { title, tables, plots } in sections {
-        text += &format!("\n## {}\n\n{}", markdown(title), tables.iter().map(Table::in_markdown).join(""));
-        text.extend(plots.iter().map(|(name, _)| format!("![Plot]({name})\n")));
-    }
-    text
-}
-
-fn in_latex(facts: &[String], sections: &[Section]) -> String {
-    let mut text = "\\documentclass{article}\n\\usepackage[a4paper,landscape,margin=15mm]{geometry}\n\
-        \\usepackage{booktabs}\n\\begin{document}\n\\section*{rulediff benchmarks}\n\\footnotesize\n"
-        .to_owned();
-    text.extend(
-        [METHOD]
-            .into_iter()
-            .chain(facts.iter().map(String::as_str))
-            .map(|line| format!("\\noindent {}\n\n", latex(line))),
-    );
-    for Section { title, tables, .. } in sections {
-        text +=
-            &format!("\\subsection*{{{}}}\n{}", latex(title), tables.iter().map(Table::in_latex).join(""));
-    }
-    text + "\\end{document}\n"
 }

@@ -73,13 +73,16 @@ pub(crate) fn from_parquet(bytes: Vec<u8>) -> Result<Vec<Measurement>, String> {
 }
 
 /// A text that a spreadsheet would take for a formula gets an apostrophe before it.
+pub(crate) fn as_text(text: &str) -> String {
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() }
+}
+
 pub(crate) fn csv(measurements: &[Measurement]) -> Result<Vec<u8>, ReportError> {
     let (names, mut writer) = (names()?, csv::Writer::from_writer(Vec::new()));
     writer.write_record(&names)?;
     for row in measurements.iter().map(|row| json!(row)) {
         writer.write_record(names.iter().map(|name| match &row[name] {
-            Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-            Value::String(text) => text.clone(),
+            Value::String(text) => as_text(text),
             Value::Null => String::new(),
             other => other.to_string(),
         }))?;

@@ -11,13 +11,19 @@
 //! ```
 
 mod aggregate;
+mod answers;
 mod benchmarks;
+mod comparison;
+mod document;
 mod frame;
+mod labels;
 mod night;
 mod page;
+mod papers;
 mod plot;
 mod ranking;
 mod rows;
+mod statistics;
 mod store;
 mod table;
 
@@ -28,30 +34,48 @@ pub use rows::{Measurement, Status};
 pub use store::load;
 #[doc(hidden)]
 pub use {
-    benchmarks::report_with_notes,
+    answers::confirmed_answers,
+    benchmarks::report_with,
+    comparison::{Comparison, needs_more_runs},
     night::{CAMPAIGN, CORPUS, Check, History, IN_A_NEW_WAY, KNOWN_FAULTS, LISTED, Night, Outcome, Verdict},
     page::campaign_page,
     ranking::{Advice, Place, Ranking, Unranked},
-    rows::FORMAT,
-    store::{load_file, save_file, write_whole},
-    table::rounded,
+    rows::{FORMAT, NEAR_START_UP},
+    statistics::{median, rounded},
+    store::{json_lines, load_file, write_whole},
 };
 
+/// Why measurements could not be read, or a report not be written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReportError {
+    /// A file could not be written. What was there before is unharmed.
     #[error("can't write to {}: {source}", path.display())]
-    Write { path: PathBuf, source: std::io::Error },
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// Stored measurements are missing, damaged, or of a newer format.
     #[error("can't read measurements from {place}: {reason}")]
-    Read { place: String, reason: String },
+    Read {
+        /// The file, with the line if that is known.
+        place: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A table, a plot or a page could not be made.
     #[error("can't make the report: {0}")]
     Render(String),
 }
 
+/// What [`report`] has made.
 #[non_exhaustive]
 pub struct Report {
     /// The main tables, for a terminal.
     pub text: String,
+    /// The files that were written.
     pub files: Vec<PathBuf>,
 }
 

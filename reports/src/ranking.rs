@@ -60,7 +60,7 @@ pub struct Unranked {
 /// What to use on one engine.
 #[derive(Debug, Serialize)]
 pub struct Advice {
-    /// Of the jobs that can't be told from the fastest, the one with the fewest stages.
+    /// Of the jobs that can't be told from the fastest, the one with the fewest rewritings.
     #[serde(flatten)]
     pub place: Place,
     /// The rewritings of the others among those.
@@ -87,7 +87,7 @@ impl Ranking {
     pub fn of(rows: &[Measurement]) -> Result<Self, ReportError> {
         let cells = aggregate::workloads(rows)?.into_iter().flat_map(|workload| workload.cells).collect_vec();
         let (mut places, mut unranked) = (Vec::new(), Vec::new());
-        for Cell { run, times } in &cells {
+        for Cell { run, runs, times } in &cells {
             let (rewriting, engine, note) = (run.rewriting.clone(), run.engine.clone(), run.note.clone());
             let Some(times) = times else {
                 unranked.push(Unranked { rewriting, engine, status: run.status, reason: note });
@@ -99,7 +99,7 @@ impl Ranking {
             let limit = limit.and_then(|cell| cell.run.timeout_seconds);
             let baseline = original.and_then(|cell| Some(cell.times?.median)).or(limit);
             places.push(Place {
-                runs: rows.iter().filter(|row| row.engine == engine && row.rewriting == rewriting).count(),
+                runs: runs.len(),
                 rewriting,
                 engine,
                 seconds: times.median,

@@ -3,15 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
-
 use crate::{Measurement, ReportError};
 
 const FILE: &str = "measurements.jsonl";
 
-pub fn save_file(measurements: &[Measurement], path: &Path) -> Result<PathBuf, ReportError> {
-    let lines: Vec<String> = measurements.iter().map(serde_json::to_string).try_collect()?;
-    write_whole(path, lines.into_iter().map(|line| line + "\n").join("").as_bytes())
+/// The text that such a file has for `measurements`.
+pub fn json_lines(measurements: &[Measurement]) -> Result<String, ReportError> {
+    measurements.iter().map(|row| Ok(serde_json::to_string(row)? + "\n")).collect()
 }
 
 /// The measurements that `rulediff bench` left in `folder`.
@@ -19,6 +17,7 @@ pub fn load(folder: &Path) -> Result<Vec<Measurement>, ReportError> {
     load_file(&folder.join(FILE))
 }
 
+/// The measurements of one file. An error names its line.
 pub fn load_file(path: &Path) -> Result<Vec<Measurement>, ReportError> {
     let text = std::fs::read_to_string(path).map_err(|error| ReportError::unreadable(path, error))?;
     let read = |(number, line): (usize, &str)| {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use rulediff_external::program_for_test;
-use rulediff_reports::{FORMAT, Measurement, Status, load, report, save_file};
+use rulediff_reports::{FORMAT, Measurement, Status, json_lines, load, report};
 
 const HOSTILE: &str = "=1|<script>document.title='x'</script> \\end{tabular} & 5% _é日\u{7}";
 
@@ -46,10 +46,45 @@ fn the_table_has_medians_spreads_ratios_and_failures() {
         .map(|(rewriting, seconds)| row("native", rewriting, Some(seconds)));
     let others = [row("b", "none", Some(1.0)), row("b", "none", None), row("b", "edt", Some(1.5))];
     let lines = lines(&[&times[..], &others].concat());
-    assert_eq!(
-        lines[4..6],
-        ["d native 4.00 ±100% 0.500 ±0% 8.00 1.00 native", "d b time-out 1.50 ±0% - 3.00 native"]
-    );
+    for line in ["d native 4.00 ±100% 0.500", "d b time-out 1.50", "d native 8.00", "d edt 3.00"] {
+        assert!(lines.contains(&line.to_owned()), "{line} in {lines:#?}");
+    }
+}
+
+/// Three runs of a job on `workload`, whose logarithms are a tenth apart.
+fn runs(workload: &str, rewriting: &str, median: f64) -> [Measurement; 3] {
+    [-0.1f64, 0.0, 0.1].map(|noise| {
+        let mut row = row("native", rewriting, Some(median * noise.exp()));
+        (row.workload, row.start_up_seconds) = (workload.into(), Some(0.01));
+        row
+    })
+}
+
+/// Welch's interval on four degrees of freedom is 2.776 times the root of 0.02/3 to each side, a factor of 1.254.
+/// For the mean of two such ratios it is 2.306 times the root of 0.01/3, a factor of 1.142.
+#[test]
+fn ratios_have_intervals_and_a_suite_has_their_geometric_mean() {
+    let rows =
+        [runs("v", "none", 2.0), runs("v", "a", 1.0), runs("w", "none", 8.0), runs("w", "a", 1.0)].concat();
+    let lines = lines(&rows);
+    for line in [
+        "native v 2.00 [1.59, 2.51]",
+        "native w 8.00 [6.38, 10.0]",
+        "native geometric mean 4.00 [3.50, 4.57] of 2",
+    ] {
+        assert!(lines.contains(&line.to_owned()), "{line} in {lines:#?}");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    report(&rows, folder.path()).unwrap();
+    assert!(read(folder.path(), "ratios.csv").contains("s,w,d,native,none,native,a,8.0000,6.37"));
+}
+
+#[test]
+fn a_time_near_start_up_is_marked_and_gives_no_ratio() {
+    let lines = lines(&[runs("w", "none", 1.0), runs("w", "a", 0.049), runs("w", "b", 0.051)].concat());
+    for line in ["d native 1.00 ±10% 0.0490† 0.0510 ±10%", "d native † 19.6 [15.6, 24.6]"] {
+        assert!(lines.contains(&line.to_owned()), "{line} in {lines:#?}");
+    }
 }
 
 #[test]
@@ -64,7 +99,7 @@ fn a_query_without_an_answer_ranks_above_all_others() {
 fn two_versions_of_an_engine_never_share_a_median() {
     let mut rows = [1.0, 3.0].map(|seconds| row("a", "none", Some(seconds)));
     (rows[0].engine_version, rows[1].engine_version) = ("1.0".into(), "2.0".into());
-    assert_eq!(lines(&rows)[4..6], ["d a 1.0 1.00 ±0% 1.00 a 1.0", "d a 2.0 3.00 ±0% 3.00 a 1.0"]);
+    assert_eq!(lines(&rows)[3..5], ["data a 1.0 a 2.0", "d 1.00 3.00"]);
 }
 
 #[test]
@@ -114,11 +149,14 @@ fn the_latex_compiles() {
 #[test]
 fn rows_are_stored_whole_and_a_newer_format_is_refused() {
     let folder = tempfile::tempdir().unwrap();
+    let save = |rows: &[Measurement]| {
+        std::fs::write(folder.path().join("measurements.jsonl"), json_lines(rows).unwrap())
+    };
     let mut rows = vec![row("a", "none", Some(1.5)), row("a", "edt", None)];
-    save_file(&rows, &folder.path().join("measurements.jsonl")).unwrap();
+    save(&rows).unwrap();
     assert_eq!(load(folder.path()).unwrap(), rows);
     rows[1].format += 1;
-    save_file(&rows, &folder.path().join("measurements.jsonl")).unwrap();
+    save(&rows).unwrap();
     assert!(load(folder.path()).unwrap_err().to_string().contains("measurements.jsonl:2"));
 }
 

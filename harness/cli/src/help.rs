@@ -11,7 +11,7 @@ use crate::exit::{Exit, Failure};
 use crate::terminal;
 
 /// Each without its leading `rulediff`. A test parses them all.
-const EXAMPLES: [&str; 25] = [
+const EXAMPLES: [&str; 26] = [
     "run path.lp --facts data --query 'p(1,Y)'",
     "run analysis.dl --facts facts --with magic --engine clingo --json",
     "rewrite path.lp --query 'p(1,Y)' --with casf+edt",
@@ -28,6 +28,7 @@ const EXAMPLES: [&str; 25] = [
     "generate --benchmark gen-26 --seed 1 --out gen-26",
     "bench edt --scale paper --engine native,clingo",
     "bench mine.toml",
+    "bench engines --engine old --engine new --baseline old",
     "bench --program analysis.dl --facts facts",
     "report out/shard-1 out/shard-2",
     "nightly --history out/history",

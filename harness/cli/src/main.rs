@@ -71,7 +71,7 @@ enum Command {
     Resident(commands::resident::Arguments),
 }
 
-fn dispatch(Arguments { command, global }: Arguments) -> Result<Exit, Failure> {
+fn dispatch(Arguments { command, global }: Arguments, matches: &clap::ArgMatches) -> Result<Exit, Failure> {
     match command {
         Command::Run(arguments) => commands::run::run(arguments, &global),
         Command::Rewrite(arguments) => commands::rewrite::run(&arguments, &global),
@@ -79,7 +79,7 @@ fn dispatch(Arguments { command, global }: Arguments) -> Result<Exit, Failure> {
         Command::Fuzz(arguments) => commands::fuzz::run(arguments, &global),
         Command::Replay(arguments) => commands::replay::run(&arguments, &global),
         Command::Generate(arguments) => commands::generate::run(&arguments),
-        Command::Bench(arguments) => commands::bench::run(&arguments, &global),
+        Command::Bench(arguments) => commands::bench::run(&arguments, matches, &global),
         Command::Report(arguments) => commands::report::run(&arguments),
         Command::Nightly(arguments) => commands::nightly::run(&arguments, &global),
         Command::Engines(arguments) => commands::engines::run(&arguments, &global),
@@ -97,11 +97,12 @@ fn command_line() -> clap::Command {
 }
 
 fn main() -> ExitCode {
-    let arguments =
-        Arguments::from_arg_matches(&command_line().get_matches()).unwrap_or_else(|error| error.exit());
+    let matches = command_line().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     // Deeply nested terms need more stack than a main thread has.
-    let worker =
-        std::thread::Builder::new().stack_size(rulediff_syntax::STACK_BYTES).spawn(|| dispatch(arguments));
+    let worker = std::thread::Builder::new()
+        .stack_size(rulediff_syntax::STACK_BYTES)
+        .spawn(move || dispatch(arguments, &matches));
     let result = match worker.map(|worker| worker.join()) {
         Ok(Ok(result)) => result,
         Ok(Err(panic)) => std::panic::resume_unwind(panic),

@@ -18,7 +18,7 @@ pub struct Global {
     /// Names other builds of engines [default: rulediff.toml, if there is one]
     #[arg(long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// Limit on one run of an engine, as in 30s or 2m [default: 5m; 10s in fuzz, check and replay; 30s in reduce; in bench 2s, 30s with --program, and 60s at paper scale and for your own suites]
+    /// Limit on one run of an engine, as in 30s or 2m [default: 5m; 10s in fuzz, check and replay; 30s in reduce; in bench 20s, 30s with --program, and 60s at paper scale and for your own suites]
     #[arg(long, global = true, value_parser = duration)]
     pub timeout: Option<Duration>,
     /// Limit on one run of an engine, as in 500M or 2G [default: 8G; 2G in fuzz, check and replay]

@@ -1,6 +1,5 @@
 //! Times every rewriting that applies to a user's own program.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -12,8 +11,10 @@ use rulediff_syntax::{Database, Program};
 
 use crate::candidates::{Candidates, LeftOut};
 use crate::contender::mode_name;
-use crate::instance::{Exhausted, Timing};
+use crate::instance::Timing;
 use crate::race::Race;
+use crate::rounds::Exhausted;
+use crate::start_up::StartUps;
 use crate::{Bench, Error};
 
 /// A program with its data, and what is asked of it.
@@ -38,7 +39,7 @@ pub struct Contest<'a> {
 pub struct Heat {
     /// The question.
     pub mode: Mode,
-    /// Of the rewritings that were timed.
+    /// The runs of the rewritings that were timed.
     pub rows: Vec<Measurement>,
     /// The other rewritings.
     pub left_out: Vec<LeftOut>,
@@ -61,7 +62,7 @@ impl Bench {
         let engines = self.engines().map(|engine| engine.name()).join(", ");
         let mut store = self.storer(folder, format!("{name} with {} on {engines}", contest.data), false);
 
-        let (mut heats, mut stored) = (Vec::new(), Vec::new());
+        let (mut heats, mut stored, start_ups) = (Vec::new(), Vec::new(), StartUps::new(self));
         for (position, &mode) in modes.iter().enumerate() {
             let mut blank = self.blank();
             let question =
@@ -72,8 +73,8 @@ impl Bench {
             (blank.size, blank.size_unit) = (Some(database.rows() as u64), "input facts".to_owned());
 
             let (chains, left_out) = candidates.split(mode);
-            let race = (!contest.is_exhaustive).then_some(Race { favourites });
-            let timing = Timing { mode, race, ..Timing::new(self, &chains, program, database) };
+            let race = (!contest.is_exhaustive && self.baseline.is_none()).then_some(Race { favourites });
+            let timing = Timing { mode, race, ..Timing::new(self, &start_ups, &chains, program, database) };
             let mut rows = timing.rows(&blank, &mut Exhausted::new(), &mut |job, share| {
                 on_run(job, (position as f64 + share) / modes.len() as f64)
             })?;
@@ -127,19 +128,5 @@ impl Bench {
             row
         });
         rows.collect()
-    }
-
-    /// The seconds that each engine with a time in `rows` takes on a program of one rule.
-    #[doc(hidden)]
-    pub fn start_up_times(&self, rows: &[Measurement]) -> Result<BTreeMap<String, f64>, Error> {
-        let input = rulediff_syntax::parse("e(1). p(X) :- e(X).").expect("it is a program");
-        let mut bench = Bench { repetitions: 1, ..self.clone() };
-        bench.contenders.retain(|contender| {
-            rows.iter().any(|row| row.status == Status::Ok && row.engine == contender.engine().name())
-        });
-        let chains = [Chain::default()];
-        let timing = Timing::new(&bench, &chains, &input.program, &input.database);
-        let rows = timing.rows(&self.blank(), &mut Exhausted::new(), &mut |_, _| ())?;
-        Ok(rows.into_iter().filter_map(|row| Some((row.engine, row.wall_seconds?))).collect())
     }
 }

@@ -1,60 +1,26 @@
 //! Times every rewriting and engine on one instance.
 
-use std::collections::HashMap;
 use std::io;
-use std::path::Path;
 
 use itertools::Itertools;
 use rulediff_api::{Engine, Limits, Mode, Task};
+use rulediff_corpora::recorded_answer;
 use rulediff_native::Native;
 use rulediff_reports::{Measurement, Status};
 use rulediff_rewrite::{Chain, Decomposition};
 use rulediff_syntax::{Database, Language, Program, Rule};
 
-use crate::contender::{Contender, Failure, Problem};
+use crate::bench::Bench;
+use crate::contender::{Contender, Problem};
+use crate::digest;
+use crate::job::{Job, Run};
 use crate::race::Race;
+use crate::rounds::{Exhausted, Rounds, Rung};
+use crate::start_up::StartUps;
 use crate::verify::{Claim, Verifier};
-use crate::{Bench, digest, machine};
 
-/// A first run that is this long has warmed itself up, and counts.
-pub(crate) const LONG_SECONDS: f64 = 3.0;
-/// After so many queries in a row without an answer, the rest aren't tried.
-const MAX_FAILURES: usize = 3;
-
-/// What an engine and a rewriting couldn't do on smaller data of a workload, with that data's size.
-pub(crate) type Exhausted = HashMap<(String, String), (u64, String)>;
-
-/// A row, and a digest for each of its queries.
-pub(crate) type Run = (Measurement, Result<Vec<u64>, Failure>);
-
-/// One engine on one problem.
-pub(crate) struct Job<'a> {
-    contender: &'a Contender,
-    pub problem: &'a Problem<'a>,
-    /// The number of the query, unless it has them all.
-    query: Option<usize>,
-    pub blank: Measurement,
-    pub runs: Vec<Run>,
-}
-
-impl Job<'_> {
-    /// `parts` has the outputs of each query of the instance.
-    pub fn run(&self, binary: &Path, limits: &Limits, parts: &[Option<Vec<String>>]) -> Run {
-        let mut row = self.blank.clone();
-        let own = self.query.map_or(parts, |query| &parts[query..=query]);
-        let digests = (self.problem.run(self.contender, binary, limits, &mut row))
-            .map(|models| own.iter().map(|names| digest::of_models(&models, names.as_deref())).collect());
-        (row, digests)
-    }
-
-    pub fn failure(&self) -> Option<&Failure> {
-        self.runs.last()?.1.as_ref().err()
-    }
-
-    fn line(&self) -> (String, String) {
-        (self.blank.engine.clone(), self.blank.rewriting.clone())
-    }
-}
+/// On a ladder, firings are counted only up to so many input facts, since that takes a run of its own.
+const MOST_FACTS_FOR_FORMULAS: usize = 100_000;
 
 pub(crate) struct Timing<'a> {
     pub bench: &'a Bench,
@@ -64,15 +30,23 @@ pub(crate) struct Timing<'a> {
     /// If there are any, a rewriting is timed on each of them, and `none` on the whole.
     pub queries: &'a [(String, Program)],
     pub mode: Mode,
-    /// The kinds of engine that it is meant for, if not all.
-    pub kinds: Option<&'a [String]>,
+    /// Those of the benchmark that it is meant for.
+    pub contenders: Vec<&'a Contender>,
+    pub start_ups: &'a StartUps<'a>,
     pub has_formulas: bool,
-    /// Without one, every job gets the whole time limit and all repetitions.
+    /// Without this or a race, every job gets the whole time limit and all repetitions.
+    pub rung: Option<&'a Rung>,
     pub race: Option<Race<'a>>,
 }
 
 impl<'a> Timing<'a> {
-    pub fn new(bench: &'a Bench, chains: &'a [Chain], program: &'a Program, database: &'a Database) -> Self {
+    pub fn new(
+        bench: &'a Bench,
+        start_ups: &'a StartUps<'a>,
+        chains: &'a [Chain],
+        program: &'a Program,
+        database: &'a Database,
+    ) -> Self {
         let mode = Mode::Models;
         Self {
             bench,
@@ -81,7 +55,9 @@ impl<'a> Timing<'a> {
             database,
             queries: &[],
             mode,
-            kinds: None,
+            contenders: bench.contenders.iter().collect(),
+            start_ups,
+            rung: None,
             has_formulas: false,
             race: None,
         }
@@ -122,116 +98,60 @@ impl<'a> Timing<'a> {
                 ));
             }
         }
-        let is_meant = |contender: &&Contender| {
-            let kind = contender.engine().kind();
-            self.kinds.is_none_or(|kinds| kinds.iter().any(|meant| meant == kind))
-        };
+        let input = |program: &Program| format!("{:016x}", digest::of_texts([&*data, &program.to_string()]));
+        let inputs = queries.iter().map(|(_, program)| input(program)).collect_vec();
+        let whole = input(program);
         let mut jobs = Vec::new();
-        for (contender, (query, problem)) in
-            self.bench.contenders.iter().filter(is_meant).cartesian_product(&problems)
-        {
+        for (contender, (query, problem)) in self.contenders.iter().cartesian_product(&problems) {
             let (engine, mut blank) = (contender.engine(), blank.clone());
             (blank.engine, blank.engine_version) = (engine.name().to_owned(), engine.version().to_owned());
             blank.rewriting = problem.chain.to_string();
             blank.query = query.map(|i| queries[i].0.clone()).unwrap_or_default();
-            blank.input = format!("{:016x}", digest::of_texts([&*data, &problem.program.to_string()]));
+            blank.input = query.map_or(&whole, |i| &inputs[i]).clone();
+            // A race leaves most engines after one short run, and isn't to wait for their start-up.
+            blank.start_up_seconds = self.race.is_none().then(|| self.start_ups.of(contender)).flatten();
             jobs.push(Job { contender, problem, query: *query, blank, runs: Vec::new() });
         }
-        let outputs =
+        jobs.retain(|job| self.rung.is_none_or(|rung| rung.allowances.contains_key(&job.line())));
+        let goals =
             |program: &Program| program.goals().iter().map(|goal| goal.name.to_string()).collect_vec();
-        let parts =
-            queries.iter().map(|(_, program)| Some(outputs(program))).pad_using(1, |_| None).collect_vec();
+        let outputs =
+            queries.iter().map(|(_, program)| Some(goals(program))).pad_using(1, |_| None).collect_vec();
         let mut limits = self.bench.limits.clone();
         match &self.race {
             Some(race) => limits.timeout = Some(race.run(self.bench, &mut jobs, on_run)),
-            None => self.run(&mut jobs, &parts, exhausted, on_run),
+            None => {
+                let (bench, has_queries, rung) = (self.bench, !queries.is_empty(), self.rung);
+                Rounds { bench, outputs: &outputs, has_queries, rung, on_run }.run(&mut jobs, exhausted)
+            }
         }
         if self.bench.limits.interrupt.is_requested() {
             return Ok(Vec::new());
         }
 
-        let is_top_down =
-            self.chains.iter().flat_map(Chain::stages).any(|stage| stage.contract().may_not_end)
-                || (program.language == Language::Rules
-                    && program.rules.iter().any(|rule| !rule.unsafe_variables().is_empty()));
-        let verifier = Verifier::new(Task::new(program, database).in_mode(mode), is_top_down, &limits);
-        let expected = |(part, names): (usize, &Option<Vec<String>>)| {
-            let claims =
-                jobs.iter().filter(|job| job.query.is_none_or(|own| own == part)).filter_map(|job| {
-                    let digest =
-                        job.runs.first()?.1.as_ref().ok()?[if job.query.is_some() { 0 } else { part }];
-                    Some(Claim {
-                        kind: job.contender.engine().kind(),
-                        rewriting: &job.blank.rewriting,
-                        digest,
-                    })
-                });
-            Some(claims.collect_vec())
-                .filter(|claims| !claims.is_empty())
-                .and_then(|claims| verifier.expected(&claims, names.as_deref()))
+        let (verifier, workload) = (self.verifier(&limits), format!("{}/{}", blank.suite, blank.workload));
+        let expected = |(query, names): (usize, &Option<Vec<String>>)| {
+            let recorded = recorded_answer(&workload, inputs.get(query).unwrap_or(&whole));
+            verifier.expected(&claims(&jobs, query), names.as_deref(), recorded)
         };
-        let expected = parts.iter().enumerate().map(expected).collect_vec();
+        let expected = outputs.iter().enumerate().map(expected).collect_vec();
         let mut rows = jobs.iter().flat_map(|job| verified(job, &expected)).collect_vec();
+        for row in rows.iter_mut().filter(|row| row.status == Status::Ok) {
+            let contender = self.contenders.iter().find(|contender| contender.engine().name() == row.engine);
+            row.start_up_seconds = contender.and_then(|contender| self.start_ups.of(contender));
+        }
         problems.iter().for_each(|(_, problem)| self.add_sizes(problem, &mut rows));
         Ok(rows)
     }
 
-    fn run(
-        &self,
-        jobs: &mut [Job],
-        parts: &[Option<Vec<String>>],
-        exhausted: &mut Exhausted,
-        on_run: &mut dyn FnMut(&Measurement, f64),
-    ) {
-        let Bench { binary, repetitions, limits, .. } = self.bench;
-        let (mut limits, count) = (limits.clone(), jobs.len());
-        limits.stopwatch = Some(binary.clone());
-        // Repetitions are interleaved, so that a slow spell of the machine falls on all jobs alike.
-        for (round, i) in (0..=*repetitions).cartesian_product(0..count) {
-            let (earlier, [job, ..]) = jobs.split_at_mut(i) else { break };
-            // The first query warms up for the others.
-            let is_warm = round == 0 && job.query.is_some_and(|query| query > 0);
-            if job.failure().is_some()
-                || job.runs.len() >= *repetitions as usize
-                || limits.interrupt.is_requested()
-            {
-                continue;
-            }
-            let line = job.line();
-            let last = earlier.iter().rev().take(MAX_FAILURES).take_while(|other| other.line() == line);
-            let last = last.map_while(Job::failure).collect_vec();
-            let size = job.blank.size.unwrap_or_default();
-            let smaller = exhausted.get(&line).filter(|(smaller, _)| *smaller < size);
-            let passed_over = match (smaller, &last[..]) {
-                (Some((_, label)), _) => Some((Status::NotRun, format!("it reached a limit on {label}"))),
-                (_, [first, _, _]) if last.iter().all_equal() && first.0 == Status::NotApplicable => {
-                    Some((*first).clone())
-                }
-                (_, [_, _, _]) if last.iter().all(|(status, _)| *status != Status::NotApplicable) => {
-                    Some((Status::NotRun, format!("it gave no answer to {MAX_FAILURES} queries in a row")))
-                }
-                _ => None,
-            };
-            if let Some(failure) = passed_over.filter(|_| round == 0) {
-                job.runs.push((job.blank.clone(), Err(failure)));
-                continue;
-            }
-
-            on_run(
-                &job.blank,
-                (round as usize * count + i) as f64 / ((*repetitions as usize + 1) * count) as f64,
-            );
-            job.blank.yardstick_seconds = self.bench.has_yardstick.then(machine::yardstick);
-            let (row, digests) = job.run(binary, &limits, parts);
-            if let Err((Status::TimeOut | Status::MemoryOut, _)) = digests
-                && self.queries.is_empty()
-            {
-                exhausted.entry(line).or_insert((size, row.data.clone()));
-            }
-            if round > 0 || is_warm || row.wall_seconds.is_none_or(|seconds| seconds >= LONG_SECONDS) {
-                job.runs.push((row, digests));
-            }
-        }
+    fn verifier(&self, limits: &Limits) -> Verifier<'a> {
+        let Self { program, database, mode, .. } = *self;
+        let is_top_down =
+            self.chains.iter().flat_map(Chain::stages).any(|stage| stage.contract().may_not_end)
+                || (program.language == Language::Rules
+                    && program.rules.iter().any(|rule| !rule.unsafe_variables().is_empty()));
+        let patience = self.rung.and_then(|rung| rung.patience);
+        Verifier::new(Task::new(program, database).in_mode(mode), is_top_down, limits.clone(), patience)
     }
 
     /// The size of the rewritten program, and Tekle and Liu's bound beside the count.
@@ -241,7 +161,8 @@ impl<'a> Timing<'a> {
             rows.iter_mut().filter(|row| row.rewriting == rewriting && row.status == Status::Ok).peekable();
         let is_wanted = own.peek().is_some() && problem.program.language == Language::Rules;
         let Some((program, _)) = is_wanted.then(|| problem.rewritten().ok()).flatten() else { return };
-        let has_formulas = self.has_formulas && !problem.chain.stages().is_empty();
+        let is_affordable = self.rung.is_none() || self.database.rows() <= MOST_FACTS_FOR_FORMULAS;
+        let has_formulas = self.has_formulas && is_affordable && !problem.chain.stages().is_empty();
         let firings = has_formulas.then(|| firings(program, problem, &self.bench.limits)).flatten();
         let symbols = Some(program.rules.iter().map(symbols).sum());
         own.for_each(|row| {
@@ -267,6 +188,15 @@ fn firings(program: &Program, problem: &Problem, limits: &Limits) -> Option<(u64
         .filter(|(_, rule)| !rule.body.is_empty())
         .try_fold(0, |sum: u64, (bound, _)| Some(sum.saturating_add(bound?)))?;
     Some((predicted, outcome.stats.firings.filter(|_| !outcome.stats.counts_facts)?))
+}
+
+/// What the first run of each job answered to the query with this number.
+fn claims<'j>(jobs: &'j [Job], query: usize) -> Vec<Claim<'j>> {
+    let claim = |job: &'j Job| {
+        let digest = job.runs.first()?.1.as_ref().ok()?[if job.query.is_some() { 0 } else { query }];
+        Some(Claim { kind: job.contender.engine().kind(), rewriting: &job.blank.rewriting, digest })
+    };
+    jobs.iter().filter(|job| job.query.is_none_or(|own| own == query)).filter_map(claim).collect()
 }
 
 /// Only a run with the `expected` answer keeps its figures.

@@ -18,10 +18,12 @@ const REPETITIONS: u32 = 5;
 /// machine can outlast one.
 const ROUNDS: usize = 3;
 
+/// What one night runs.
 #[non_exhaustive]
 pub struct Nightly {
-    /// Its engines also replay the corpus.
+    /// The campaign. Its engines also replay the corpus.
     pub campaign: Campaign,
+    /// The benchmark whose times are compared from night to night.
     pub bench: Bench,
 }
 
@@ -30,9 +32,11 @@ fn status(kind: Kind) -> Status {
 }
 
 impl Nightly {
+    /// Sets `bench` to time its jobs as every night does.
     pub fn new(campaign: Campaign, mut bench: Bench) -> Self {
         // One thread, so that it matters little what the other cores do.
-        (bench.has_yardstick, bench.repetitions, bench.limits.threads) = (true, REPETITIONS, 1);
+        (bench.is_night, bench.repetitions, bench.limits.threads) = (true, REPETITIONS, 1);
+        bench.has_all_engines = false;
         Self { campaign, bench }
     }
 
@@ -87,6 +91,12 @@ impl Nightly {
                 instance.iter().map(|row| &row.engine).unique().join(", ")
             ));
             let mut again = self.bench.clone();
+            // No ladder is to stop it short of the job, or of a repetition.
+            again
+                .suites
+                .iter_mut()
+                .flat_map(|suite| &mut suite.workloads)
+                .for_each(|workload| workload.seconds = None);
             again.only = vec![format!("{suite}/{workload}/{data}")];
             again
                 .contenders

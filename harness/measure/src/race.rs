@@ -9,8 +9,8 @@ use std::time::Duration;
 use itertools::Itertools;
 use rulediff_reports::{Measurement, Status};
 
-use crate::Bench;
-use crate::instance::{Job, LONG_SECONDS};
+use crate::bench::Bench;
+use crate::job::{Job, LONG_SECONDS};
 
 /// In seconds: no run is stopped sooner.
 const SHORT: f64 = 1.0;
@@ -153,8 +153,8 @@ impl Runner<'_> {
         if limits.interrupt.is_requested() {
             return;
         }
-        let mut limits = limits.clone();
-        (limits.stopwatch, limits.timeout) = (Some(binary.clone()), Some(Duration::from_secs_f64(limit)));
+        let mut limits = self.bench.timed_limits();
+        limits.timeout = Some(Duration::from_secs_f64(limit));
         job.blank.timeout_seconds = Some(limit);
         (self.on_run)(&job.blank, self.share);
         let mut run = job.run(binary, &limits, &[None]);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rulediff_check::{Shard, ShardRecord, StoreError};
-use rulediff_reports::{Measurement, ReportError, load_file, save_file};
+use rulediff_reports::{Measurement, ReportError, json_lines, load_file, write_whole};
 
 use crate::{Bench, Error, Progress, digest};
 
@@ -18,34 +18,36 @@ fn rows_file(folder: &Path, shard: Shard) -> PathBuf {
     folder.join(shard.file("measurements", "jsonl"))
 }
 
+/// The stored runs of one or more folders.
 #[non_exhaustive]
 pub struct Gathered {
+    /// The measurements of all shards.
     pub rows: Vec<Measurement>,
-    /// On the shards that are missing.
+    /// A line on the shards that are missing or unfinished.
     pub notes: Vec<String>,
 }
 
 /// The measurements in `folders`, each shard once.
 pub fn gather(folders: &[PathBuf]) -> Result<Gathered, Error> {
-    let (mut parts, mut loose) = (Vec::new(), Vec::new());
+    let (mut records, mut loose) = (Vec::new(), Vec::new());
     for folder in folders.iter().unique_by(|folder| folder.canonicalize().ok()) {
         let own: Vec<ShardRecord<Setup>> = ShardRecord::list(folder, STEM)?.into_iter().try_collect()?;
         let whole = rows_file(folder, Shard { number: 1, of: 1 });
-        if whole.exists() && own.iter().all(|part| part.shard.of > 1) {
+        if whole.exists() && own.iter().all(|record| record.shard.of > 1) {
             loose.extend(load_file(&whole)?);
         }
-        parts.extend(own);
+        records.extend(own);
     }
-    let mut gathered = of_parts(parts)?;
+    let mut gathered = of_records(records)?;
     gathered.rows.extend(loose);
     Ok(gathered)
 }
 
-fn of_parts(parts: Vec<ShardRecord<Setup>>) -> Result<Gathered, Error> {
-    let (parts, notes) = ShardRecord::gather(parts);
-    let rows = parts
+fn of_records(records: Vec<ShardRecord<Setup>>) -> Result<Gathered, Error> {
+    let (records, notes) = ShardRecord::gather(records);
+    let rows = records
         .iter()
-        .map(|part| load_file(&rows_file(&part.folder, part.shard)))
+        .map(|record| load_file(&rows_file(&record.folder, record.shard)))
         .flatten_ok()
         .try_collect()?;
     Ok(Gathered { rows, notes })
@@ -55,8 +57,8 @@ impl Bench {
     fn settings(&self) -> String {
         let Self { suites, scale, only, most_queries, chasebench, repetitions, seed, limits, .. } = self;
         let rest = format!(
-            "{suites:?} {only:?} {most_queries} {chasebench:?} {:?} {:?}",
-            limits.timeout, limits.memory
+            "{suites:?} {only:?} {most_queries} {chasebench:?} {:?} {:?} {:?} {:?}",
+            limits.timeout, limits.memory, self.time, self.baseline
         );
         format!(
             "{} at {scale} scale on {}, {repetitions} repetitions, seed {seed} ({:08x})",
@@ -73,31 +75,36 @@ impl Bench {
     }
 
     /// Those of this benchmark, in as many shards as it has.
-    fn parts(&self, folder: &Path) -> Result<Vec<ShardRecord<Setup>>, StoreError> {
+    fn records(&self, folder: &Path) -> Result<Vec<ShardRecord<Setup>>, StoreError> {
         let settings = self.settings();
-        let parts = ShardRecord::list(folder, STEM)?.into_iter().flatten();
-        Ok(parts.filter(|part| part.settings == settings && part.shard.of == self.shard.of).collect())
+        let records = ShardRecord::list(folder, STEM)?.into_iter().flatten();
+        Ok(records.filter(|record| record.settings == settings && record.shard.of == self.shard.of).collect())
     }
 
     /// The numbers of its shards that are complete in `folder`.
     #[doc(hidden)]
     pub fn complete_shards(&self, folder: &Path) -> Result<Vec<u64>, Error> {
-        Ok(self.parts(folder)?.iter().filter(|part| part.is_complete).map(|part| part.shard.number).collect())
+        Ok(self
+            .records(folder)?
+            .iter()
+            .filter(|record| record.is_complete)
+            .map(|record| record.shard.number)
+            .collect())
     }
 
     /// All its shards in `folder`.
     #[doc(hidden)]
     pub fn gathered(&self, folder: &Path) -> Result<Gathered, Error> {
-        of_parts(self.parts(folder)?)
+        of_records(self.records(folder)?)
     }
 
     /// The rows of an unfinished run of just this benchmark.
     #[doc(hidden)]
     pub fn unfinished(&self, folder: &Path) -> Vec<Measurement> {
-        let is_it = |part: &ShardRecord<Setup>| {
-            part.shard == self.shard && !part.is_complete && part.contents == self.setup()
+        let is_it = |record: &ShardRecord<Setup>| {
+            record.shard == self.shard && !record.is_complete && record.contents == self.setup()
         };
-        let has_one = self.parts(folder).is_ok_and(|parts| parts.iter().any(is_it));
+        let has_one = self.records(folder).is_ok_and(|records| records.iter().any(is_it));
         has_one.then(|| load_file(&rows_file(folder, self.shard)).ok()).flatten().unwrap_or_default()
     }
 
@@ -125,13 +132,19 @@ impl Bench {
         settings: String,
         mut is_ours: bool,
     ) -> impl FnMut(&[Measurement], bool) -> Result<(), Error> {
+        // The rows only grow, so each is turned into text once.
+        let (mut text, mut count) = (String::new(), 0);
         move |rows, is_complete| {
+            text += &json_lines(&rows[std::mem::replace(&mut count, rows.len())..])?;
             let (record, file) = (folder.join(self.shard.file(STEM, "json")), rows_file(folder, self.shard));
             if std::mem::replace(&mut is_ours, true) {
-                save_file(rows, &file)?;
+                write_whole(&file, text.as_bytes())?;
             } else {
                 // An earlier run's record must never vouch for these rows. It goes once they are safely written.
-                let draft = save_file(rows, &folder.join(self.shard.file(".draft-measurements", "jsonl")))?;
+                let draft = write_whole(
+                    &folder.join(self.shard.file(".draft-measurements", "jsonl")),
+                    text.as_bytes(),
+                )?;
                 let removed = std::fs::remove_file(&record)
                     .or_else(|error| if record.exists() { Err(error) } else { Ok(()) });
                 let replaced = removed.and_then(|()| std::fs::rename(draft, &file));

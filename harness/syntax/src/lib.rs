@@ -56,7 +56,7 @@ pub use {
     database::{Cell, Dictionary, Relation},
     dependency::HeadPart,
     ranks::Ranks,
-    read::{Column, Guide, Import, Legend, NoDropIn, Original, OutputFile, OwnText, parse_model},
+    read::{Column, Guide, Import, Legend, NoDropIn, Original, OutputFile, OwnText, parse_model, read_text},
     rule::{Aggregate, Directive, Element, Function, Guard, HeadView, LiteralView, Polarity, Sign},
     term::Linear,
     threads::Threads,

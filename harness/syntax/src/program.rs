@@ -1,6 +1,6 @@
 //! Programs, and what their outputs are.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -147,7 +147,8 @@ impl Program {
     pub fn constants(&self) -> BTreeSet<Value> {
         let goals = self.written_goals();
         let terms = self.rules.iter().flat_map(Rule::terms);
-        let mut constants = BTreeSet::new();
+        // Deep terms are slow to compare and quick to hash, so only the distinct ones are sorted.
+        let mut constants = HashSet::new();
         for term in terms.chain(goals.flat_map(|goal| &goal.arguments)) {
             term.visit(&mut |term| {
                 if let Term::Value(value) = term {
@@ -155,7 +156,7 @@ impl Program {
                 }
             });
         }
-        constants
+        constants.into_iter().collect()
     }
 
     /// Returns a copy with `map` applied to each atom of its rules and goals, except equalities.

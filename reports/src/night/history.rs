@@ -12,6 +12,7 @@ use crate::{Measurement, ReportError, frame, write_whole};
 
 const PREFIX: &str = "night-";
 
+/// The nights that are stored in a folder.
 #[non_exhaustive]
 pub struct History {
     /// The oldest first.
@@ -54,6 +55,7 @@ impl History {
         Ok(Night { name: name.trim_start_matches(PREFIX).to_owned(), rows: frame::from_parquet(bytes)? })
     }
 
+    /// Adds the nights of another folder, each once.
     pub fn join(&mut self, other: Self) {
         self.nights.extend(other.nights);
         self.nights.sort_by(|a, b| a.name.cmp(&b.name));

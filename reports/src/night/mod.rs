@@ -12,19 +12,23 @@ pub use self::history::History;
 pub use self::regression::{Check, Outcome, Verdict};
 use crate::Measurement;
 
-/// The suites of the rows that are checks, and no timings.
+/// The suite of the rows that say whether a case of the corpus got its right answer.
 pub const CORPUS: &str = "corpus";
+/// The suite of the rows that say whether the campaign found something new.
 pub const CAMPAIGN: &str = "campaign";
+/// The suite of the rows that say whether an engine still has a known fault.
 pub const KNOWN_FAULTS: &str = "known-faults";
 /// The note of a known fault's row, if the engine fails as the corpus says, or is right though its version is listed.
 pub const LISTED: &str = "listed";
 /// The start of that note, if it fails on the witness in a way that no known fault explains.
 pub const IN_A_NEW_WAY: &str = "it fails on this witness in a new way";
 
+/// One file of the history.
 #[non_exhaustive]
 pub struct Night {
     /// It starts with the time, so names sort as nights do.
     pub name: String,
+    /// Its checks and its timings.
     pub rows: Vec<Measurement>,
 }
 

@@ -10,9 +10,11 @@ use crate::{Measurement, Status, printable};
 /// Like a slowdown, a lack of memory that stays so long becomes the baseline.
 const NIGHTS_TO_SETTLE: usize = 4;
 
+/// How the latest night compares with the earlier ones.
 #[derive(Default, Serialize)]
 #[non_exhaustive]
 pub struct Verdict {
+    /// One for each job.
     pub checks: Vec<Check>,
     /// What has changed without being a regression.
     pub notes: Vec<String>,
@@ -20,25 +22,34 @@ pub struct Verdict {
     pub earlier: usize,
 }
 
+/// How one job did. It is a test case in the JUnit file.
 #[derive(Serialize)]
 #[non_exhaustive]
 pub struct Check {
     /// The suite.
     pub group: String,
+    /// The workload, data, rewriting and engine.
     pub name: String,
+    /// Whether it has regressed.
     pub outcome: Outcome,
+    /// Why it has that outcome.
     pub message: String,
 }
 
+/// The result of a [`Check`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Outcome {
+    /// It is as right and as fast as before.
     Passed,
+    /// It has regressed.
     Failed,
+    /// It gave no answer that could be judged.
     Skipped,
 }
 
 impl Verdict {
+    /// The checks that ended so.
     pub fn with_outcome(&self, outcome: Outcome) -> impl Iterator<Item = &Check> {
         self.checks.iter().filter(move |check| check.outcome == outcome)
     }
@@ -56,7 +67,7 @@ impl History {
         jobs(tonight).into_iter().filter(is_suspect).map(|(_, runs)| runs[0]).collect()
     }
 
-    /// On the latest night.
+    /// Judges the latest night.
     pub fn verdict(&self) -> Verdict {
         let nights = self.on(self.nights.last().map_or("", |night| night.machine()));
         let mut earlier = nights.iter().map(|night| jobs(&night.rows)).collect_vec();

@@ -2,9 +2,10 @@
 //! a machine's speed drifts. Noise only ever adds time, so the fastest run is what is compared.
 
 use itertools::Itertools;
+use polars::prelude::ChunkAgg;
 
 use super::Runs;
-use crate::aggregate::median;
+use crate::statistics::{column, median};
 use crate::{Measurement, Status};
 
 /// So many earlier nights are the baseline. A slowdown that stays for half of them becomes it.
@@ -35,7 +36,7 @@ fn samples(runs: &[&Measurement], yardstick: f64) -> Vec<f64> {
 }
 
 fn least(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    values.into_iter().reduce(f64::min)
+    column(values).min()
 }
 
 fn yardstick(runs: &[&Measurement]) -> Option<f64> {

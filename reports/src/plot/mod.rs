@@ -12,7 +12,8 @@ mod ticks;
 use itertools::Itertools;
 
 use self::figure::{Figure, Panel, Point, Scale};
-use crate::aggregate::{Cell, Workload};
+use crate::aggregate::{Cell, Line, Times, Workload};
+use crate::statistics::CONFIDENCE;
 use crate::{ReportError, Status};
 
 /// What tells its file from the workload's others, and the SVG.
@@ -26,32 +27,44 @@ fn drawn(figures: impl IntoIterator<Item = (String, Figure)>) -> Result<Vec<Plot
 }
 
 pub(crate) fn of(workload: &Workload) -> Result<Vec<Plot>, ReportError> {
-    let ours = workload.cells.iter().filter(|cell| !cell.is_published());
-    let data =
-        ours.map(|cell| (cell.run.data.as_str(), cell.run.size)).unique_by(|(label, _)| *label).collect_vec();
+    // Data that nobody reached has no size, and no place in a plot.
+    let reached = workload
+        .cells
+        .iter()
+        .filter(|cell| !cell.is_published() && (cell.run.size.is_some() || cell.times.is_some()));
+    let data = reached
+        .map(|cell| (cell.run.data.as_str(), cell.run.size))
+        .unique_by(|(label, _)| *label)
+        .collect_vec();
     if workload.has_queries() {
         return drawn(data.iter().map(|(label, _)| (format!("-{label}-cactus"), cactus(workload, label))));
     }
     let rewritings = workload.distinct(|run| run.rewriting.as_str());
-    let times = by_size(workload, &data, &rewritings, "wall time (s)", |x, data, engine, rewriting| {
-        let times = workload.cell(data, engine, rewriting)?.times?;
-        Some(Point { spread: (times.least, times.most), ..Point::at(x, times.median) })
+    let mut times = by_size(workload, &data, &rewritings, "wall time (s)", |x, data, line| {
+        let cell = workload.cell(data, line)?;
+        let Times { median, least, most, .. } = cell.times?;
+        Some(Point { x, y: median, spread: (least, most), is_near_start_up: cell.is_near_start_up() })
     });
+    times.notes.push("A bar spans the fastest and the slowest repetition.".to_owned());
     let label = format!("speed-up over {}", rewritings[0]);
-    let speed_up = by_size(workload, &data, &rewritings[1..], &label, |x, data, engine, rewriting| {
-        let [base, own] = [rewritings[0], rewriting].map(|name| workload.cell(data, engine, name)?.times);
-        Some(Point::at(x, base?.median / own?.median))
+    let mut speed_up = by_size(workload, &data, &rewritings[1..], &label, |x, data, line| {
+        let ratio = workload.speed_up(data, line)?;
+        let point = Point::at(x, ratio.value);
+        Some(Point { spread: ratio.interval(CONFIDENCE).unwrap_or(point.spread), ..point })
     });
-    let speed_up = (rewritings.len() > 1).then(|| ("-speed-up".to_owned(), speed_up));
-    drawn([(String::new(), times)].into_iter().chain(speed_up))
+    speed_up.notes.push("A bar spans the 95% confidence interval.".to_owned());
+    let has_ratios = speed_up.points().next().is_some();
+    drawn([(String::new(), times)].into_iter().chain(has_ratios.then(|| ("-speed-up".to_owned(), speed_up))))
 }
 
 /// A run without a time is named under the plot, and never drawn as zero.
 fn failures<'a>(cells: impl Iterator<Item = &'a Cell<'a>>) -> Vec<String> {
     let cells = cells.collect_vec();
     let total = cells.iter().counts_by(|cell| (&cell.run.engine, &cell.run.rewriting));
-    let failed = cells.iter().filter(|cell| cell.times.is_none());
-    let failed = failed.map(|cell| (&cell.run.engine, &cell.run.rewriting, cell.run.status)).collect_vec();
+    let (not_run, failed): (Vec<&&Cell>, Vec<_>) =
+        cells.iter().filter(|cell| cell.times.is_none()).partition(|cell| cell.run.status == Status::NotRun);
+    let failed =
+        failed.iter().map(|cell| (&cell.run.engine, &cell.run.rewriting, cell.run.status)).collect_vec();
     let counts = failed.iter().counts();
     let describe = |failure @ (engine, rewriting, status): &(&String, &String, Status)| {
         format!("{engine}, {rewriting}: {status} on {} of {}", counts[failure], total[&(*engine, *rewriting)])
@@ -67,6 +80,7 @@ fn failures<'a>(cells: impl Iterator<Item = &'a Cell<'a>>) -> Vec<String> {
     });
     let parts = [
         ("Not applicable", by_engine.collect_vec().join(", ")),
+        ("Not run on all data", not_run.iter().map(|cell| &cell.run.engine).unique().join(", ")),
         ("No time", others.into_iter().map(describe).join("; ")),
     ];
     parts
@@ -82,7 +96,7 @@ fn by_size(
     data: &[(&str, Option<u64>)],
     rewritings: &[&str],
     y_label: &str,
-    point: impl Fn(f64, &str, &str, &str) -> Option<Point>,
+    point: impl Fn(f64, &str, Line) -> Option<Point>,
 ) -> Figure {
     let sizes: Option<Vec<u64>> = data.iter().map(|(_, size)| size.filter(|size| *size > 0)).collect();
     let sizes = sizes.filter(|sizes| sizes.len() > 1 && sizes.is_sorted_by(|a, b| a < b));
@@ -92,11 +106,14 @@ fn by_size(
             ("data".to_owned(), Scale::Names(data.iter().map(|(label, _)| (*label).to_owned()).collect()))
         }
     };
-    let series = workload.distinct(|run| (run.engine.clone(), run.status == Status::Published));
+    let mut series = workload.distinct(|run| (run.engine.clone(), run.status == Status::Published));
+    series.retain(|(engine, _)| {
+        workload.cells.iter().any(|cell| cell.run.engine == *engine && cell.times.is_some())
+    });
     let panel = |rewriting: &&str| {
         let line = |(engine, _): &(String, bool)| {
             let x = |i: usize| sizes.as_ref().map_or(i as f64, |sizes| sizes[i] as f64);
-            data.iter().enumerate().map(|(i, (label, _))| point(x(i), label, engine, rewriting)).collect()
+            data.iter().enumerate().map(|(i, (label, _))| point(x(i), label, (engine, rewriting))).collect()
         };
         Panel {
             title: (*rewriting).to_owned(),
@@ -125,7 +142,7 @@ fn cactus(workload: &Workload, data: &str) -> Figure {
     let queries = cells.iter().map(|cell| &cell.run.query).filter(|query| !query.is_empty()).unique().count();
     let panel = |y_label: &str, measure: fn(&Cell) -> Option<f64>| {
         let line = |(engine, rewriting): &(&String, &String)| {
-            let own = workload.select(data, engine, rewriting);
+            let own = workload.select(data, (engine, rewriting));
             let each = own.iter().flat_map(|cell| {
                 std::iter::repeat_n(
                     cell.times.and(measure(cell)),
@@ -152,7 +169,7 @@ fn cactus(workload: &Workload, data: &str) -> Figure {
         x_scale: Scale::Counts,
         series: keys.iter().map(|(engine, rewriting)| (format!("{engine}, {rewriting}"), false)).collect(),
         panels: vec![
-            panel("query time (s)", |cell| Some(cell.times?.of_query())),
+            panel("query time (s)", |cell| Some(cell.query_time()?.value)),
             panel("derived facts", |cell| Some(cell.run.derived?.max(1) as f64)),
             panel("rules", |cell| Some(cell.run.rules?.max(1) as f64)),
         ],

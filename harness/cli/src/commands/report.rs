@@ -3,7 +3,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use itertools::Itertools;
 use rulediff_check::Merged;
-use rulediff_reports::{History, Measurement};
+use rulediff_measure::Gathered;
+use rulediff_reports::{Comparison, History, Measurement, Status};
 
 use crate::exit::{Exit, Failure};
 use crate::summary::{Form, Remarks};
@@ -14,25 +15,110 @@ pub struct Arguments {
     /// Folders that bench, fuzz, check or nightly wrote, or their shards
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
-    /// [default: the first DIR]
+    /// Compare with this DIR, or with this engine of the benchmark, and exit 1 for a slowdown
+    #[arg(long, value_name = "DIR|ENGINE")]
+    baseline: Option<String>,
+    /// Where the report goes [default: the first DIR that isn't the baseline]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Print a campaign's summary as `fuzz --json` does, and nothing else
+    /// Print a campaign's summary as `fuzz --json` does, or the comparison with --baseline, and nothing else
     #[arg(long)]
     json: bool,
+    /// Print the answers that two kinds of engine agree on, for corpora/answers.tsv
+    #[arg(long, hide = true)]
+    answers: bool,
 }
 
-pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure> {
+pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
+    match &arguments.baseline {
+        Some(baseline) => compare(arguments, baseline),
+        None if arguments.answers => {
+            let each = arguments.folders.chunks(1).map(|folder| Ok(gather(folder)?.rows));
+            let rows: Vec<Measurement> = each.flatten_ok().collect::<Result<_, Failure>>()?;
+            terminal::print(rulediff_reports::confirmed_answers(&rows)).map(|()| Exit::FINE)
+        }
+        None => merge(arguments),
+    }
+}
+
+/// The measurements in `folders`, of which there must be some.
+fn gather(folders: &[PathBuf]) -> Result<Gathered, Failure> {
+    let gathered = rulediff_measure::gather(folders).map_err(Failure::bad_input)?;
+    let names = folders.iter().map(|folder| folder.display()).join(", ");
+    if gathered.rows.is_empty() {
+        Err(Failure::bad_input(format!("there are no measurements in {names}")))
+    } else {
+        Ok(gathered)
+    }
+}
+
+/// `baseline` is an engine of the benchmark in the folders, or else the folder of another run.
+fn compare(Arguments { folders, out, json, .. }: &Arguments, baseline: &str) -> Result<Exit, Failure> {
+    let old = PathBuf::from(baseline);
+    let is_old = |folder: &&PathBuf| {
+        old.canonicalize().is_ok_and(|old| folder.canonicalize().is_ok_and(|own| own == old))
+    };
+    let others = folders.iter().filter(|folder| !is_old(folder)).cloned().collect_vec();
+    let new = if others.is_empty() { folders } else { &others };
+    let Gathered { rows, mut notes, .. } = gather(new)?;
+    let is_engine = rows.iter().any(|row| row.engine == baseline);
+    let comparison = if is_engine && (others.is_empty() || others.len() == folders.len()) {
+        Comparison::of_engines(&rows, baseline)
+    } else if others.is_empty() {
+        return Err(Failure::bad_input(format!("name the folder of a run to compare with {baseline}")));
+    } else if old.is_dir() {
+        let before = gather(&[old])?;
+        notes.extend(before.notes.iter().map(|note| format!("in {baseline}, {note}")));
+        let machines = before.rows.iter().chain(&rows).filter(|row| row.status == Status::Ok);
+        if !machines.map(|row| (&row.machine, row.threads)).all_equal() {
+            notes.push(
+                "the runs differ in their machine or their threads, and not only in their builds".to_owned(),
+            );
+        }
+        Comparison::of_runs(&before.rows, &rows, baseline)
+    } else {
+        let engines = rows
+            .iter()
+            .filter(|row| row.status != Status::Published)
+            .map(|row| &row.engine)
+            .unique()
+            .join(", ");
+        return Err(Failure::bad_input(format!(
+            "`{baseline}` is no folder, and none of the engines {engines}"
+        )));
+    };
+    let (comparison, out) = (comparison.map_err(Failure::bad_input)?, out.as_ref().unwrap_or(&new[0]));
+    if *json {
+        rulediff_reports::report_with(&rows, &notes, Some(&comparison), out).map_err(Failure::bad_input)?;
+        terminal::print(format_args!("{}\n", serde_json::json!({"comparison": comparison, "notes": notes})))?;
+    } else {
+        write(&rows, &notes, Some(&comparison), out)?;
+    }
+    exit(Some(&comparison))
+}
+
+/// How a command ends that has nothing else to complain of.
+pub fn exit(comparison: Option<&Comparison>) -> Result<Exit, Failure> {
+    match comparison {
+        Some(comparison) if comparison.has_slowdown() => Ok(Exit::FINDING),
+        Some(comparison) if comparison.is_empty() => {
+            Err(Failure::limit("no job could be compared with the baseline"))
+        }
+        _ => Ok(Exit::FINE),
+    }
+}
+
+fn merge(Arguments { folders, out, json, .. }: &Arguments) -> Result<Exit, Failure> {
     let out = out.as_ref().unwrap_or(&folders[0]);
     let measured = rulediff_measure::gather(folders).map_err(Failure::bad_input)?;
-    let parts = folders.iter().map(|folder| Merged::shards(folder)).flatten_ok().flatten_ok();
-    let parts: Vec<_> = parts.try_collect().map_err(Failure::bad_input)?;
+    let records = folders.iter().map(|folder| Merged::shards(folder)).flatten_ok().flatten_ok();
+    let records: Vec<_> = records.try_collect().map_err(Failure::bad_input)?;
     let mut history = History::open(&folders[0]).map_err(Failure::bad_input)?;
     for folder in folders.iter().unique().skip(1) {
         history.join(History::open(folder).map_err(Failure::bad_input)?);
     }
     warn(&history.damaged);
-    if parts.is_empty() && (*json || (measured.rows.is_empty() && history.nights.is_empty())) {
+    if records.is_empty() && (*json || (measured.rows.is_empty() && history.nights.is_empty())) {
         let wanted = if *json { "campaign" } else { "measurements, campaign or nights" };
         return Err(Failure::bad_input(format!(
             "there is no {wanted} in {}",
@@ -40,8 +126,8 @@ pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure
         )));
     }
 
-    if !parts.is_empty() {
-        let merged = Merged::of(parts);
+    if !records.is_empty() {
+        let merged = Merged::of(records);
         warn(&merged.notes);
         let page = rulediff_reports::campaign_page(&merged, out).map_err(Failure::bad_input)?;
         let doubt = summary::nothing_compared(&merged.summary).or(merged.notes.first().cloned());
@@ -54,7 +140,7 @@ pub fn run(Arguments { folders, out, json }: &Arguments) -> Result<Exit, Failure
         announce(&[page])?;
     }
     if !measured.rows.is_empty() {
-        write(&measured.rows, &measured.notes, out)?;
+        write(&measured.rows, &measured.notes, None, out)?;
     }
     announce(&history.report(out).map_err(Failure::bad_input)?)?;
     Ok(Exit::FINE)
@@ -75,10 +161,17 @@ pub fn announce(files: &[PathBuf]) -> Result<(), Failure> {
     })
 }
 
-pub fn write(measurements: &[Measurement], notes: &[String], folder: &Path) -> Result<(), Failure> {
+/// Writes the report into `folder`, and prints its main tables. It ends with the `comparison`.
+pub fn write(
+    measurements: &[Measurement],
+    notes: &[String],
+    comparison: Option<&Comparison>,
+    folder: &Path,
+) -> Result<(), Failure> {
     let report =
-        rulediff_reports::report_with_notes(measurements, notes, folder).map_err(Failure::bad_input)?;
+        rulediff_reports::report_with(measurements, notes, comparison, folder).map_err(Failure::bad_input)?;
     terminal::print(report.text)?;
     warn(notes);
-    announce(&report.files)
+    announce(&report.files)?;
+    comparison.into_iter().try_for_each(|comparison| terminal::print(format_args!("\n{comparison}")))
 }

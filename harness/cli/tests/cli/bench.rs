@@ -41,7 +41,7 @@ fn bench_times_only_verified_answers_and_report_redraws_them() {
     let sandbox = Sandbox::with(&SUITE);
     sandbox.add_faulty_clingo("s/p(1,3)//");
     let ran = sandbox.run("bench s/mine.toml --engine native,clingo,faulty --repetitions 2 --out b").exits(1);
-    assert!(ran.stdout.contains("none/magic") && ran.stdout.contains("wrong-answer"), "{}", ran.stdout);
+    assert!(ran.stdout.contains("Wall time") && ran.stdout.contains("wrong-answer"), "{}", ran.stdout);
     let rows = rows(&sandbox, "b/measurements.jsonl");
     assert_eq!(rows.len(), 2 * 2 * 3 * 2);
     for row in rows {
@@ -54,9 +54,7 @@ fn bench_times_only_verified_answers_and_report_redraws_them() {
         assert_eq!(row["evaluation_seconds"].is_number(), row["engine"] == "native");
     }
     sandbox.run("report b --out again").exits(0);
-    for file in
-        ["report.md", "report.html", "report.tex", "report.csv", "mine-paths.svg", "mine-paths-speed-up.svg"]
-    {
+    for file in ["report.md", "report.html", "report.tex", "report.csv", "ratios.csv", "mine-paths.svg"] {
         assert_eq!(sandbox.read(&format!("b/{file}")), sandbox.read(&format!("again/{file}")), "{file}");
     }
     assert!(sandbox.read("b/mine-paths.svg").contains("faulty, magic: wrong-answer on 1 of 2"));
@@ -65,14 +63,28 @@ fn bench_times_only_verified_answers_and_report_redraws_them() {
 #[test]
 fn every_suite_is_verified_with_one_engine_alone() {
     let sandbox = Sandbox::with(&[]);
-    let ran = sandbox.run("bench --engine native --repetitions 1 --queries 1 --timeout 5m --out b");
+    let ran =
+        sandbox.run("bench --engine native --repetitions 1 --queries 1 --time 1ms --timeout 5m --out b");
     ran.exits(0).says("--chasebench");
     let rows = rows(&sandbox, "b/measurements.jsonl");
     let suites = rows.iter().map(|row| row["suite"].as_str().unwrap()).unique().collect_vec();
-    assert_eq!(suites, ["asp", "chase", "dfrp", "edt", "engines", "filtering"]);
-    for row in rows.iter().filter(|row| row["status"] != "published") {
+    assert_eq!(suites, ["asp", "chase", "dfrp", "edt", "engines", "filtering", "wordnet"]);
+    // With next to no time, each ladder ends after its first rung.
+    let (higher, lowest): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row["status"] == "not-run");
+    assert!(higher.iter().all(|row| row["note"] == "its share of the time was spent"));
+    assert!(higher.iter().all(|row| {
+        lowest.iter().any(|lower| lower["position"].as_u64() == row["position"].as_u64().map(|it| it - 1))
+    }));
+    for row in lowest.iter().filter(|row| row["status"] != "published") {
         let is_outside = row["workload"] == "cut" && row["rewriting"] == "magic";
         assert_eq!(row["status"], if is_outside { "not-applicable" } else { "ok" }, "{row}");
+        // A recorded answer goes stale if the program or its data changes. `just answers` renews them.
+        if !is_outside
+            && !["chase", "wordnet"].contains(&row["suite"].as_str().unwrap())
+            && row["workload"] != "wordnet"
+        {
+            assert!(row["note"].as_str().unwrap().contains("the recorded answer"), "{row}");
+        }
         if row["suite"] == "edt" && row["rewriting"] == "edt" && row["workload"] != "unreached" {
             assert!(row["counted_firings"].as_u64().unwrap() <= row["predicted_firings"].as_u64().unwrap());
         }
@@ -81,7 +93,8 @@ fn every_suite_is_verified_with_one_engine_alone() {
     let counter =
         rows.iter().filter(|row| row["data"] == "6 bits").map(|row| row["derived"].as_u64().unwrap());
     assert_eq!(counter.take(2).collect_vec(), [64 + 2 + 3, 2 + 2]);
-    assert!(sandbox.read("b/report.md").contains("EBU (published)"));
+    let report = sandbox.read("b/report.md");
+    assert!(report.contains("EBU (published)") && report.contains("79.50 M"));
 }
 
 #[test]
@@ -153,4 +166,100 @@ fn a_bad_suite_names_its_place_before_anything_is_timed() {
         .says("its data is for \"e/2\", and the program's inputs are edge/2");
     sandbox.write("s/mine.toml", "[[workload]]\nname = 'w'\nrewriting = []");
     sandbox.run("bench s/mine.toml").exits(2).says("line 3");
+}
+
+#[test]
+fn a_slow_engine_stops_on_a_lower_rung_than_a_fast_one() {
+    if !has_clingo() {
+        return;
+    }
+    let data = "{ kind = 'random-graphs', nodes = 4, edges = { e = 4 }, ladder = [8, 16] }";
+    let suite = format!("[[workload]]\nname = 'w'\nprogram = 'p(X) :- e(X,_).'\ndata.quick = [{data}]");
+    let sandbox = Sandbox::with(&[("s.toml", &suite)]);
+    // It takes for ever once the data has more than four edges.
+    sandbox.add_stand_in(
+        "[ -f \"$1\" ] && [ $(grep -o 'e([0-9]' \"$1\" | wc -l) -gt 4 ] && sleep 600; clingo \"$@\"",
+    );
+    sandbox.run("bench s.toml --engine faulty,native --time 30s --repetitions 10 --out b").exits(0);
+    let rows = rows(&sandbox, "b/measurements.jsonl");
+    let statuses = |engine: &str| {
+        let own = rows.iter().filter(|row| row["engine"] == engine && row["repetition"] == 1);
+        own.map(|row| row["status"].as_str().unwrap()).collect_vec()
+    };
+    assert_eq!((statuses("faulty"), statuses("native")), (vec!["ok", "not-run"], vec!["ok"; 3]));
+    assert!(rows.iter().all(|row| row["status"] != "ok" || row["start_up_seconds"].is_number()));
+}
+
+#[test]
+fn a_suite_can_name_an_edge_list() {
+    let workload = |file: &str| {
+        let data = format!("{{ kind = 'edge-list', file = '{file}', undirected = true }}");
+        format!("[[workload]]\nname = 'w'\nprogram = 'p(X) :- e(X,_).'\ndata.quick = [{data}]")
+    };
+    let sandbox =
+        Sandbox::with(&[("s/s.toml", &workload("g.txt.gz")), ("s/cut.col", "p edge 3 3\ne 1 2\ne 2 x\n")]);
+    let mut zipped = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    std::io::Write::write_all(&mut zipped, "\u{feff}# Undirected graph\r\n1\t2\r\n2\t3\r\n".as_bytes())
+        .unwrap();
+    sandbox.write("s/g.txt.gz", zipped.finish().unwrap());
+    let document = sandbox.run("bench s/s.toml --engine native --repetitions 1 --json").exits(0).json();
+    assert_eq!(["size", "derived"].map(|key| &document["measurements"][0][key]), [4, 3]);
+    sandbox.write("s/s.toml", workload("cut.col"));
+    sandbox.run("bench s/s.toml --engine native").exits(2).says("cut.col:3: \"x\" is not an integer");
+    sandbox.write("s/s.toml", workload("gone.txt"));
+    sandbox.run("bench s/s.toml --engine native").exits(2).says("can't read s/gone.txt");
+}
+
+/// What counts as slower is tested in `reports`, on made-up times. Here the new build never ends.
+#[test]
+fn a_slowdown_against_the_baseline_exits_1_and_report_finds_it_again() {
+    if !has_clingo() {
+        return;
+    }
+    let sandbox = Sandbox::with(&SUITE);
+    sandbox.add_stand_in("grep -qs -- 'e(4,5)' \"$1\" && sleep 600; clingo \"$@\"");
+    let ran =
+        sandbox.run("bench s/mine.toml --only one --engine faulty --baseline clingo --timeout 3s --out b");
+    assert!(
+        ran.exits(1)
+            .stdout
+            .trim_end()
+            .ends_with("faulty: 2 slower, 0 faster, 0 within noise, 0 not compared.")
+    );
+    assert!(sandbox.read("b/report.md").starts_with("# rulediff benchmarks\n\n## Against clingo"));
+    let document = sandbox.run("report b --baseline clingo --json").exits(1).json();
+    assert_eq!(document["comparison"]["jobs"][0]["change"], "slower");
+    assert!(sandbox.run("report b --baseline faulty").exits(0).stdout.contains("clingo: 0 slower, 2 faster"));
+    sandbox.run("report b --baseline nemo").exits(2).says("none of the engines clingo, faulty");
+    sandbox.run("bench s/mine.toml --baseline clingo").exits(2).says("name an engine to compare");
+}
+
+#[test]
+fn report_compares_two_stored_runs() {
+    let sandbox = Sandbox::with(&SUITE);
+    sandbox.run("bench s/mine.toml --engine native --out run").exits(0);
+    for (folder, seconds) in [("old", 1.0), ("same", 1.0), ("slow", 1.3)] {
+        let mut rows = rows(&sandbox, "run/measurements.jsonl");
+        for row in &mut rows {
+            row["wall_seconds"] = (seconds * (100.0 + row["repetition"].as_f64().unwrap())).into();
+        }
+        sandbox.write(&format!("{folder}/measurements.jsonl"), rows.iter().join("\n"));
+    }
+    assert!(
+        sandbox
+            .run("report old same --baseline old")
+            .exits(0)
+            .stdout
+            .contains("0 slower, 0 faster, 4 within noise")
+    );
+    assert!(
+        sandbox
+            .run("report slow --baseline old")
+            .exits(1)
+            .stdout
+            .contains("The geometric mean of 4 jobs is 1.30")
+    );
+    assert!(
+        sandbox.path().join("slow/report.html").exists() && !sandbox.path().join("old/report.html").exists()
+    );
 }

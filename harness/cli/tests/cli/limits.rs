@@ -70,7 +70,7 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 /// A limit on the size of files stands in for the disk.
 #[test]
 fn a_full_disk_damages_nothing_that_is_stored() {
-    for sandbox in crate::stored::each_version() {
+    for sandbox in crate::stored::each_with(&["campaign", "bench", "history"]) {
         let before = contents(sandbox.path());
         for (command, folder) in [
             ("fuzz --engine native --cases 5 --out", "campaign"),

@@ -31,3 +31,24 @@ fn an_engine_that_turns_wrong_is_caught_on_the_first_night_with_what_changed() {
     sandbox.run("report h --out again").exits(0);
     assert_eq!(sandbox.read("again/trend.html"), sandbox.read("h/trend.html"));
 }
+
+#[test]
+fn a_night_of_the_release_is_followed_by_one_on_a_generic_engine() {
+    let sandbox = crate::stored::each_with(&["history"]).remove(0);
+    let command = serde_json::json!([env!("CARGO_BIN_EXE_rulediff"), "run", "--json"]);
+    sandbox.write("rulediff.toml", format!("[engine.mine]\nkind = \"generic\"\ncommand = {command}\n"));
+    let verdict =
+        sandbox.run("nightly --history history --engine mine --time 5s --timeout 1m --json").exits(0).json();
+    let has_passed = |group: &str, name: &str| {
+        let is_it = |check: &&serde_json::Value| {
+            check["group"] == group && check["name"].as_str().unwrap().ends_with(name)
+        };
+        verdict["checks"].as_array().unwrap().iter().filter(is_it).any(|check| check["outcome"] == "passed")
+    };
+    for (group, name) in
+        [("corpus", "on mine"), ("filtering", "project on mine"), ("edt", "magic-strat on mine")]
+    {
+        assert!(has_passed(group, name), "{group}, {name}: {verdict}");
+    }
+    assert!(!verdict["notes"].to_string().contains("passed over"), "{verdict}");
+}

@@ -33,5 +33,5 @@ pub use self::own_text::OwnText;
 pub use self::reader::Reader;
 pub use self::syntax::Syntax;
 pub use self::tables::{Cells, DataFormat, LeadingZeros, PerFile, Ragged};
-pub use self::text::decode::Encoding;
+pub use self::text::decode::{Encoding, read_text};
 pub use self::text::error::{Location, ReadError};

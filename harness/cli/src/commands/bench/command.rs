@@ -19,9 +19,8 @@ pub struct RewriteCommand {
 }
 
 impl RewriteCommand {
-    pub fn new(files: &Files, wraps: bool) -> Self {
-        let (matches, reading) =
-            (crate::command_line().get_matches(), Files::augment_args(clap::Command::new("")));
+    pub fn new(files: &Files, matches: &ArgMatches, wraps: bool) -> Self {
+        let reading = Files::augment_args(clap::Command::new(""));
         let given = matches.subcommand().into_iter().flat_map(|(_, matches)| {
             reading.get_arguments().filter(|flag| !flag.is_positional()).flat_map(|flag| words(flag, matches))
         });

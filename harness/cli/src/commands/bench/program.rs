@@ -1,10 +1,11 @@
 //! `bench --program`: which rewriting makes this program fastest?
 
+use std::collections::BTreeMap;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Arg, Args, ValueEnum};
+use clap::ArgMatches;
 use itertools::Itertools;
 use rulediff_api::{Engine, Stop, Task, run_if_taken};
 use rulediff_measure::{Bench, Contest};
@@ -13,64 +14,21 @@ use rulediff_rewrite::Chain;
 use rulediff_syntax::Input;
 use serde_json::json;
 
+use super::arguments::{Arguments, Mode, Program};
 use super::command::RewriteCommand;
+use super::ending;
 use super::verdict::Verdict;
 use crate::commands::report;
 use crate::engines::ORACLE;
 use crate::exit::{Exit, Failure};
 use crate::input::Files;
-use crate::options::{self, Global};
+use crate::options::Global;
 use crate::terminal;
 
-/// The arguments that only suites have.
-const OF_SUITES: [&str; 8] = ["suites", "scale", "only", "chasebench", "queries", "seed", "shard", "slurm"];
-
-#[derive(Args)]
-#[group(skip)]
-#[command(next_help_heading = "Your own program")]
-pub struct Arguments {
-    /// The answers that you need [default: models, and apart from them brave, if more rewritings keep those]
-    #[arg(long, value_enum)]
-    mode: Option<Mode>,
-    /// Give every run the whole time limit and all repetitions, also when it has clearly lost
-    #[arg(long)]
-    exhaustive: bool,
-    #[command(flatten)]
-    files: Files,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Mode {
-    Models,
-    Brave,
-    Cautious,
-}
-
-impl Arguments {
-    pub fn is_given(&self) -> bool {
-        !self.files.paths().is_empty()
-    }
-}
-
-/// Makes the files of `run` the values of `--program`, and keeps what goes with them apart from suites.
-pub fn adapt(argument: Arg) -> Arg {
-    let own = Arguments::augment_args(clap::Command::new("bench"));
-    if argument.get_id() == "files" {
-        let help = "Time every rewriting of this program in place of suites, and rank them; it takes what `run` takes";
-        argument.long("program").required(false).help(help).display_order(0).conflicts_with_all(OF_SUITES)
-    } else if own.get_arguments().any(|other| other.get_id() == argument.get_id()) {
-        argument.requires("files").conflicts_with_all(OF_SUITES)
-    } else {
-        argument
-    }
-}
-
-pub fn run(arguments: &super::Arguments, global: &Global) -> Result<Exit, Failure> {
-    let super::Arguments { engine: named, out, program: Arguments { mode, exhaustive, files }, .. } =
-        arguments;
-    let mut bench = super::new_bench(arguments.scale, named, global)?;
-    (bench.limits, bench.repetitions) = (global.limits(30, 8), arguments.repetitions.get());
-    bench.limits.threads = options::jobs(arguments.jobs);
+pub fn run(arguments: &Arguments, matches: &ArgMatches, global: &Global) -> Result<Exit, Failure> {
+    let Arguments { engine: named, out, program: Program { mode, exhaustive, files }, .. } = arguments;
+    let mut bench = arguments.bench(global)?;
+    bench.limits.timeout = global.limits(30, 8).timeout;
     if named.is_empty() {
         // The oracle is slow by design. It still verifies.
         let engines = bench.engines().filter(|engine| engine.name() != ORACLE);
@@ -83,7 +41,7 @@ pub fn run(arguments: &super::Arguments, global: &Global) -> Result<Exit, Failur
     }
     rulediff_check::require_writable(out).map_err(Failure::bad_input)?;
 
-    let command = RewriteCommand::new(files, wraps);
+    let command = RewriteCommand::new(files, matches, wraps);
     let is_favourite = |engine: &dyn Engine| {
         !named.is_empty() || engine.name() == Native.name() || command.is_own_engine(engine)
     };
@@ -116,23 +74,32 @@ pub fn run(arguments: &super::Arguments, global: &Global) -> Result<Exit, Failur
     });
     bar.finish_and_clear();
     let (heats, rows) = held.map_err(Failure::bad_input)?;
-    let start_up = bench.start_up_times(&rows).map_err(Failure::bad_input)?;
+    let start_up: BTreeMap<String, f64> =
+        rows.iter().filter_map(|row| Some((row.engine.clone(), row.start_up_seconds?))).collect();
+    let comparison = ending::comparison(&bench, &rows)?;
     let verdicts = heats.iter().map(|heat| Verdict::of(heat, &bench, &favourites, &start_up, &command));
     let verdicts: Vec<_> = verdicts.try_collect()?;
 
     if let Some((main, others)) = verdicts.split_first() {
         let notes = verdicts.iter().flat_map(Verdict::notes).collect_vec();
-        let report = rulediff_reports::report_with_notes(&rows, &notes, out).map_err(Failure::bad_input)?;
+        let report = rulediff_reports::report_with(&rows, &notes, comparison.as_ref(), out)
+            .map_err(Failure::bad_input)?;
         if arguments.json {
             let mut document = json!(main);
             (document["brave"], document["start_up_seconds"]) = (json!(others.first()), json!(start_up));
+            document["comparison"] = json!(comparison);
             terminal::print(format_args!("{document}\n"))?;
         } else {
             report::announce(&report.files)?;
             verdicts.iter().rev().try_for_each(terminal::print)?;
+            comparison.iter().try_for_each(|comparison| terminal::print(format_args!("\n{comparison}")))?;
         }
     }
-    super::exit(&rows, bench.limits.interrupt.is_requested().then(|| Failure::limit("interrupted")))
+    ending::exit(
+        &rows,
+        comparison.as_ref(),
+        bench.limits.interrupt.is_requested().then(|| Failure::limit("interrupted")),
+    )
 }
 
 /// As `run` reads it, except that it may be unsafe if some rewriting can make it safe.

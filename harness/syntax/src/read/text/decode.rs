@@ -28,6 +28,11 @@ pub(in crate::read) fn unzipped(name: &str) -> &str {
     name.rsplit_once('.').filter(|(_, last)| last.eq_ignore_ascii_case("gz")).map_or(name, |(rest, _)| rest)
 }
 
+/// The text of a file as the readers see it: unzipped, decoded, and with plain line ends.
+pub fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<String, ReadError> {
+    read_file(path, None, warnings)
+}
+
 pub(in crate::read) fn read_file(
     path: &Path,
     encoding: Option<Encoding>,

@@ -9,11 +9,12 @@ use rand_chacha::ChaCha8Rng;
 use rulediff_syntax::{Database, Predicate, Symbol, Value};
 use serde::Deserialize;
 
+use crate::edge_list::EdgeList;
+
 /// One size of a workload, as a suite describes it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Data {
+pub(crate) enum Data {
     /// For each predicate, so many distinct edges, drawn uniformly between nodes numbered from 1.
     RandomGraphs { nodes: u32, edges: BTreeMap<String, u64> },
     /// The same, with each edge from a lower node to a higher.
@@ -30,7 +31,6 @@ pub enum Data {
     Constant { n: u32 },
     /// Files of facts or further rules, and a folder of data files.
     Files {
-        label: Option<String>,
         #[serde(default)]
         files: Vec<PathBuf>,
         facts: Option<PathBuf>,
@@ -46,7 +46,13 @@ pub enum Data {
     /// Random graphs whose nodes are scattered over a billion numbers.
     SparseIds { nodes: u32, edges: BTreeMap<String, u64> },
     /// The nouns of WordNet, from this folder or else from Debian's `wordnet-base`.
-    Wordnet { folder: Option<PathBuf> },
+    Wordnet {
+        folder: Option<PathBuf>,
+        /// If this names a predicate, it gets the hierarchy as a graph on numbers, and there are no words.
+        graph: Option<String>,
+    },
+    /// A graph in a file of SNAP's or DIMACS's.
+    EdgeList(EdgeList),
 }
 
 /// A prime, so that no two nodes below it get one id.
@@ -116,7 +122,7 @@ impl Data {
     }
 
     /// Those that it has facts for, whatever the program is.
-    pub(crate) fn predicates(&self) -> Vec<Predicate> {
+    pub fn predicates(&self) -> Vec<Predicate> {
         let named = |name: &String, arity| Predicate::new(name.as_str(), arity);
         match self {
             Self::RandomGraphs { edges, .. }
@@ -127,19 +133,20 @@ impl Data {
                 shapes.iter().map(|(name, (arity, _))| named(name, *arity)).collect()
             }
             Self::RandomLists { lengths } => lengths.keys().map(|name| named(name, 1)).collect(),
+            Self::EdgeList(list) => vec![list.predicate()],
+            Self::Wordnet { graph: Some(name), .. } => vec![named(name, 2)],
             Self::Wordnet { .. } => ["sense", "hypernym"].map(|name| Predicate::new(name, 2)).into(),
             _ => Vec::new(),
         }
     }
 
     /// Whether it needs WordNet's installed files, and they aren't there.
-    #[doc(hidden)]
     pub fn lacks_wordnet(&self) -> bool {
-        matches!(self, Self::Wordnet { folder: None }) && !crate::wordnet::nouns(None).is_file()
+        matches!(self, Self::Wordnet { folder: None, .. }) && !crate::wordnet::nouns(None).is_file()
     }
 
     /// `program` at this size.
-    pub(crate) fn instantiate(&self, program: &str) -> String {
+    pub fn instantiate(&self, program: &str) -> String {
         match self {
             Self::Nested { depth } => nested(program, *depth),
             Self::Counter { width } => counter(*width) + program,
@@ -164,7 +171,7 @@ impl Data {
             Self::Nested { depth } => format!("depth {depth}"),
             Self::Counter { width } => format!("{width} bits"),
             Self::Constant { n } => format!("n = {n}"),
-            Self::Files { label: Some(label), .. } => label.clone(),
+            Self::EdgeList(list) => list.file.display().to_string(),
             Self::Files { files, facts, .. } if files.is_empty() && facts.is_none() => "own facts".to_owned(),
             Self::Files { files, facts, .. } => {
                 files.iter().chain(facts).map(|path| path.display()).join(" ")
@@ -175,8 +182,38 @@ impl Data {
         }
     }
 
+    /// The name of the ladder that it is a rung of. Data from files stands alone, and has none.
+    pub fn ladder(&self) -> Option<String> {
+        match self {
+            Self::Files { .. } | Self::EdgeList(_) | Self::Scenarios { .. } | Self::Wordnet { .. } => None,
+            Self::Generated { preset, .. } => Some(preset.to_uppercase()),
+            Self::RandomGraphs { .. } => Some("random graphs".to_owned()),
+            Self::AcyclicGraphs { .. } => Some("acyclic graphs".to_owned()),
+            Self::SkewedGraphs { .. } => Some("skewed graphs".to_owned()),
+            Self::SparseIds { .. } => Some("sparse ids".to_owned()),
+            Self::RandomRows { .. } => Some("random rows".to_owned()),
+            Self::RandomLists { .. } | Self::Nested { .. } | Self::Counter { .. } | Self::Constant { .. } => {
+                self.size().map(|(_, unit)| unit.to_owned())
+            }
+        }
+    }
+
+    /// A number that grows as it does along its ladder, and is known before it is made.
+    pub fn height(&self) -> f64 {
+        match self {
+            Self::RandomGraphs { edges, .. }
+            | Self::AcyclicGraphs { edges, .. }
+            | Self::SkewedGraphs { edges, .. }
+            | Self::SparseIds { edges, .. } => edges.values().map(|count| *count as f64).sum(),
+            Self::RandomRows { shapes, .. } => shapes.values().map(|(_, rows)| *rows as f64).sum(),
+            Self::Generated { copies, .. } => *copies as f64,
+            Self::Counter { width } => (*width as f64).exp2(),
+            _ => self.size().map_or(1.0, |(size, _)| size as f64),
+        }
+    }
+
     /// Its place on a plot's axis, with the unit, unless that is its number of facts.
-    pub(crate) fn size(&self) -> Option<(u64, &'static str)> {
+    pub fn size(&self) -> Option<(u64, &'static str)> {
         match self {
             Self::RandomLists { lengths } => Some(((*lengths.values().max()?).into(), "elements")),
             Self::Nested { depth } => Some((*depth as u64, "query depth")),

@@ -14,7 +14,9 @@ use crate::edge_list::EdgeList;
 /// One size of a workload, as a suite describes it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-pub(crate) enum Data {
+#[non_exhaustive]
+#[doc(hidden)]
+pub enum Data {
     /// For each predicate, so many distinct edges, drawn uniformly between nodes numbered from 1.
     RandomGraphs { nodes: u32, edges: BTreeMap<String, u64> },
     /// The same, with each edge from a lower node to a higher.
@@ -122,7 +124,7 @@ impl Data {
     }
 
     /// Those that it has facts for, whatever the program is.
-    pub fn predicates(&self) -> Vec<Predicate> {
+    pub(crate) fn predicates(&self) -> Vec<Predicate> {
         let named = |name: &String, arity| Predicate::new(name.as_str(), arity);
         match self {
             Self::RandomGraphs { edges, .. }
@@ -141,12 +143,12 @@ impl Data {
     }
 
     /// Whether it needs WordNet's installed files, and they aren't there.
-    pub fn lacks_wordnet(&self) -> bool {
+    pub(crate) fn lacks_wordnet(&self) -> bool {
         matches!(self, Self::Wordnet { folder: None, .. }) && !crate::wordnet::nouns(None).is_file()
     }
 
     /// `program` at this size.
-    pub fn instantiate(&self, program: &str) -> String {
+    pub(crate) fn instantiate(&self, program: &str) -> String {
         match self {
             Self::Nested { depth } => nested(program, *depth),
             Self::Counter { width } => counter(*width) + program,
@@ -183,7 +185,7 @@ impl Data {
     }
 
     /// The name of the ladder that it is a rung of. Data from files stands alone, and has none.
-    pub fn ladder(&self) -> Option<String> {
+    pub(crate) fn ladder(&self) -> Option<String> {
         match self {
             Self::Files { .. } | Self::EdgeList(_) | Self::Scenarios { .. } | Self::Wordnet { .. } => None,
             Self::Generated { preset, .. } => Some(preset.to_uppercase()),
@@ -199,7 +201,7 @@ impl Data {
     }
 
     /// A number that grows as it does along its ladder, and is known before it is made.
-    pub fn height(&self) -> f64 {
+    pub(crate) fn height(&self) -> f64 {
         match self {
             Self::RandomGraphs { edges, .. }
             | Self::AcyclicGraphs { edges, .. }
@@ -213,7 +215,7 @@ impl Data {
     }
 
     /// Its place on a plot's axis, with the unit, unless that is its number of facts.
-    pub fn size(&self) -> Option<(u64, &'static str)> {
+    pub(crate) fn size(&self) -> Option<(u64, &'static str)> {
         match self {
             Self::RandomLists { lengths } => Some(((*lengths.values().max()?).into(), "elements")),
             Self::Nested { depth } => Some((*depth as u64, "query depth")),

@@ -2,6 +2,7 @@
 //!
 //! A SNAP file has comments after `#`, and then a line for each edge, whose first two fields are its ends.
 //! A DIMACS file has comments after `c`, a line `p KIND NODES EDGES`, and then lines `e FROM TO` or `a FROM TO WEIGHT`.
+//! A Matrix Market file is like SNAP's, but its first line gives the rows, the columns and the number of edges.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -12,8 +13,8 @@ use serde::Deserialize;
 /// A file with one edge on each line, as a suite names it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct EdgeList {
-    pub file: PathBuf,
+pub struct EdgeList {
+    pub(crate) file: PathBuf,
     /// The predicate that gets the edges.
     #[serde(default = "e")]
     predicate: String,
@@ -33,12 +34,12 @@ fn e() -> String {
 type Fault = (usize, String);
 
 impl EdgeList {
-    pub fn predicate(&self) -> Predicate {
+    pub(crate) fn predicate(&self) -> Predicate {
         Predicate::new(self.predicate.as_str(), 2 + usize::from(self.weighted))
     }
 
     /// Reads the file, whose path starts in `folder`.
-    pub fn read(&self, folder: &Path, warnings: &mut Vec<String>) -> Result<Database, String> {
+    pub(crate) fn read(&self, folder: &Path, warnings: &mut Vec<String>) -> Result<Database, String> {
         let path = folder.join(&self.file);
         let text = rulediff_syntax::read_text(&path, warnings).map_err(|error| error.to_string())?;
         self.parse(&text).map_err(|(line, cause)| format!("{}:{line}: {cause}", path.display()))
@@ -47,12 +48,16 @@ impl EdgeList {
     fn parse(&self, text: &str) -> Result<Database, Fault> {
         let (name, mut database, mut seen) =
             (Symbol::new(&self.predicate), Database::default(), HashSet::new());
-        let (mut stated, mut count, mut may_be_header) = (None, 0u64, true);
+        let (mut stated, mut width, mut count, mut may_be_header) = (None, None, 0u64, true);
         for (number, line) in (1..).zip(text.lines().map(str::trim)) {
             let separates = |c: char| c == ',' || c.is_whitespace();
             let fields: Vec<&str> = line.split(separates).filter(|field| !field.is_empty()).collect();
             let fields = match fields[..] {
                 _ if line.starts_with(['#', '%']) => continue,
+                [_, _, edges] if stated.is_none() && text.starts_with("%%MatrixMarket") => {
+                    stated = Some((number, integer(edges).map_err(|cause| (number, cause))?.unsigned_abs()));
+                    continue;
+                }
                 [] | ["c", ..] => continue,
                 ["p", _, _, edges] => {
                     stated = Some((number, integer(edges).map_err(|cause| (number, cause))?.unsigned_abs()));
@@ -70,6 +75,13 @@ impl EdgeList {
                 }
                 _ => &fields[..],
             };
+            // METIS's lists of neighbours would otherwise pass for edges.
+            if *width.get_or_insert(fields.len()) != fields.len() {
+                return Err((
+                    number,
+                    "the lines differ in their number of fields, so this is no list of edges".to_owned(),
+                ));
+            }
             let edge @ [from, to, weight] = self.edge(fields).map_err(|cause| (number, cause))?;
             (count, may_be_header) = (count + 1, false);
             for edge in [edge].into_iter().chain(self.undirected.then_some([to, from, weight])) {
@@ -119,6 +131,7 @@ mod tests {
         for text in [
             "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t30\n1\t2\n",
             "1 2 1217567877\n2 30 1217573801\n",
+            "%%MatrixMarket matrix coordinate pattern general\n30 30 2\n1 2\n2 30\n",
             "id_1,id_2\n1,2\n2,30\n",
             "c a comment\nc\np edge 30 2\nn 1 7\ne 1 2\ne 2 30\n",
             "p sp 30 2\na 1 2 803\na 2 30 158",
@@ -143,6 +156,7 @@ mod tests {
                 .1
                 .contains("announces 5 edges, and the file has 1")
         );
+        assert_eq!(read("", "4 4\n2 3\n1 3\n1 2 4\n3\n").unwrap_err().0, 4);
         assert!(read("", "# nothing\n").is_err());
     }
 }

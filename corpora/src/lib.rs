@@ -25,6 +25,7 @@ pub use suites::{Scale, Suite, Workload, suites};
 pub use {
     answers::{RecordedAnswer, recorded_answer},
     cases::{Case, Expected, cases},
+    data::Data,
     faults::{Cure, KnownFault, Symptom, Trigger, known_faults},
     instances::{Instance, Plan},
     published::{Published, PublishedRows},

@@ -1,5 +1,6 @@
 //! Two builds side by side: what got faster, what got slower, and what stayed within noise.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use itertools::Itertools;
@@ -9,7 +10,7 @@ use crate::ReportError;
 use crate::aggregate::{self, Cell};
 use crate::document::{Item, Section};
 use crate::rows::{Measurement, Status};
-use crate::statistics::{Estimate, geometric_mean, median, rounded};
+use crate::statistics::{CONFIDENCE, Estimate, geometric_mean, median, rounded};
 use crate::table::{MARK, MARK_NOTE, Table};
 
 /// A difference counts from this factor on, and from so many seconds.
@@ -18,6 +19,12 @@ const SECONDS: f64 = 0.005;
 /// A job that seems to differ is run at least so many times on each build, and is then looked at after every five.
 const LEAST_RUNS: usize = 10;
 const MOST_RUNS: usize = 30;
+/// Until its tenth run, a job also goes on while a slowdown by this factor can't be ruled out.
+const FEARED: f64 = 1.25;
+/// A single run on each side shows a difference only if it is of this factor, and of so many seconds.
+const GROSS: (f64, f64) = (5.0, 0.25);
+/// The terminal lists up to so many jobs that could not be compared.
+const FEW_JOBS: usize = 20;
 
 /// What a difference has to stand up to. It is real if its interval at `confidence` lies beyond the factor `margin`.
 #[derive(Clone, Copy)]
@@ -64,19 +71,21 @@ fn seconds<'a>(runs: &'a [&Measurement]) -> impl Iterator<Item = f64> + 'a {
     runs.iter().filter_map(|run| run.wall_seconds)
 }
 
-fn differs_by_enough_seconds(old: &[&Measurement], new: &[&Measurement]) -> bool {
-    median(seconds(old)).zip(median(seconds(new))).is_some_and(|(old, new)| (new - old).abs() >= SECONDS)
+fn seconds_apart(old: &[&Measurement], new: &[&Measurement]) -> f64 {
+    median(seconds(old)).zip(median(seconds(new))).map_or(0.0, |(old, new)| (new - old).abs())
 }
 
 /// Whether interleaved runs of one job on two builds suggest a difference, and can't yet tell if it is real.
 pub fn needs_more_runs(old: &[&Measurement], new: &[&Measurement]) -> bool {
     let (standard, count) = (Standard::INTERLEAVED, old.len().min(new.len()));
     standard.ratio(old, new).is_some_and(|ratio| {
-        let is_large = ratio.value.max(ratio.value.recip()) >= FACTOR && differs_by_enough_seconds(old, new);
+        let is_large = ratio.value.max(ratio.value.recip()) >= FACTOR && seconds_apart(old, new) >= SECONDS;
         // Each look is a chance for noise to pass, so there are few.
         let is_open =
             count < LEAST_RUNS || count % 5 != 0 || standard.change(ratio, 1.0) == Change::WithinNoise;
-        is_large && is_open && count < MOST_RUNS
+        let may_be_slower = ratio.interval(CONFIDENCE).is_none_or(|(_, high)| high >= FEARED)
+            && median(seconds(old)).is_some_and(|old| (FEARED - 1.0) * old >= SECONDS);
+        (is_large && is_open && count < MOST_RUNS) || (may_be_slower && count < LEAST_RUNS)
     })
 }
 
@@ -145,9 +154,13 @@ impl Difference {
             return difference;
         };
         difference.drift = standard.drift(&old.runs, &new.runs);
-        difference.change = match differs_by_enough_seconds(&old.runs, &new.runs) {
-            true => standard.change(ratio, difference.drift),
-            false => Change::WithinNoise,
+        let is_gross =
+            ratio.value.max(ratio.value.recip()) >= GROSS.0 && seconds_apart(&old.runs, &new.runs) >= GROSS.1;
+        difference.change = match standard.change(ratio, difference.drift) {
+            _ if seconds_apart(&old.runs, &new.runs) < SECONDS => Change::WithinNoise,
+            Change::NotCompared if is_gross && ratio.value > 1.0 => Change::Slower,
+            Change::NotCompared if is_gross => Change::Faster,
+            change => change,
         };
         difference.note =
             if difference.change == Change::NotCompared { "one run can't tell" } else { "" }.to_owned();
@@ -188,11 +201,14 @@ impl Difference {
     }
 }
 
-/// Whether `slow` was stopped at a time limit of at least twice what any run of `fast` took.
+/// Whether `slow` ran out of memory where `fast` didn't, or was stopped at twice what any run of `fast` took.
 fn outlasts(slow: &Cell, fast: &Cell) -> bool {
-    let limit = slow.run.timeout_seconds.filter(|_| slow.run.status == Status::TimeOut);
-    // A job that answered once and then hung may have met a stall of the machine.
-    slow.runs.len() == 1 && limit.zip(fast.times).is_some_and(|(limit, times)| limit >= 2.0 * times.most)
+    fast.times.is_some_and(|times| match slow.run.status {
+        Status::MemoryOut => true,
+        // A job that answered once and then hung may have met a stall of the machine.
+        Status::TimeOut => slow.runs.len() == 1 && slow.run.timeout_seconds >= Some(2.0 * times.most),
+        _ => false,
+    })
 }
 
 /// How each job compares with the same job on a baseline. It is also the `comparison` of `--json`.
@@ -239,6 +255,14 @@ impl Comparison {
             let Measurement { suite, workload, data, query, rewriting, engine, .. } = cell.run;
             ([suite, workload, data, query, rewriting], (!is_any_engine).then_some(engine))
         };
+        let keys: HashSet<_> = new.iter().map(key).collect();
+        let lost = old.iter().filter(|cell| cell.times.is_some() && !keys.contains(&key(cell))).map(|cell| {
+            let own = Difference::of(None, cell, standard);
+            let engine =
+                new.first().filter(|_| is_any_engine).map_or(&own.engine, |cell| &cell.run.engine).clone();
+            let note = "only the baseline has this run".to_owned();
+            Difference { engine, baseline_seconds: own.seconds, seconds: None, runs: 0, note, ..own }
+        });
         let old = old.iter().into_group_map_by(|cell| key(cell));
         let difference = |new: &Cell<'a>| {
             let is_alike = |old: &&Cell| old.run.input == new.run.input || old.times.and(new.times).is_none();
@@ -247,7 +271,7 @@ impl Comparison {
             let is_idle = |cell: &Cell| matches!(cell.run.status, Status::NotApplicable | Status::NotRun);
             (!is_idle(new) || !old.is_none_or(is_idle)).then(|| Difference::of(old, new, standard))
         };
-        let jobs = new.iter().filter_map(difference).collect_vec();
+        let jobs = new.iter().filter_map(difference).chain(lost).collect_vec();
         let mean = |engine| {
             Difference::mean(&jobs.iter().filter(|job| job.engine == engine).collect_vec(), standard)
         };
@@ -279,7 +303,8 @@ impl Comparison {
                     [old, new, job.ratio_in_words(), Some(job.runs.to_string()), note],
                 );
             }
-            table.is_detail = change > Change::Faster;
+            table.is_detail = change == Change::WithinNoise
+                || (change == Change::NotCompared && table.rows.len() > FEW_JOBS);
             table.with_note_on(MARK, MARK_NOTE).without_empty_columns()
         };
         let item = |engine: &String| {

@@ -21,10 +21,11 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     column(values).quantile(0.5, QuantileMethod::Lower).ok()?
 }
 
-/// The least value, the [`median`] and the greatest.
+/// The least value, the mean of those in the middle, and the greatest. Some may be infinite.
 pub(crate) fn three_points(values: impl IntoIterator<Item = f64>) -> Option<[f64; 3]> {
     let values = column(values);
-    Some([values.min()?, values.quantile(0.5, QuantileMethod::Lower).ok()??, values.max()?])
+    let upper = values.quantile(0.5, QuantileMethod::Higher).ok()??;
+    Some([values.min()?, if upper.is_finite() { values.median()? } else { upper }, values.max()?])
 }
 
 pub(crate) fn geometric_mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
@@ -152,6 +153,12 @@ mod tests {
     fn from_five_runs_on_an_outlier_changes_nothing() {
         // Winsorised they are 1, 1, 2, 3, 3, whose squared deviations add up to 4. Three are kept.
         assert_interval(of_logarithms(&[0.0, 1.0, 2.0, 3.0, 40.0]), 2.0, 4.303 * (4.0f64 / 6.0).sqrt());
+    }
+
+    #[test]
+    fn the_median_query_lies_between_the_two_in_the_middle() {
+        assert_eq!(three_points([4.0, 1.0, 2.0, f64::INFINITY]), Some([1.0, 3.0, f64::INFINITY]));
+        assert_eq!(three_points([1.0, f64::INFINITY]), Some([1.0, f64::INFINITY, f64::INFINITY]));
     }
 
     #[test]

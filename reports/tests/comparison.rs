@@ -79,3 +79,23 @@ fn between_stored_runs_a_slower_machine_is_no_slower_build() {
         [false, true, false, false]
     );
 }
+
+#[test]
+fn a_job_that_is_lost_or_grossly_slower_is_not_passed_over() {
+    let old = [run("e", 0, 0.02), run("e", 1, 0.02), run("e", 2, 0.02)];
+    let mut new = [run("e", 0, 0.4), run("e", 1, 0.0)];
+    (new[1].status, new[1].wall_seconds) = (Status::MemoryOut, None);
+    let text = Comparison::of_runs(&old, &new, "a").unwrap().to_string();
+    assert!(text.contains("2 slower, 0 faster, 0 within noise, 1 not compared"), "{text}");
+    assert!(text.contains("only the baseline has this run"), "{text}");
+}
+
+#[test]
+fn a_few_noisy_runs_do_not_clear_a_build() {
+    let needs_more = |new: [f64; 3]| {
+        let (old, new) =
+            ([1.0; 3].map(|seconds| run("old", 0, seconds)), new.map(|seconds| run("new", 0, seconds)));
+        needs_more_runs(&Vec::from_iter(&old), &Vec::from_iter(&new))
+    };
+    assert!(needs_more([1.0, 1.05, 1.5]) && !needs_more([1.0, 1.05, 1.02]));
+}

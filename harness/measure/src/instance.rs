@@ -138,7 +138,10 @@ impl<'a> Timing<'a> {
         let mut rows = jobs.iter().flat_map(|job| verified(job, &expected)).collect_vec();
         for row in rows.iter_mut().filter(|row| row.status == Status::Ok) {
             let contender = self.contenders.iter().find(|contender| contender.engine().name() == row.engine);
-            row.start_up_seconds = contender.and_then(|contender| self.start_ups.of(contender));
+            // The time of a resident engine has no start-up in it.
+            let started =
+                contender.filter(|contender| residents.is_none() || contender.engine().is_external());
+            row.start_up_seconds = started.and_then(|contender| self.start_ups.of(contender));
         }
         problems.iter().for_each(|(_, problem)| self.add_sizes(problem, &mut rows));
         Ok(rows)

@@ -142,7 +142,11 @@ impl Rounds<'_> {
         if self.bench.is_night {
             job.blank.yardstick_seconds = Some(machine::yardstick());
         }
-        let run = job.run(&self.bench.binary, &limits, self.outputs);
+        let mut run = job.run(&self.bench.binary, &limits, self.outputs);
+        // Between builds a time-out can count as a slowdown, so one stall of the machine mustn't make it.
+        if self.bench.baseline.is_some() && matches!(run.1, Err((Status::TimeOut, _))) {
+            run = job.run(&self.bench.binary, &limits, self.outputs);
+        }
         job.runs.push(run);
     }
 }

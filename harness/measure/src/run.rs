@@ -142,7 +142,9 @@ impl Run<'_> {
                 continue;
             }
             // An engine that was asked for by name gets an answer on the first rung, however long that takes.
-            let is_assured = i == 0 && !self.bench.has_all_engines;
+            let is_lowest =
+                !self.steps[..step.position as usize].last().is_some_and(|lower| lower.has_ladder_of(step));
+            let is_assured = is_lowest && !self.bench.has_all_engines;
             let growth = heights[..i].last().map_or(0.0, |lower| height / lower);
             let left = seconds - started.elapsed().as_secs_f64() - PREPARATION * self.loading * growth;
             let before = ladder.lines();

@@ -28,6 +28,9 @@ pub struct Arguments {
     /// The engines to time [default: every engine that is found]
     #[arg(long, value_delimiter = ',')]
     pub(super) engine: Vec<String>,
+    /// The engines are those that were found where a job array was submitted, and no choice of the user's
+    #[arg(long, hide = true)]
+    as_found: bool,
     /// Say what is faster or slower on the other engines than on this one, and exit 1 for a slowdown
     #[arg(long, value_name = "ENGINE")]
     pub(super) baseline: Option<String>,
@@ -92,6 +95,7 @@ impl Arguments {
         let mut bench = new_bench(self.scale, &names, global)?;
         let named = self.baseline.as_ref().and(bench.engines().next()).map(|engine| engine.name().to_owned());
         (bench.baseline, bench.repetitions) = (named, self.repetitions.get());
+        bench.has_all_engines |= self.as_found;
         bench.limits.threads = options::jobs(self.jobs);
         Ok(bench)
     }

@@ -55,11 +55,14 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Exit, Failure> {
     let rows = match sharing.slurm {
         None => measure(&bench, out)?,
         Some(shards) => {
-            let found = engine
-                .is_empty()
-                .then(|| format!("--engine={}", bench.engines().map(|engine| engine.name()).join(",")));
+            let found = engine.is_empty().then(|| {
+                vec![
+                    format!("--engine={}", bench.engines().map(|engine| engine.name()).join(",")),
+                    "--as-found".to_owned(),
+                ]
+            });
             let options = vec!["--exclusive".to_owned()];
-            let array = slurm::Array { shards, out, added: Vec::from_iter(found), options };
+            let array = slurm::Array { shards, out, added: found.unwrap_or_default(), options };
             unfinished = array
                 .run(|| bench.complete_shards(out).map_err(Failure::bad_input), &bench.limits.interrupt)?;
             bench.gathered(out).map_err(Failure::bad_input)?.rows

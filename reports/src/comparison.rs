@@ -33,12 +33,16 @@ struct Standard {
     is_paired: bool,
     confidence: f64,
     margin: f64,
+    /// The same for a mean of jobs.
+    margin_of_means: f64,
 }
 
 impl Standard {
-    const INTERLEAVED: Self = Self { is_paired: true, confidence: 0.999, margin: 1.05 };
-    /// Repetitions show nothing of how a machine changes from one run to the next, so more is asked.
-    const APART: Self = Self { is_paired: false, confidence: 0.999, margin: 1.15 };
+    const INTERLEAVED: Self =
+        Self { is_paired: true, confidence: 0.999, margin: 1.05, margin_of_means: 1.05 };
+    /// Repetitions show nothing of how a machine changes from one run to the next, and one slow spell can cover all
+    /// those of a job. So more is asked.
+    const APART: Self = Self { is_paired: false, confidence: 0.999, margin: 1.5, margin_of_means: 1.15 };
 
     /// The new time over the old.
     fn ratio(self, old: &[&Measurement], new: &[&Measurement]) -> Option<Estimate> {
@@ -176,7 +180,7 @@ impl Difference {
         let difference = Self {
             job: format!("geometric mean of {} jobs", jobs.len()),
             engine: jobs[0].engine.clone(),
-            change: standard.change(mean, drift),
+            change: Standard { margin: standard.margin_of_means, ..standard }.change(mean, drift),
             baseline_seconds: None,
             seconds: None,
             runs: jobs.iter().map(|job| job.runs).sum(),
@@ -320,11 +324,16 @@ impl Comparison {
             });
             Item::new(format!("{engine}:"), format!("{counts}.{}", mean.unwrap_or_default()))
         };
-        let Standard { confidence, margin, .. } = self.standard;
+        let Standard { confidence, margin, margin_of_means, is_paired } = self.standard;
+        let for_means = if is_paired {
+            String::new()
+        } else {
+            format!(", or for a mean beyond {:.0}%", 100.0 * (margin_of_means - 1.0))
+        };
         Section {
             title: format!("Against {}", self.baseline),
             text: format!(
-                "A difference is real if it is at least {:.0}% and {:.0} ms, and all of its {:.1}% interval lies beyond {:.0}%.",
+                "A difference is real if it is at least {:.0}% and {:.0} ms, and all of its {:.1}% interval lies beyond {:.0}%{for_means}.",
                 100.0 * (FACTOR - 1.0),
                 1000.0 * SECONDS,
                 100.0 * confidence,

@@ -20,6 +20,9 @@ const HANDLING: f64 = 0.01;
 /// A rung may take this many times what it was expected to.
 const LEEWAY: f64 = 3.0;
 
+/// Nobody gets more than this many times their share, since the others may need more than is expected of them.
+const MOST_SHARES: f64 = 2.0;
+
 /// The seconds that each line may spend on one rung. Those that aren't named don't climb it.
 pub(crate) type Allowances = HashMap<Line, f64>;
 
@@ -87,7 +90,6 @@ pub(crate) struct Ladder {
 /// A rung that a climber may yet take.
 struct Move {
     climber: usize,
-    is_next: bool,
     cost: f64,
     /// What the climber will have spent after it, for each unit of its weight. It is 0 if the move must be made.
     level: f64,
@@ -103,35 +105,25 @@ impl Ladder {
     }
 
     /// Decides who climbs the first of the rungs at `heights`, if the ladder has so many seconds `left`. The others stop.
-    ///
-    /// It plans all the rungs that remain, and always gives the next one to whoever will then have spent the least of
-    /// their share. So nothing is kept back for a climber that won't need it.
-    pub fn admit(&mut self, heights: &[f64], mut left: f64) -> Allowances {
-        let moves = (0..self.climbers.len()).flat_map(|climber| self.moves(climber, heights));
-        let unit = left.max(0.0) / self.climbers.iter().map(|climber| climber.weight).sum::<f64>();
-        // Data that stands alone may be of any size, so trying it takes a share that is more than a start-up.
-        let is_rash = |climber: &Climber| {
-            let share = unit * climber.weight;
-            heights.len() == 1
-                && climber.rungs.is_empty()
-                && !climber.must_climb()
-                && share < NEAR_START_UP * climber.start_up
+    pub fn admit(&mut self, heights: &[f64], left: f64) -> Allowances {
+        let sum = |part: fn(&Climber) -> f64| self.climbers.iter().map(part).sum::<f64>();
+        // What each unit of weight would get of the ladder's time, if all needed their shares.
+        let unit = (left + sum(|climber| climber.spent)).max(0.0) / sum(|climber| climber.weight);
+        let is_planned = self.plan(heights, left, unit);
+        let costs = self.climbers.iter().map(|climber| self.cost(climber, heights[0])).collect_vec();
+        let all = || itertools::izip!(&self.climbers, &is_planned, &costs);
+        // A run is of little use without the cheaper ones that it is to be compared with.
+        let rides_along = |climber: &Climber, cost: f64| {
+            let mut others =
+                all().filter(|(other, is_planned, _)| **is_planned && other.line.0 == climber.line.0);
+            !climber.rungs.is_empty() && others.any(|(.., dear)| LEEWAY * cost <= *dear)
         };
-        let (mut next, mut is_blocked) =
-            (vec![None; self.climbers.len()], self.climbers.iter().map(is_rash).collect_vec());
-        for Move { climber, is_next, cost, level } in moves.sorted_by(|a, b| a.level.total_cmp(&b.level)) {
-            is_blocked[climber] |= level > 0.0 && cost > left;
-            if !is_blocked[climber] {
-                left -= cost;
-                next[climber] = next[climber].or(is_next.then_some(cost));
-            }
-        }
-        let allowance = |(climber, cost): (&Climber, Option<f64>)| {
-            let share = unit * climber.weight;
-            let seconds = if climber.must_climb() { f64::INFINITY } else { LEEWAY * cost? + share };
-            Some((climber.line.clone(), seconds))
+        let allowance = |(climber, is_planned, cost): (&Climber, &bool, &f64)| {
+            let share = (unit * climber.weight - climber.spent).max(0.0);
+            let seconds = if climber.must_climb() { f64::INFINITY } else { LEEWAY * cost + share };
+            (*is_planned || rides_along(climber, *cost)).then(|| (climber.line.clone(), seconds))
         };
-        let mut allowances: Allowances = self.climbers.iter().zip(next).filter_map(allowance).collect();
+        let mut allowances: Allowances = all().filter_map(allowance).collect();
         if self.is_roped {
             let behind = self.lines().into_iter().filter(|line| !allowances.contains_key(line)).collect_vec();
             allowances.retain(|line, _| behind.iter().all(|(_, rewriting)| *rewriting != line.1));
@@ -140,19 +132,44 @@ impl Ladder {
         allowances
     }
 
+    /// Whether each climber gets its next rung. All the rungs that remain are handed out, each to whoever will then have
+    /// spent the least of their share. So nothing is kept back for a climber that won't need it.
+    fn plan(&self, heights: &[f64], mut left: f64, unit: f64) -> Vec<bool> {
+        // Data that stands alone may be of any size, so trying it takes a share that is more than a start-up.
+        let is_rash = |climber: &Climber| {
+            let is_unknown = heights.len() == 1 && climber.rungs.is_empty() && !climber.must_climb();
+            is_unknown && unit * climber.weight < NEAR_START_UP * climber.start_up
+        };
+        let mut is_blocked = self.climbers.iter().map(is_rash).collect_vec();
+        let mut is_planned = vec![false; self.climbers.len()];
+        let moves = (0..self.climbers.len()).flat_map(|climber| self.moves(climber, heights));
+        for Move { climber, cost, level } in moves.sorted_by(|a, b| a.level.total_cmp(&b.level)) {
+            is_blocked[climber] |= level > 0.0 && (cost > left || level > MOST_SHARES * unit);
+            if !is_blocked[climber] {
+                (left, is_planned[climber]) = (left - cost, true);
+            }
+        }
+        is_planned
+    }
+
     fn moves(&self, index: usize, heights: &[f64]) -> Vec<Move> {
         let climber = &self.climbers[index];
         let (mut spent, mut must) = (climber.spent, climber.must_climb());
-        let to_rung = |(rung, height): (usize, &f64)| {
-            let seconds = climber.expected(*height);
-            let is_repeated = self.is_roped || seconds >= NEAR_START_UP * climber.start_up;
-            let cost = (seconds + HANDLING) * if is_repeated { self.repetitions.into() } else { 1.0 };
+        let to_rung = |height: &f64| {
+            let cost = self.cost(climber, *height);
             spent += cost;
             let level = if must { 0.0 } else { spent / climber.weight };
-            must &= seconds < climber.goal;
-            Move { climber: index, is_next: rung == 0, cost, level }
+            must &= climber.expected(*height) < climber.goal;
+            Move { climber: index, cost, level }
         };
-        heights.iter().enumerate().map(to_rung).collect()
+        heights.iter().map(to_rung).collect()
+    }
+
+    /// The seconds of all the runs of `climber` at `height`.
+    fn cost(&self, climber: &Climber, height: f64) -> f64 {
+        let seconds = climber.expected(height);
+        let is_repeated = self.is_roped || seconds >= NEAR_START_UP * climber.start_up;
+        (seconds + HANDLING) * if is_repeated { self.repetitions.into() } else { 1.0 }
     }
 
     /// Learns from the `rows` of a rung. Whoever has no time there stops.
@@ -220,6 +237,21 @@ mod tests {
     fn a_goal_is_reached_whatever_it_costs() {
         assert_eq!(climb(&[("a", 1.0, 1.0, 200.0)], false).0, [16.0]);
         assert_eq!(climb(&[("a", 1.0, 1.0, f64::INFINITY)], false).0, [2048.0]);
+    }
+
+    #[test]
+    fn a_cheap_rewriting_goes_with_the_original_when_the_time_is_spent() {
+        let climber = |rewriting: &str, seconds: f64, goal| Climber {
+            rungs: vec![(1.0, seconds)],
+            ..Climber::new(("e".to_owned(), rewriting.to_owned()), 1.0, 1e-9, goal)
+        };
+        let mut ladder = Ladder::new(
+            vec![climber("none", 1.0, 2.0), climber("a", 0.1, 0.0), climber("b", 0.9, 0.0)],
+            1,
+            false,
+        );
+        let allowances = ladder.admit(&[2.0], 0.0);
+        assert_eq!(allowances.keys().map(|(_, rewriting)| rewriting).sorted().collect_vec(), ["a", "none"]);
     }
 
     #[test]

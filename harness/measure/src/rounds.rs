@@ -14,6 +14,9 @@ use crate::machine;
 
 /// After so many queries in a row without an answer, the rest aren't tried.
 const MAX_FAILURES: usize = 3;
+/// No run is stopped before so many seconds. It would save little, and noise would stop many.
+const SHORTEST_CUT: f64 = 0.2;
+
 /// What an engine and a rewriting couldn't do on smaller data of a workload, with that data's size and label.
 pub(crate) type Exhausted = HashMap<Line, (u64, String)>;
 
@@ -91,7 +94,7 @@ impl Rounds<'_> {
         // A build that is compared with another gets all the time that it takes, since that is what is asked.
         let allowance = self.rung.filter(|_| self.bench.baseline.is_none())?.allowances[&job.line()];
         let seconds = allowance / f64::from(self.bench.repetitions);
-        let least = (NEAR_START_UP * job.blank.start_up_seconds.unwrap_or_default()).max(0.05);
+        let least = (NEAR_START_UP * job.blank.start_up_seconds.unwrap_or_default()).max(SHORTEST_CUT);
         let cut = Duration::try_from_secs_f64(seconds.max(least)).ok()?;
         self.bench.limits.timeout.is_none_or(|timeout| cut < timeout).then_some(cut)
     }

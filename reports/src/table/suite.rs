@@ -7,7 +7,7 @@ use crate::aggregate::{Line, Workload};
 use crate::statistics::Estimate;
 
 const LARGEST: &str = "Each ratio is from the largest data on which it has one, and the workload's own tables say which that is. \
-    A mean is of as many ratios as stands after it.";
+    A mean is of as many ratios as stands after it. It leaves out each †, and so understates gains that go down to start-up.";
 
 /// A workload's data of one kind.
 struct Ladder<'w, 'a> {

@@ -135,7 +135,7 @@ impl<'a> Workload<'a> {
         let mean = |line| {
             Estimate::geometric_mean(&self.select(data, line).iter().map(time).collect::<Option<Vec<_>>>()?)
         };
-        Some(mean(over)? / mean(under)?)
+        Some(mean(over)?.over(mean(under)?))
     }
 
     /// How many times as fast `rewriting` makes `engine` on `data`.

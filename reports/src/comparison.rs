@@ -48,7 +48,7 @@ impl Standard {
     fn ratio(self, old: &[&Measurement], new: &[&Measurement]) -> Option<Estimate> {
         match self.is_paired {
             true => Estimate::of(seconds(new).zip(seconds(old)).map(|(new, old)| new / old)),
-            false => Some(Estimate::of(seconds(new))? / Estimate::of(seconds(old))?),
+            false => Some(Estimate::of(seconds(new))?.over(Estimate::of(seconds(old))?)),
         }
     }
 

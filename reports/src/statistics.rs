@@ -4,7 +4,6 @@
 //! fifth is trimmed from each end. That is Yuen's method, which for fewer runs is Welch's.
 
 use std::fmt;
-use std::ops::Div;
 
 use polars::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -96,13 +95,9 @@ impl Estimate {
         let half = distribution.map_or(0.0, |t| t.inverse_cdf(0.5 + confidence / 2.0) * variance.sqrt());
         Some(((mean - half).exp().min(self.value), (mean + half).exp().max(self.value)))
     }
-}
-
-impl Div for Estimate {
-    type Output = Self;
 
     /// The ratio of two independent estimates.
-    fn div(self, other: Self) -> Self {
+    pub fn over(self, other: Self) -> Self {
         let error = self.error.zip(other.error).map(|(a, b)| Error {
             mean: a.mean - b.mean,
             variance: a.variance + b.variance,
@@ -141,9 +136,9 @@ mod tests {
     fn intervals_are_those_of_student_and_welch() {
         let (a, b) = (of_logarithms(&[1.0, 2.0, 3.0]), of_logarithms(&[0.0, 1.0, 2.0]));
         assert_interval(a, 2.0, 4.303 * (1.0f64 / 3.0).sqrt());
-        assert_interval(a / b, 1.0, 2.776 * (2.0f64 / 3.0).sqrt());
+        assert_interval(a.over(b), 1.0, 2.776 * (2.0f64 / 3.0).sqrt());
         assert_interval(
-            Estimate::geometric_mean(&[a / b, b / a]).unwrap(),
+            Estimate::geometric_mean(&[a.over(b), b.over(a)]).unwrap(),
             0.0,
             2.306 * (1.0f64 / 3.0).sqrt(),
         );

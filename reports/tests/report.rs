@@ -177,3 +177,15 @@ fn unlike_runs_are_never_one_median() {
         assert!(text.contains(mark) && text.contains("9.00") && !text.contains("5.00"), "{text}");
     }
 }
+
+#[test]
+fn an_axis_has_its_unit_even_if_the_first_engine_was_never_run() {
+    let mut rows = vec![row("slow", "none", None), row("a", "none", Some(1.0)), row("a", "none", Some(2.0))];
+    rows[0].status = Status::NotRun;
+    for (row, size) in rows[1..].iter_mut().zip([10, 20]) {
+        (row.data, row.size, row.size_unit) = (size.to_string(), Some(size), "edges".into());
+    }
+    let folder = tempfile::tempdir().unwrap();
+    report(&rows, folder.path()).unwrap();
+    assert!(read(folder.path(), "s-w.svg").contains("edges, log scale"));
+}

@@ -60,7 +60,8 @@ fn cores() -> usize {
 fn workload(name: &str) -> (Program, Database) {
     let suite = rulediff_corpora::suites().into_iter().find(|suite| suite.name == "engines").unwrap();
     let workload = suite.workloads.into_iter().find(|workload| workload.name == name).unwrap();
-    (parse(&workload.program).unwrap().program, workload.data[&Scale::Paper].last().unwrap().generate(1))
+    let largest = workload.plans(Scale::Paper, None).unwrap().pop().unwrap().load(1, 0).unwrap();
+    (largest.program, largest.database)
 }
 
 fn pairs(database: &Database, name: &str) -> Vec<(u32, u32)> {

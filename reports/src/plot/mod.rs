@@ -99,9 +99,19 @@ fn by_size(
     point: impl Fn(f64, &str, Line) -> Option<Point>,
 ) -> Figure {
     let sizes: Option<Vec<u64>> = data.iter().map(|(_, size)| size.filter(|size| *size > 0)).collect();
-    let sizes = sizes.filter(|sizes| sizes.len() > 1 && sizes.is_sorted_by(|a, b| a < b));
+    // Two rungs of one ladder may have as many facts, as in Tekle and Liu's Table 1.
+    let may_tie = workload.ladders().len() == 1;
+    let grows = |sizes: &Vec<u64>| {
+        sizes.first() < sizes.last() && sizes.is_sorted_by(|a, b| a < b || (may_tie && a == b))
+    };
+    let sizes = sizes.filter(grows);
+    let unit = workload
+        .ours(|run| run.size_unit.as_str())
+        .into_iter()
+        .find(|unit| !unit.is_empty())
+        .unwrap_or("size");
     let (x_label, x_scale) = match sizes {
-        Some(_) => (format!("{}, log scale", workload.first.size_unit), Scale::Sizes),
+        Some(_) => (format!("{unit}, log scale"), Scale::Sizes),
         None => {
             ("data".to_owned(), Scale::Names(data.iter().map(|(label, _)| (*label).to_owned()).collect()))
         }

@@ -50,10 +50,12 @@ impl EdgeList {
             (Symbol::new(&self.predicate), Database::default(), HashSet::new());
         let (mut stated, mut width, mut count, mut may_be_header) = (None, None, 0u64, true);
         for (number, line) in (1..).zip(text.lines().map(str::trim)) {
-            let separates = |c: char| c == ',' || c.is_whitespace();
+            let separates = |c: char| matches!(c, ',' | ';' | '"') || c.is_whitespace();
             let fields: Vec<&str> = line.split(separates).filter(|field| !field.is_empty()).collect();
             let fields = match fields[..] {
-                _ if line.starts_with(['#', '%']) => continue,
+                // Among the edges, a field such as `#REF!` is a damaged one.
+                ["#" | "%", ..] => continue,
+                [first, ..] if count == 0 && first.starts_with(['#', '%']) => continue,
                 [_, _, edges] if stated.is_none() && text.starts_with("%%MatrixMarket") => {
                     stated = Some((number, integer(edges).map_err(|cause| (number, cause))?.unsigned_abs()));
                     continue;
@@ -132,6 +134,7 @@ mod tests {
             "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t30\n1\t2\n",
             "1 2 1217567877\n2 30 1217573801\n",
             "%%MatrixMarket matrix coordinate pattern general\n30 30 2\n1 2\n2 30\n",
+            "\"from\";\"to\"\n\"1\";\"2\"\n# a remark\n2;30\n",
             "id_1,id_2\n1,2\n2,30\n",
             "c a comment\nc\np edge 30 2\nn 1 7\ne 1 2\ne 2 30\n",
             "p sp 30 2\na 1 2 803\na 2 30 158",
@@ -148,6 +151,7 @@ mod tests {
             read("", "# c\n1 2\nx y\n").unwrap_err(),
             (3, "\"x\" is not an integer of 64 bits".to_owned())
         );
+        assert_eq!(read("", "1,2\n#REF!,3\n").unwrap_err().0, 2);
         assert_eq!(read("", "1 2\n3\n").unwrap_err().0, 2);
         assert_eq!(read("weighted = true", "1 2\n").unwrap_err().0, 1);
         assert!(
